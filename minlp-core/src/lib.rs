@@ -1,3 +1,8 @@
 //! The problem form, solver and .nl format behind the `minlp` crate. Depend on that crate instead.
 
 pub mod budget;
+pub mod eval;
+pub mod host;
+pub mod math;
+pub mod problem;
+pub mod search;

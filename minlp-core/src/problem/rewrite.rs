@@ -1,0 +1,182 @@
+//! Copies the functions of one problem into another, with variables substituted and elements replaced.
+
+use smallvec::SmallVec;
+
+use super::{Builder, Element, Input, Kernel, Problem, Sum};
+
+/// What stands for a variable in the copy: `offset`, plus a weighted variable unless it is fixed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Substitute {
+    pub term: Option<(usize, f64)>,
+    pub offset: f64,
+}
+
+impl Substitute {
+    pub fn variable(variable: usize) -> Self {
+        Self { term: Some((variable, 1.0)), offset: 0.0 }
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self { term: None, offset: value }
+    }
+
+    /// Its value at a point of the copy.
+    pub fn value(self, point: &[f64]) -> f64 {
+        self.term.map_or(self.offset, |(variable, weight)| self.offset + weight * point[variable])
+    }
+
+    fn add_to(self, sum: &mut Sum, weight: f64) {
+        sum.constant += weight * self.offset;
+        sum.linear.extend(self.term.map(|(variable, own)| (variable, own * weight)));
+    }
+}
+
+/// Rewrites each element once, when a function first needs it.
+pub struct Rewriter<'a> {
+    source: &'a Problem,
+    substitutes: &'a [Substitute],
+    rewritten: Vec<Option<Sum>>,
+    pending: Vec<usize>,
+}
+
+impl<'a> Rewriter<'a> {
+    /// `substitutes` holds one entry for each variable of `source`.
+    pub fn new(source: &'a Problem, substitutes: &'a [Substitute]) -> Self {
+        Self { source, substitutes, rewritten: vec![None; source.elements.len()], pending: Vec::new() }
+    }
+
+    /// The copy of `sum`, a function of the source, with its elements added to `builder`. It is not normalized.
+    ///
+    /// `replace` sees each element's index and its rewritten inputs. It may change the inputs, or return
+    /// what stands for the whole element.
+    pub fn rewrite(
+        &mut self,
+        builder: &mut Builder,
+        sum: &Sum,
+        replace: &mut impl FnMut(&mut Builder, usize, &mut [Sum]) -> Option<Sum>,
+    ) -> Sum {
+        self.pending.extend(sum.elements.iter().rev().map(|term| term.0));
+        while let Some(&index) = self.pending.last() {
+            if self.rewritten[index].is_some() {
+                self.pending.pop();
+                continue;
+            }
+            let element = &self.source.elements[index];
+            if self.queue_missing_inputs(element) {
+                continue;
+            }
+            let mut inputs: SmallVec<[Sum; 4]> =
+                element.inputs.iter().map(|&input| self.input(input)).collect();
+            let copy =
+                replace(builder, index, &mut inputs).unwrap_or_else(|| rebuild(builder, element, inputs));
+            self.rewritten[index] = Some(copy);
+        }
+        self.substituted(sum)
+    }
+
+    fn queue_missing_inputs(&mut self, element: &Element) -> bool {
+        let waiting = self.pending.len();
+        for &input in &element.inputs {
+            if let Input::Sum(sum) = input {
+                let needed = self.source.inner[sum].elements.iter().map(|term| term.0);
+                self.pending.extend(needed.filter(|&index| self.rewritten[index].is_none()));
+            }
+        }
+        self.pending.len() > waiting
+    }
+
+    fn input(&self, input: Input) -> Sum {
+        match input {
+            Input::Sum(sum) => self.substituted(&self.source.inner[sum]),
+            Input::Variable(variable) => {
+                let mut sum = Sum::default();
+                self.substitutes[variable].add_to(&mut sum, 1.0);
+                sum
+            }
+        }
+    }
+
+    fn substituted(&self, sum: &Sum) -> Sum {
+        let mut copy = Sum::constant(sum.constant);
+        copy.linear.reserve(sum.linear.len());
+        for &(variable, weight) in &sum.linear {
+            self.substitutes[variable].add_to(&mut copy, weight);
+        }
+        for &(a, b, weight) in &sum.quadratic {
+            let (a, b) = (self.substitutes[a], self.substitutes[b]);
+            if a.offset != 0.0 {
+                b.add_to(&mut copy, weight * a.offset);
+            }
+            if let Some((first, outer)) = a.term {
+                copy.linear.extend((b.offset != 0.0).then_some((first, weight * outer * b.offset)));
+                copy.quadratic.extend(b.term.map(|(second, inner)| (first, second, weight * outer * inner)));
+            }
+        }
+        for &(element, weight) in &sum.elements {
+            if let Some(rewritten) = &self.rewritten[element] {
+                copy.add_scaled(rewritten, weight);
+            }
+        }
+        copy
+    }
+}
+
+fn rebuild(builder: &mut Builder, element: &Element, inputs: SmallVec<[Sum; 4]>) -> Sum {
+    let mut inputs = inputs.into_iter();
+    let mut next = || inputs.next().unwrap_or_default();
+    match &element.kernel {
+        Kernel::Unary(op) => builder.unary(*op, next()),
+        Kernel::Binary(op) => builder.binary(*op, next(), next()),
+        Kernel::Compiled(kernel) => builder.compiled(kernel, inputs, &element.params),
+    }
+}
+
+impl Problem {
+    /// A copy in which `replace` has had its say on each element, as in [`Rewriter::rewrite`].
+    ///
+    /// Variables and rows keep their places, and any that `replace` adds come after them.
+    pub(crate) fn with_elements_replaced(
+        &self,
+        mut replace: impl FnMut(&mut Builder, usize, &mut [Sum]) -> Option<Sum>,
+    ) -> Problem {
+        let emptied = |row: &super::Row| super::Row { body: Sum::default(), ..*row };
+        let mut builder = Builder::resume(Problem {
+            variables: self.variables.clone(),
+            rows: self.rows.iter().map(emptied).collect(),
+            sense: self.sense,
+            definitions: self.definitions.clone(),
+            variable_labels: self.variable_labels.clone(),
+            row_labels: self.row_labels.clone(),
+            ..Problem::default()
+        });
+        let substitutes: Vec<Substitute> = (0..self.variables.len()).map(Substitute::variable).collect();
+        let mut rewriter = Rewriter::new(self, &substitutes);
+        let sums = self.functions().chain(&self.outputs);
+        let copies: Vec<Sum> =
+            sums.map(|sum| rewriter.rewrite(&mut builder, sum, &mut replace).normalized()).collect();
+        let mut problem = builder.finish();
+        let mut copies = copies.into_iter();
+        problem.objective = copies.next().unwrap_or_default();
+        problem
+            .rows
+            .iter_mut()
+            .zip(copies.by_ref().take(self.rows.len()))
+            .for_each(|(row, body)| row.body = body);
+        problem.outputs = copies.collect();
+        problem
+    }
+
+    /// The same problem with each compiled kernel written out as single operators. User functions stay.
+    pub(crate) fn expanded(&self) -> std::borrow::Cow<'_, Problem> {
+        let formula = |index: usize| match &self.elements[index].kernel {
+            Kernel::Compiled(kernel) => kernel.formula(),
+            _ => None,
+        };
+        if (0..self.elements.len()).all(|index| formula(index).is_none()) {
+            return std::borrow::Cow::Borrowed(self);
+        }
+        std::borrow::Cow::Owned(self.with_elements_replaced(|builder, index, inputs| {
+            formula(index).map(|steps| builder.formula(steps, inputs, &self.elements[index].params))
+        }))
+    }
+}

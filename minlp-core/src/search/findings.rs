@@ -1,0 +1,48 @@
+//! What the search reports, as it goes and at the end. Objectives and bounds are in the problem's own sense.
+
+/// A point that was rounded and then checked on the problem as given.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub point: Vec<f64>,
+    pub objective: f64,
+}
+
+/// Why the search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The best solution is proved optimal within the gap.
+    Optimal,
+    /// It is proved that there is no solution.
+    Infeasible,
+    /// There is a solution, and evidence that the objective has no limit.
+    Unbounded,
+    /// The objective target was reached.
+    Target,
+    /// The budget's deadline passed, or one of its flags was raised.
+    Interrupted,
+    /// The observer asked to stop.
+    Stopped,
+    /// The search used its allowance of work, or ran out of things to try.
+    WorkDone,
+}
+
+/// The state of a running search.
+#[derive(Clone, Copy, Debug)]
+pub struct Event<'a> {
+    pub best: Option<&'a Candidate>,
+    pub bound: Option<f64>,
+    /// Whether `best` is new since the last event.
+    pub improved: bool,
+}
+
+/// The result of a search.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    /// The best first.
+    pub solutions: Vec<Candidate>,
+    /// With no solution, the rounded point that came nearest to being one.
+    pub closest: Option<Vec<f64>>,
+    /// No solution is better than this; or why there is no such bound.
+    pub bound: Result<f64, String>,
+    pub ending: Ending,
+}

@@ -1,0 +1,63 @@
+//! What the search is asked to do.
+
+/// A part of the search that can be switched off, to measure what it is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Part {
+    /// Simplifying the model before the search.
+    Presolve,
+    /// The weighted penalty loop.
+    Penalty,
+    /// Solving small parts of the model around the best point.
+    Neighbourhoods,
+    /// Local solves from fresh starts.
+    Restarts,
+    /// Tabu search, for models with few continuous variables.
+    Tabu,
+    /// Branch and bound on the whole model, without which nothing is proved.
+    Tree,
+}
+
+impl Part {
+    /// Every part, with its name in options.
+    pub const NAMED: &[(&str, Part)] = &[
+        ("presolve", Self::Presolve),
+        ("penalty", Self::Penalty),
+        ("neighbourhoods", Self::Neighbourhoods),
+        ("restarts", Self::Restarts),
+        ("tabu", Self::Tabu),
+        ("tree", Self::Tree),
+    ];
+}
+
+/// Checked options. Objectives are in the problem's own sense.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub seed: u64,
+    pub threads: usize,
+    pub relative_gap: f64,
+    pub absolute_gap: f64,
+    /// Stop once the objective is this good.
+    pub target: Option<f64>,
+    /// By how much a row may miss.
+    pub tolerance: f64,
+    /// How many solutions to keep that differ in an integer that is no helper.
+    pub keep: usize,
+    pub disabled: Vec<Part>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            threads: 1,
+            relative_gap: 1e-4,
+            absolute_gap: 1e-6,
+            target: None,
+            tolerance: 1e-6,
+            keep: 1,
+            disabled: Vec::new(),
+        }
+    }
+}
