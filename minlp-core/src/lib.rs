@@ -4,5 +4,6 @@ pub mod budget;
 pub mod eval;
 pub mod host;
 pub mod math;
+pub mod nl;
 pub mod problem;
 pub mod search;
