@@ -2,8 +2,11 @@
 
 pub mod budget;
 pub mod eval;
+pub mod graph;
 pub mod host;
+pub mod interval;
 pub mod math;
 pub mod nl;
 pub mod problem;
+pub mod propagate;
 pub mod search;
