@@ -5,6 +5,7 @@ pub mod eval;
 pub mod graph;
 pub mod host;
 pub mod interval;
+pub mod logic;
 pub mod math;
 pub mod nl;
 pub mod problem;

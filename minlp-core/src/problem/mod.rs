@@ -5,8 +5,10 @@ mod element;
 mod rewrite;
 mod sum;
 mod values;
+mod written;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 pub use builder::Builder;
 pub(crate) use element::KernelIdentity;
@@ -14,6 +16,8 @@ pub use element::{CompiledKernel, Element, Input, Kernel, Order, Step, output_le
 pub use rewrite::{Rewriter, Substitute};
 pub use sum::Sum;
 pub use values::{Assessment, Values};
+pub(crate) use written::{Condition, Helpers, Leniency, Lift, Logic, Restriction, StandIn, Written};
+pub use written::{Guard, Sos};
 
 /// A variable. A missing bound is infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +69,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// Makes it a row that every point meets.
+    pub(crate) fn release(&mut self) {
+        *self = Self { body: Sum::default(), lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+    }
+
     /// How far `value` is outside the range; infinite if it is undefined.
     pub fn violation(&self, value: f64) -> f64 {
         if value.is_finite() { (self.lower - value).max(value - self.upper).max(0.0) } else { f64::INFINITY }
@@ -114,6 +123,8 @@ pub struct Problem {
     pub(crate) definitions: Vec<(usize, Sum)>,
     pub(crate) variable_labels: Vec<Label>,
     pub(crate) row_labels: Vec<Label>,
+    /// The model that this problem was made from, if that had logic or kinks.
+    pub(crate) written: Option<Arc<Written>>,
 }
 
 impl Problem {
@@ -133,6 +144,13 @@ impl Problem {
 
     pub(crate) fn row_name(&self, row: usize) -> Cow<'_, str> {
         name(&self.row_labels[row], "c", row)
+    }
+
+    pub(crate) fn input_sum(&self, input: Input) -> Sum {
+        match input {
+            Input::Variable(variable) => Sum::variable(variable),
+            Input::Sum(sum) => self.inner[sum].clone(),
+        }
     }
 
     pub(crate) fn has_integers(&self) -> bool {

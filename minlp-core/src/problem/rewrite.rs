@@ -68,7 +68,7 @@ impl<'a> Rewriter<'a> {
             let mut inputs: SmallVec<[Sum; 4]> =
                 element.inputs.iter().map(|&input| self.input(input)).collect();
             let copy =
-                replace(builder, index, &mut inputs).unwrap_or_else(|| rebuild(builder, element, inputs));
+                replace(builder, index, &mut inputs).unwrap_or_else(|| builder.rebuild(element, inputs));
             self.rewritten[index] = Some(copy);
         }
         self.substituted(sum)
@@ -121,13 +121,16 @@ impl<'a> Rewriter<'a> {
     }
 }
 
-fn rebuild(builder: &mut Builder, element: &Element, inputs: SmallVec<[Sum; 4]>) -> Sum {
-    let mut inputs = inputs.into_iter();
-    let mut next = || inputs.next().unwrap_or_default();
-    match &element.kernel {
-        Kernel::Unary(op) => builder.unary(*op, next()),
-        Kernel::Binary(op) => builder.binary(*op, next(), next()),
-        Kernel::Compiled(kernel) => builder.compiled(kernel, inputs, &element.params),
+impl Builder {
+    /// The kernel of `element` on other inputs.
+    pub(crate) fn rebuild(&mut self, element: &Element, inputs: SmallVec<[Sum; 4]>) -> Sum {
+        let mut inputs = inputs.into_iter();
+        let mut next = || inputs.next().unwrap_or_default();
+        match &element.kernel {
+            Kernel::Unary(op) => self.unary(*op, next()),
+            Kernel::Binary(op) => self.binary(*op, next(), next()),
+            Kernel::Compiled(kernel) => self.compiled(kernel, inputs, &element.params),
+        }
     }
 }
 
@@ -168,8 +171,13 @@ impl Problem {
 
     /// The same problem with each compiled kernel written out as single operators. User functions stay.
     pub(crate) fn expanded(&self) -> std::borrow::Cow<'_, Problem> {
+        self.expanded_where(|_| true)
+    }
+
+    /// The same problem with the compiled kernels of the `chosen` elements written out.
+    pub(crate) fn expanded_where(&self, chosen: impl Fn(usize) -> bool) -> std::borrow::Cow<'_, Problem> {
         let formula = |index: usize| match &self.elements[index].kernel {
-            Kernel::Compiled(kernel) => kernel.formula(),
+            Kernel::Compiled(kernel) if chosen(index) => kernel.formula(),
             _ => None,
         };
         if (0..self.elements.len()).all(|index| formula(index).is_none()) {

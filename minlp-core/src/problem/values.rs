@@ -82,6 +82,9 @@ impl Problem {
             let exact = Values { point, elements: Vec::new(), inner: Vec::new() }.of(formula);
             point[*variable] = exact + 0.0;
         }
+        if let Some(written) = &self.written {
+            written.settle(point);
+        }
     }
 
     /// Checks `point` as it stands: rows hold to `tolerance`, bounds and integrality exactly.
@@ -98,7 +101,8 @@ impl Problem {
         };
         let displacement = point.iter().zip(&self.variables).map(misplaced).fold(0.0, f64::max);
         let worst = self.rows.iter().map(|row| values.violation(row)).fold(displacement, f64::max);
-        let violation = if objective.is_finite() { worst } else { f64::INFINITY };
+        let violation =
+            if objective.is_finite() { worst.max(self.violation_as_written(point)) } else { f64::INFINITY };
         Assessment { objective, violation, feasible: displacement == 0.0 && violation <= tolerance }
     }
 }

@@ -87,7 +87,7 @@ pub fn range_of(problem: &Problem, sum: &Sum) -> Interval {
     Propagator::new(problem).range(sum)
 }
 
-fn sum_range(
+pub(crate) fn sum_range(
     sum: &Sum,
     variable: impl Fn(usize) -> Interval,
     element: impl Fn(usize) -> Interval,
