@@ -8,6 +8,8 @@ pub mod interval;
 pub mod logic;
 pub mod math;
 pub mod nl;
+pub mod nlp;
+pub mod penalty;
 pub mod problem;
 pub mod propagate;
 pub mod search;

@@ -1,0 +1,81 @@
+//! How far an iterate is from a solution, and from showing that there is none nearby.
+
+use super::iterate::{ELASTIC_COST, Iterate, magnitude};
+use super::matrix::largest;
+use super::reduced::Reduced;
+
+/// The share of the terms of a slope that is taken for rounding error.
+const SLOPE_NOISE: f64 = 1e-11;
+/// In ruling out feasible points, a variable with no bound is taken to move by at most this times its size.
+const REACH: f64 = 1e6;
+
+/// All but `violation` are in scaled units.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Errors {
+    pub violation: f64,
+    /// The largest slope of the Lagrangian, times the size of its variable.
+    pub dual: f64,
+    pub complementarity: f64,
+    /// A change of the objective that counts as large: the lesser of its size and that of its slopes.
+    pub objective_size: f64,
+    /// What the violated constraints whose multipliers have reached the elastic cost miss by.
+    pub saturated: f64,
+}
+
+impl Errors {
+    /// Also writes the gradient of the objective plus the multipliers times the constraints to `slopes`.
+    pub fn of(model: &Reduced, iterate: &Iterate, slopes: &mut [f64], scratch: &mut [f64]) -> Self {
+        slopes.copy_from_slice(&model.gradient);
+        let mut saturated = 0.0;
+        for (index, &multiplier) in iterate.multipliers.iter().enumerate() {
+            model.slopes(index).for_each(|(place, slope)| slopes[place] += multiplier * slope);
+            if multiplier.abs() > 0.9 * ELASTIC_COST && multiplier * model.values[index] > 0.0 {
+                saturated += model.values[index].abs();
+            }
+        }
+        scratch.copy_from_slice(slopes);
+        for (bound, dual) in iterate.bounds.iter().zip(&iterate.duals[iterate.slack_count()..]) {
+            scratch[bound.place] -= bound.sign * dual;
+        }
+        let noise = SLOPE_NOISE * largest(iterate.multipliers.iter().map(|multiplier| multiplier.abs()));
+        let sized = |slopes: &[f64], noise: f64| {
+            largest(slopes.iter().zip(&iterate.x).map(|(slope, &x)| (slope.abs() - noise) * magnitude(x)))
+        };
+        Self {
+            violation: model.violation(),
+            dual: sized(scratch, noise),
+            complementarity: iterate.complementarity(),
+            objective_size: model
+                .objective
+                .abs()
+                .min(1e2 * sized(&model.gradient, 0.0))
+                .max(model.objective_scale),
+            saturated,
+        }
+    }
+
+    /// The distance from a stationary point, relative to the objective.
+    pub fn optimality(&self) -> f64 {
+        (0.1 * self.dual).max(self.complementarity) / self.objective_size
+    }
+}
+
+/// Whether the constraints, linearised and added up by their multipliers, miss by `margin` on all of the box.
+///
+/// For convex constraints on a finite box this is a proof; otherwise it holds nearby.
+pub(super) fn rules_out_feasibility(model: &Reduced, iterate: &Iterate, slopes: &[f64], margin: f64) -> bool {
+    let (mut missed, mut weight) = (0.0, 0.0);
+    for ((multiplier, value), constraint) in
+        iterate.multipliers.iter().zip(&model.values).zip(&model.constraints)
+    {
+        missed += multiplier * value;
+        weight += (multiplier * constraint.scale).abs();
+    }
+    let gains =
+        slopes.iter().zip(&model.gradient).zip(&iterate.x).enumerate().map(|(place, ((total, own), &x))| {
+            let (slope, (lower, upper)) = (total - own, model.range(place));
+            let room = if slope > 0.0 { x - lower } else { upper - x };
+            slope.abs() * if room.is_finite() { room } else { REACH * magnitude(x) }
+        });
+    missed > margin * weight && gains.sum::<f64>() < 0.5 * missed
+}

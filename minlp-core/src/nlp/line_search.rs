@@ -1,0 +1,266 @@
+//! A filter line search: a step must lower the barrier objective or what the elastic equations miss by.
+
+use super::iterate::{ELASTIC_COST, Iterate, magnitude};
+use super::matrix::{largest, reset};
+use super::newton::{Direction, Newton};
+use super::reduced::Reduced;
+use crate::budget::Budget;
+use crate::problem::Order;
+
+/// The share of the predicted or the present measure by which a step must improve on it.
+const MARGIN: f64 = 1e-5;
+/// Relative to the first residual: below this the objective must fall, and above that no step may go.
+const SMALL_RESIDUAL: f64 = 1e-4;
+const LARGEST_RESIDUAL: f64 = 1e4;
+/// No variable moves by more than this many times its size, which is also how fast a ray is followed.
+const LONGEST_MOVE: f64 = 1e3;
+/// Tries along one direction. An undefined point costs less, since it says nothing against the direction.
+const MOST_TRIALS: f64 = 14.0;
+const UNDEFINED_TRIAL: f64 = 0.3;
+const MOST_CORRECTIONS: usize = 2;
+/// The filter forgets older points, so that it needs no allocation.
+const FILTER_LENGTH: usize = 16;
+
+/// What the filter knows of a point.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Merit {
+    /// The total by which the elastic equations miss.
+    pub residual: f64,
+    /// The objective plus the cost of the slacks.
+    cost: f64,
+    log_gaps: f64,
+}
+
+impl Merit {
+    fn of(model: &Reduced, gaps: &[f64]) -> Self {
+        let (below, rest) = gaps.split_at(model.values.len());
+        let (mut residual, mut elastic) = (0.0, 0.0);
+        for (((value, constraint), below), above) in
+            model.values.iter().zip(&model.constraints).zip(below).zip(rest)
+        {
+            residual += (value + below - above).abs();
+            elastic += if constraint.is_equality { above + below } else { *above };
+        }
+        // One logarithm serves several gaps; their product stays in range.
+        let log_gaps =
+            gaps.chunks(8).map(|chunk| chunk.iter().product::<f64>().clamp(1e-300, 1e300).ln()).sum();
+        Self { residual, cost: model.objective + ELASTIC_COST * elastic, log_gaps }
+    }
+
+    fn objective(&self, barrier: f64) -> f64 {
+        self.cost - barrier * self.log_gaps
+    }
+
+    fn improves_on(&self, other: &Self, barrier: f64) -> bool {
+        self.residual < (1.0 - MARGIN) * other.residual
+            || self.objective(barrier) <= other.objective(barrier) - MARGIN * other.residual + other.noise()
+    }
+
+    fn noise(&self) -> f64 {
+        1e2 * f64::EPSILON * self.cost.abs()
+    }
+}
+
+/// A step that was taken.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Taken {
+    pub length: f64,
+    /// The share of the longest possible step.
+    pub share: f64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct LineSearch {
+    pub current: Merit,
+    filter: Vec<Merit>,
+    first_residual: f64,
+    x: Vec<f64>,
+    gaps: Vec<f64>,
+    corrected: Direction,
+}
+
+/// What one line search works on.
+pub(super) struct Line<'a> {
+    pub model: &'a mut Reduced,
+    pub iterate: &'a mut Iterate,
+    pub newton: &'a mut Newton,
+    pub direction: &'a Direction,
+    pub barrier: f64,
+    /// The share of each gap and dual that the step may use.
+    pub boundary: f64,
+}
+
+impl LineSearch {
+    pub fn begin(&mut self, model: &Reduced, iterate: &Iterate) {
+        reset(&mut self.x, iterate.x.len(), 0.0);
+        reset(&mut self.gaps, iterate.gaps.len(), 0.0);
+        self.corrected.resize(iterate);
+        self.filter.reserve(FILTER_LENGTH);
+        self.restart(model, iterate);
+        self.first_residual = self.current.residual.max(1.0);
+    }
+
+    /// Starts afresh from an iterate that was changed by other means than a step.
+    pub fn restart(&mut self, model: &Reduced, iterate: &Iterate) {
+        self.forget();
+        self.current = Merit::of(model, &iterate.gaps);
+    }
+
+    pub fn forget(&mut self) {
+        self.filter.clear();
+    }
+
+    /// Moves the iterate and leaves the model evaluated there, or leaves both as they were.
+    pub fn step(&mut self, mut line: Line, budget: &mut Budget) -> Option<Taken> {
+        let (longest, dual_length) = line.direction.step_lengths(line.iterate, line.boundary);
+        let moves = line.iterate.x.iter().zip(&line.direction.solution);
+        let longest =
+            longest.min(LONGEST_MOVE / largest(moves.map(|(&x, change)| change.abs() / magnitude(x))));
+        let slope = barrier_slope(line.model, line.iterate, line.direction, line.barrier);
+        let (mut length, mut trials) = (longest, 0.0);
+        while trials < MOST_TRIALS && slope.is_finite() && !budget.interrupted() {
+            let order = if trials == 0.0 { Order::Hessian } else { Order::Value };
+            let merit = self.try_step(line.model, line.iterate, Some(line.direction), length, order, budget);
+            let taken = Some(Taken { length, share: length / longest });
+            if let Some(merit) = merit {
+                if self.accepts(&merit, length * slope, line.barrier) {
+                    if order == Order::Value {
+                        line.model.evaluate(self.x.iter().copied(), Order::Hessian, budget);
+                    }
+                    if line.model.gather_slopes() {
+                        self.commit(line.iterate, Some(line.direction), dual_length, merit);
+                        return taken;
+                    }
+                } else if trials == 0.0
+                    && merit.residual >= self.current.residual
+                    && self.correct(&mut line, length, slope, merit.residual, budget)
+                {
+                    return taken;
+                }
+            }
+            trials += if merit.is_some() { 1.0 } else { UNDEFINED_TRIAL };
+            length *= if trials < 4.0 { 0.5 } else { 0.25 };
+        }
+        line.model.evaluate(line.iterate.x.iter().copied(), Order::Hessian, budget);
+        line.model.gather_slopes();
+        None
+    }
+
+    /// Bends a step that the curvature of the constraints spoiled back towards them.
+    fn correct(
+        &mut self,
+        line: &mut Line,
+        first: f64,
+        slope: f64,
+        mut residual: f64,
+        budget: &mut Budget,
+    ) -> bool {
+        let count = line.model.values.len();
+        let mut length = first;
+        for _ in 0..MOST_CORRECTIONS.min(count) {
+            for (index, value) in line.newton.values.iter_mut().enumerate() {
+                let slack = line.iterate.gaps[index] - line.iterate.gaps[count + index];
+                let missed = line.model.values[index] + self.gaps[index] - self.gaps[count + index];
+                *value = length * (*value + slack) + missed - slack;
+            }
+            line.newton.solve(line.model, line.iterate, true, &mut self.corrected, budget);
+            let dual_length;
+            (length, dual_length) = self.corrected.step_lengths(line.iterate, line.boundary);
+            let Some(merit) = self.try_step(line.model, line.iterate, None, length, Order::Hessian, budget)
+            else {
+                return false;
+            };
+            if self.accepts(&merit, first * slope, line.barrier) {
+                let finite = line.model.gather_slopes();
+                if finite {
+                    self.commit(line.iterate, None, dual_length, merit);
+                }
+                return finite;
+            }
+            if merit.residual > 0.9 * residual {
+                break;
+            }
+            residual = merit.residual;
+        }
+        false
+    }
+
+    /// Evaluates a step along `direction`, or along the corrected one. `None` where a function is undefined.
+    fn try_step(
+        &mut self,
+        model: &mut Reduced,
+        iterate: &Iterate,
+        direction: Option<&Direction>,
+        length: f64,
+        order: Order,
+        budget: &mut Budget,
+    ) -> Option<Merit> {
+        let direction = direction.unwrap_or(&self.corrected);
+        for (to, from, changes) in
+            [(&mut self.x, &iterate.x, &direction.solution), (&mut self.gaps, &iterate.gaps, &direction.gaps)]
+        {
+            to.iter_mut()
+                .zip(from)
+                .zip(changes)
+                .for_each(|((to, from), change)| *to = from + length * change);
+        }
+        // Gaps are kept apart from the variables, since they can be finer than those resolve.
+        for (bound, &gap) in iterate.bounds.iter().zip(&self.gaps[iterate.slack_count()..]) {
+            if gap < 1e-6 {
+                self.x[bound.place] = bound.value + bound.sign * gap;
+            }
+        }
+        budget.spend(6 * self.gaps.len());
+        model.evaluate(self.x.iter().copied(), order, budget).then(|| Merit::of(model, &self.gaps))
+    }
+
+    fn accepts(&mut self, trial: &Merit, predicted: f64, barrier: f64) -> bool {
+        let current = self.current;
+        if trial.residual > LARGEST_RESIDUAL * self.first_residual.max(current.residual)
+            || !self.filter.iter().all(|old| trial.improves_on(old, barrier))
+        {
+            return false;
+        }
+        let gain = trial.objective(barrier) - current.objective(barrier);
+        if current.residual <= SMALL_RESIDUAL * self.first_residual && -predicted > current.residual {
+            return gain <= MARGIN * predicted + current.noise();
+        }
+        let better = trial.improves_on(&current, barrier);
+        if better {
+            self.filter.drain(..(self.filter.len() + 1).saturating_sub(FILTER_LENGTH));
+            self.filter.push(current);
+        }
+        better
+    }
+
+    fn commit(
+        &mut self,
+        iterate: &mut Iterate,
+        direction: Option<&Direction>,
+        dual_length: f64,
+        merit: Merit,
+    ) {
+        let direction = direction.unwrap_or(&self.corrected);
+        std::mem::swap(&mut iterate.x, &mut self.x);
+        std::mem::swap(&mut iterate.gaps, &mut self.gaps);
+        let multipliers = &direction.solution[iterate.x.len()..];
+        for (values, changes) in
+            [(&mut iterate.multipliers, multipliers), (&mut iterate.duals, &direction.duals)]
+        {
+            values.iter_mut().zip(changes).for_each(|(value, change)| *value += dual_length * change);
+        }
+        self.current = merit;
+    }
+}
+
+/// The slope of the barrier objective along `direction`.
+pub(super) fn barrier_slope(model: &Reduced, iterate: &Iterate, direction: &Direction, barrier: f64) -> f64 {
+    let (below, above) = direction.gaps.split_at(model.values.len());
+    let slacks = model.constraints.iter().zip(below).zip(above);
+    let elastic: f64 =
+        slacks.map(|((side, below), above)| if side.is_equality { above + below } else { *above }).sum();
+    let objective: f64 =
+        model.gradient.iter().zip(&direction.solution).map(|(slope, change)| slope * change).sum();
+    let logs: f64 = direction.gaps.iter().zip(&iterate.gaps).map(|(change, gap)| change / gap).sum();
+    objective + ELASTIC_COST * elastic - barrier * logs
+}

@@ -1,0 +1,89 @@
+//! Binarization: an integer in `[l, u]` is written `l + sum 2^k y_k`, and keeps its bound `u`.
+
+use std::ops::Range;
+
+use crate::problem::{Builder, Label, Problem, Sum, Variable};
+
+/// Past this, not every integer is a floating-point number.
+const WIDEST_RANGE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// An integer variable that has no encoding, since its range is infinite or over 2^53.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnboundedInteger {
+    pub variable: usize,
+}
+
+/// The bits of one integer, the least significant first. A binary variable is its own bit.
+#[derive(Clone, Debug)]
+struct Encoding {
+    variable: usize,
+    lower: f64,
+    bits: Range<usize>,
+}
+
+impl Encoding {
+    fn weighted_bits(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.bits.clone().zip(std::iter::successors(Some(1.0), |weight| Some(2.0 * weight)))
+    }
+}
+
+/// A problem with no integers but its bits, which come after its own variables, as their rows do after its rows.
+pub(super) struct Binarized {
+    pub problem: Problem,
+    encodings: Vec<Encoding>,
+}
+
+impl Binarized {
+    pub fn new(original: &Problem) -> Result<Self, UnboundedInteger> {
+        let mut builder = Builder::resume(original.clone());
+        let mut encodings = Vec::new();
+        for (variable, own) in original.variables.iter().enumerate().filter(|(_, own)| own.integer) {
+            let (lower, upper) = (own.lower.ceil(), own.upper.floor());
+            if own.is_binary() {
+                encodings.push(Encoding { variable, lower, bits: variable..variable + 1 });
+                continue;
+            }
+            if upper - lower >= WIDEST_RANGE {
+                return Err(UnboundedInteger { variable });
+            }
+            *builder.variable_mut(variable) = Variable::continuous(lower, upper);
+            let first = builder.problem().variables.len();
+            for _ in 0..u64::BITS - ((upper - lower) as u64).leading_zeros() {
+                builder.add_variable(Variable::BINARY, Label::Helper);
+            }
+            let encoding = Encoding { variable, lower, bits: first..builder.problem().variables.len() };
+            let offset = Sum::variable(variable) - Sum::of_linear(encoding.weighted_bits().collect());
+            builder.add_row(offset, lower, lower, Label::Helper);
+            encodings.push(encoding);
+        }
+        Ok(Self { problem: builder.finish(), encodings })
+    }
+
+    pub fn bits(&self) -> impl Iterator<Item = usize> + '_ {
+        self.encodings.iter().flat_map(|encoding| encoding.bits.clone())
+    }
+
+    /// `point` with its bits appended. A fraction goes to the least significant bit where that has room.
+    pub fn encode(&self, point: &[f64]) -> Vec<f64> {
+        let mut encoded = point.to_vec();
+        encoded.resize(self.problem.variables.len(), 0.0);
+        for encoding in &self.encodings {
+            let offset =
+                self.problem.variables[encoding.variable].clamp(point[encoding.variable]) - encoding.lower;
+            for (bit, weight) in encoding.weighted_bits() {
+                let digit = (offset / weight) % 2.0;
+                encoded[bit] = if weight == 1.0 { digit.min(1.0) } else { digit.floor() };
+            }
+        }
+        encoded
+    }
+
+    /// Rounds the bits of `point` and sets each integer to what they spell, or to its bound if that is less.
+    pub fn decode(&self, point: &mut [f64]) {
+        for encoding in &self.encodings {
+            let offset: f64 = encoding.weighted_bits().map(|(bit, weight)| weight * point[bit].round()).sum();
+            point[encoding.variable] =
+                self.problem.variables[encoding.variable].clamp(encoding.lower + offset);
+        }
+    }
+}
