@@ -1,10 +1,13 @@
 //! Builds the problem from the contents of a file.
 
+use std::collections::BTreeMap;
+
 use super::NlFile;
 use super::segments::Contents;
 use super::translate::Translator;
+use crate::logic::{ModelBuilder, Sos};
 use crate::nl::NlError;
-use crate::problem::{Builder, Label, Sense, Sum, Variable};
+use crate::problem::{Label, Sense, Sum, Variable};
 
 /// Empty where the file has none beside it.
 #[derive(Default)]
@@ -14,7 +17,8 @@ pub(super) struct Names {
 }
 
 pub(super) fn assemble(contents: &Contents, names: Names) -> Result<NlFile, NlError> {
-    let mut builder = Builder::new();
+    let mut builder = ModelBuilder::new();
+    builder.keep_unbounded_kinks();
     // A modelling tool expects to hear that a model with an empty range is infeasible, not that its file is
     // bad. So such a range keeps its lower end, and its upper end becomes a row after those of the file.
     let mut upper_ends = Vec::new();
@@ -55,13 +59,26 @@ pub(super) fn assemble(contents: &Contents, names: Names) -> Result<NlFile, NlEr
     for (body, upper, name) in upper_ends {
         builder.add_row(body, f64::NEG_INFINITY, upper, Label::Named(format!("upper bound of {name}")));
     }
-    if !contents.sos_numbers.is_empty() {
-        return Err(NlError::whole("SOS constraints are not supported"));
-    }
+    add_ordered_sets(contents, &mut builder);
 
     let header = &contents.header;
-    let problem = builder.finish();
+    let problem = builder.finish().map_err(|error| NlError::whole(error.to_string()))?;
     Ok(NlFile { problem, variables: header.variables, rows: header.rows, objectives: header.objectives })
+}
+
+/// Variables with the same `sosno` form a set, of type 1 if it is positive, in the order of their `ref`.
+fn add_ordered_sets(contents: &Contents, builder: &mut ModelBuilder) {
+    let numbers = BTreeMap::from_iter(contents.sos_numbers.iter().copied());
+    let weights = BTreeMap::from_iter(contents.sos_weights.iter().copied());
+    let weight = |variable| weights.get(&variable).copied().unwrap_or(0.0);
+    let mut entries: Vec<(usize, f64)> = numbers.into_iter().filter(|entry| entry.1 != 0.0).collect();
+    entries.sort_by(|a, b| a.1.total_cmp(&b.1).then(weight(a.0).total_cmp(&weight(b.0))));
+    for set in entries.chunk_by(|a, b| a.1 == b.1) {
+        let number = set[0].1;
+        let members: Vec<usize> = set.iter().map(|entry| entry.0).collect();
+        let kind = if number > 0.0 { Sos::One } else { Sos::Two };
+        builder.add_sos(kind, &members, Label::Named(format!("sosno {number}")));
+    }
 }
 
 fn labels(names: Vec<String>) -> impl Iterator<Item = Label> {

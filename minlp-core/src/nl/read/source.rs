@@ -1,10 +1,12 @@
 //! The bytes of a .nl, .col or .row file, whichever way an editor saved them.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::scanner::quoted;
 use crate::nl::error::NlError;
 
 /// The largest file that is read: several hundred times the largest model that the solver is measured on.
@@ -51,13 +53,28 @@ pub(super) fn read_names(
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         other => other.map_err(|error| NlError::new(error).in_file(path))?,
     };
-    let bytes = decode(&bytes);
-    let text = String::from_utf8_lossy(&bytes);
+    let text = with_stray_bytes_escaped(&decode(&bytes));
     let names = || text.split(['\n', '\r']).map(str::trim).filter(|name| !name.is_empty());
     let found = names().count();
     if !(count..=count + spare).contains(&found) {
         let message = format!("{found} names for {count} {things}: write the file again, or delete it");
         return Err(NlError::whole(message).in_file(path));
     }
+    // Results are given by name.
+    let mut seen = HashSet::with_capacity(count);
+    if let Some(name) = names().take(count).find(|name| !seen.insert(*name)) {
+        let message = format!("two {things} are named {}", quoted(name.as_bytes()));
+        return Err(NlError::whole(message).in_file(path));
+    }
     Ok(names().take(count).map(str::to_owned).collect())
+}
+
+/// A legacy code page cannot be told from its bytes, so they are shown as they are: `caf\xe9`.
+fn with_stray_bytes_escaped(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text
 }

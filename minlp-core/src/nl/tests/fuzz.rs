@@ -9,6 +9,8 @@ use crate::nl::write::Export;
 
 const QUICK_ROUNDS: u64 = 20_000;
 
+const ORDERED_SET: &str = "S0 3 sosno\n0 -1\n1 -1\n2 -1\nS0 2 ref\n0 2\n2 1\n";
+
 #[rustfmt::skip]
 const WORDS: &[&str] = &[
     "0", "1", "2", "3", "4", "5", "-1", "54", "1e308", "-1e308", "1e-320", "inf", "-inf", "nan", "9999999",
@@ -52,7 +54,11 @@ fn damage(file: &mut Vec<u8>, random: &mut Rng) {
 /// Whether the file of this seed loads.
 fn try_one(seed: u64) -> bool {
     let random = &mut Rng::with_seed(seed);
-    let text = if random.bool() { SAMPLE.to_owned() } else { with_objective(3, &random_expression(random)) };
+    let text = match random.u8(0..4) {
+        0 => with_objective(3, &random_expression(random)),
+        1 => bounded(&with_objective(3, &random_expression(random))) + ["", ORDERED_SET][random.usize(0..2)],
+        _ => SAMPLE.to_owned(),
+    };
     let mut file = if random.u8(0..3) == 0 { binary_twin(&text, random.bool()) } else { text.into_bytes() };
     for _ in 0..random.usize(0..4) {
         damage(&mut file, random);

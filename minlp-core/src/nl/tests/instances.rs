@@ -22,9 +22,10 @@ fn every_instance_agrees_with_the_referee_and_with_its_own_export() {
     let (mut compared, mut undefined) = (0, 0);
     for [path, integers, point, values, sizes] in lines.as_chunks().0 {
         let (problem, point) = (Problem::read_nl(path).unwrap(), numbers(point));
+        let problem = problem.as_written();
         let own_integers = (0..point.len()).filter(|&index| problem.variables[index].integer);
         assert!(own_integers.map(|index| index as f64).eq(numbers(integers)), "{path}");
-        let found = functions_at(&problem, &point);
+        let found = functions_at(problem, &point);
         for (index, (expected, size)) in numbers(values).into_iter().zip(numbers(sizes)).enumerate() {
             if expected.is_finite() {
                 let error = (found[index] - expected).abs();
@@ -35,7 +36,7 @@ fn every_instance_agrees_with_the_referee_and_with_its_own_export() {
             }
         }
         if problem.variables.len() == point.len() {
-            assert_round_trip(&problem, &point);
+            assert_round_trip(problem, &point);
         }
     }
     assert!(compared > 100 * undefined, "{compared} values compared, {undefined} undefined");

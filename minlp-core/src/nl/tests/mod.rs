@@ -80,6 +80,12 @@ fn with_definitions(variables: usize, definitions: &[String], expression: &str) 
     file + &format!("O0 0\n{}\nb\n{}", lines(expression), "3\n".repeat(variables))
 }
 
+/// Gives the variables of a file from [`with_objective`] the range from -1 to 1.
+fn bounded(file: &str) -> String {
+    let (model, bounds) = file.rsplit_once("b\n").unwrap();
+    format!("{model}b\n{}", bounds.replace('3', "0 -1 1"))
+}
+
 fn parse(file: impl AsRef<[u8]>) -> Problem {
     NlFile::parse(file.as_ref()).unwrap().problem
 }

@@ -6,7 +6,7 @@ use super::*;
 use crate::problem::{Sense, Variable};
 
 fn objective_at(expression: &str, point: &[f64]) -> f64 {
-    functions_at(&parse(with_objective(point.len(), expression)), point)[0]
+    functions_at(parse(with_objective(point.len(), expression)).as_written(), point)[0]
 }
 
 fn assert_same_problem(variant: impl AsRef<[u8]>) {
@@ -113,6 +113,45 @@ fn an_empty_range_makes_the_model_infeasible_and_not_the_file_bad() {
     }
 }
 
+/// The objective at `point`, if some values of the helper binaries make it feasible.
+fn objective_if_feasible(problem: &Problem, point: &[f64]) -> Option<f64> {
+    let helpers = problem.variables.len() - point.len();
+    (0..1 << helpers).find_map(|bits: u32| {
+        let mut whole = point.to_vec();
+        whole.extend((0..helpers).map(|helper| f64::from(bits >> helper & 1)));
+        problem.snap(&mut whole);
+        let assessment = problem.assess(&whole, 1e-9);
+        (assessment.feasible && whole.starts_with(point)).then_some(assessment.objective)
+    })
+}
+
+#[test]
+fn the_suffixes_sosno_and_ref_make_ordered_sets() {
+    // In the order of `ref`, the set of type 2 is variables 2, 0, 1. Variable 5 is in none.
+    let suffixes = "S0 6 sosno\n0 -1\n1 -1\n2 -1\n3 7\n4 7\n5 0\nS0 2 ref\n1 2.5\n2 -1\n";
+    let unbounded = with_objective(6, "n0");
+    let problem = parse(bounded(&unbounded) + suffixes);
+    for pattern in 0..1 << 6 {
+        let is_set = |variable: usize| pattern >> variable & 1 == 1;
+        let point = [0, 1, 2, 3, 4, 5].map(|variable| if is_set(variable) { -0.5 } else { 0.0 });
+        let breaks_a_set = (is_set(1) && is_set(2)) || (is_set(3) && is_set(4));
+        assert_eq!(objective_if_feasible(&problem, &point).is_none(), breaks_a_set, "{point:?}");
+    }
+    let message = NlFile::parse((unbounded + suffixes).as_bytes()).unwrap_err().to_string();
+    assert!(message.contains("x2") && message.contains("bound"), "{message}");
+}
+
+#[test]
+fn kinks_become_smooth_rows_where_there_are_bounds() {
+    for (kink, expected) in [("o16 o15 v0", -0.5), ("o11 2 v0 v1", -0.5), ("o16 o12 3 v0 v1 n0", -0.25)] {
+        let file = with_objective(2, kink);
+        assert!(!parse(&file).objective.is_linear(), "{kink}");
+        let problem = parse(bounded(&file));
+        assert!(problem.functions().all(|function| function.is_linear()), "{kink}");
+        assert_eq!(objective_if_feasible(&problem, &[-0.5, 0.25]), Some(expected), "{kink}");
+    }
+}
+
 /// `template` nested `depth` times in its own `_`, with `V` a new variable each time.
 fn nested(template: &str, depth: usize) -> String {
     let (before, after) = template.split_once('_').unwrap();
@@ -182,6 +221,12 @@ fn names_come_from_the_files_beside_it() {
         ["x", "lots['S\u{e3}o Paulo']", "b#1", "z"]
     );
     assert_eq!([0, 1].map(|index| problem.row_name(index)), ["growth", "range"]);
+
+    fs::write(path.with_extension("col"), b"caf\xe9\ncaf\xe8\nb\nz\n").unwrap();
+    assert_eq!(Problem::read_nl(&path).unwrap().variable_name(1), "caf\\xe8");
+
+    fs::write(path.with_extension("col"), "x\ny\nx\nz\n").unwrap();
+    assert!(Problem::read_nl(&path).unwrap_err().to_string().ends_with("two variables are named `x`"));
 
     fs::write(path.with_extension("col"), "x\ny\n").unwrap();
     let message = Problem::read_nl(&path).unwrap_err().to_string();

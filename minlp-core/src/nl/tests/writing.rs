@@ -21,6 +21,7 @@ pub fn assert_round_trip(problem: &Problem, point: &[f64]) -> String {
     let path = folder.path().join("export.nl");
     problem.write_nl(&path).unwrap();
     let copy = Problem::read_nl(&path).unwrap();
+    let copy = copy.as_written();
     assert_eq!((copy.variables.len(), copy.rows.len()), (problem.variables.len(), problem.rows.len()));
     assert_eq!(copy.sense, problem.sense);
 
@@ -32,7 +33,7 @@ pub fn assert_round_trip(problem: &Problem, point: &[f64]) -> String {
         assert_eq!(*variable, problem.variables[original]);
         reordered.push(point[original]);
     }
-    let (expected, found) = (functions_at(problem, point), functions_at(&copy, &reordered));
+    let (expected, found) = (functions_at(problem, point), functions_at(copy, &reordered));
     assert_close(found[0], expected[0], "the objective");
     let rows: HashMap<_, _> = (0..problem.rows.len()).map(|index| (problem.row_name(index), index)).collect();
     for (index, row) in copy.rows.iter().enumerate() {
