@@ -63,6 +63,8 @@ pub struct LocalSolver {
     violation: f64,
     /// The weight of each row in the Lagrangian of what is minimised, lifted rows included.
     weights: Vec<f64>,
+    /// Those of the last solve that ended well, for a warm start.
+    known_weights: Vec<f64>,
     multipliers: Vec<f64>,
     slopes: Vec<f64>,
 }
@@ -82,6 +84,7 @@ impl LocalSolver {
             objective: f64::NAN,
             violation: f64::INFINITY,
             weights: vec![0.0; solved.rows.len()],
+            known_weights: vec![0.0; solved.rows.len()],
             multipliers: vec![0.0; problem.rows.len()],
             slopes: Vec::new(),
             lifted,
@@ -132,7 +135,7 @@ impl LocalSolver {
             }
         }
         model.select(budget);
-        self.paused = self.method.begin(options.warm.then_some(&self.weights), budget) && !crossed;
+        self.paused = self.method.begin(options.warm.then_some(&self.known_weights), budget) && !crossed;
         if self.paused {
             return self.resume(budget);
         }
@@ -213,6 +216,9 @@ impl LocalSolver {
         let broken = status == LocalStatus::Optimal && dropped > 1e2 * options.tolerance;
         self.status = if broken { LocalStatus::Infeasible } else { status };
         self.find_multipliers();
+        if self.status == LocalStatus::Optimal {
+            self.known_weights.copy_from_slice(&self.weights);
+        }
         if self.paused {
             let Interior { model, iterate, .. } = &mut self.method;
             model.evaluate(iterate.x.iter().copied(), Order::Hessian, budget);

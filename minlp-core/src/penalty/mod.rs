@@ -1,9 +1,13 @@
 //! The exact penalty method: the loop as published, and the weighted loop that the search runs.
 
 mod encoding;
+mod fixings;
 mod function;
 mod published;
+mod weighted;
+mod windows;
 
 pub use encoding::UnboundedInteger;
 pub use function::Penalty;
 pub use published::{Published, Round, published};
+pub use weighted::WeightedLoop;
