@@ -1,5 +1,7 @@
 //! What the search is asked to do.
 
+use crate::penalty::Penalty;
+
 /// A part of the search that can be switched off, to measure what it is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
@@ -44,7 +46,14 @@ pub struct Settings {
     pub tolerance: f64,
     /// How many solutions to keep that differ in an integer that is no helper.
     pub keep: usize,
+    pub penalty: Penalty,
     pub disabled: Vec<Part>,
+}
+
+impl Settings {
+    pub(super) fn uses(&self, part: Part) -> bool {
+        !self.disabled.contains(&part)
+    }
 }
 
 impl Default for Settings {
@@ -57,6 +66,7 @@ impl Default for Settings {
             target: None,
             tolerance: 1e-6,
             keep: 1,
+            penalty: Penalty::default(),
             disabled: Vec::new(),
         }
     }

@@ -1,0 +1,78 @@
+//! Shrinks the weight of a binary variable in an inequality that cannot bind at one of its two values.
+//!
+//! The new row is the old one at the other value, and at this one asks only what holds anyway.
+
+use crate::problem::{Problem, Row};
+use crate::propagate::Propagator;
+
+/// Each change reads the whole row, so in a longer one changes would cost its square.
+const LONGEST_ROW: usize = 100;
+/// A smaller change, as a share of the weight, gains nothing and spoils round numbers.
+const LEAST_CHANGE: f64 = 1e-2;
+
+/// Where a binary variable stands in an inequality.
+#[derive(Clone, Copy)]
+pub(super) struct BigM {
+    row: usize,
+    place: usize,
+}
+
+impl BigM {
+    pub fn by_variable(problem: &Problem) -> Vec<Vec<Self>> {
+        let mut terms = vec![Vec::new(); problem.variables.len()];
+        for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| is_candidate(row)) {
+            for (place, &(variable, _)) in row.body.linear.iter().enumerate() {
+                if problem.variables[variable].is_binary() {
+                    terms[variable].push(Self { row: index, place });
+                }
+            }
+        }
+        terms
+    }
+
+    /// `propagator` must hold bounds that are valid where the variable is `value`. Returns the work done.
+    pub fn tighten(self, problem: &mut Problem, value: f64, propagator: &Propagator) -> usize {
+        let row = &mut problem.rows[self.row];
+        // All is worked out for `sign * body <= limit`.
+        let (sign, limit) = if row.upper.is_finite() { (1.0, row.upper) } else { (-1.0, -row.lower) };
+        let weight = sign * row.body.linear[self.place].1;
+        if (weight < 0.0) != (value == 1.0) || weight == 0.0 {
+            return 5;
+        }
+        row.body.linear[self.place].1 = 0.0;
+        let range = propagator.range(&row.body);
+        let binding = limit - weight * (1.0 - value);
+        let most = tidy(if sign > 0.0 { range.upper } else { -range.lower }).max(binding);
+        let needed = most - binding;
+        let (weight, limit) = match (needed < (1.0 - LEAST_CHANGE) * weight.abs(), value == 1.0) {
+            (false, _) => (weight, limit),
+            (true, true) => (-needed, binding),
+            (true, false) => (needed, most),
+        };
+        row.body.linear[self.place].1 = sign * weight;
+        *if sign > 0.0 { &mut row.upper } else { &mut row.lower } = sign * limit;
+        20 + 5 * row.body.term_count()
+    }
+}
+
+/// Tightens every weight as far as the bounds in `propagator` allow.
+pub(super) fn tighten_all(problem: &mut Problem, propagator: &Propagator) {
+    for term in BigM::by_variable(problem).into_iter().flatten() {
+        term.tighten(problem, 0.0, propagator);
+        term.tighten(problem, 1.0, propagator);
+    }
+    problem.rows.iter_mut().for_each(|row| row.body.normalize());
+}
+
+fn is_candidate(row: &Row) -> bool {
+    row.lower.is_finite() != row.upper.is_finite() && row.body.term_count() <= LONGEST_ROW
+}
+
+/// The whole number that `value` is but for outward rounding, or else `value`.
+fn tidy(value: f64) -> f64 {
+    if (value - value.round()).abs() <= 1e-13 * value.abs() + f64::MIN_POSITIVE {
+        value.round()
+    } else {
+        value
+    }
+}

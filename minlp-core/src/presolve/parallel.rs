@@ -1,0 +1,75 @@
+//! Merges linear rows that are multiples of one another. Two opposed inequalities may so become the
+//! equality that they are, which an interior-point method needs to know.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::Infeasible;
+use crate::problem::{Problem, Row};
+
+/// Ratios of coefficients that agree to this are equal but for rounding.
+const SAME_RATIO: f64 = 4.0 * f64::EPSILON;
+/// A range this narrow, relative to its size, is an equality.
+const NEGLIGIBLE_WIDTH: f64 = 1e-13;
+
+/// The rows must have no constants.
+pub(super) fn merge_parallel_rows(problem: &mut Problem, tolerance: f64) -> Result<(), Infeasible> {
+    let mut places: FxHashMap<u64, usize> =
+        FxHashMap::with_capacity_and_hasher(problem.rows.len(), Default::default());
+    let mut kept: Vec<Row> = Vec::with_capacity(problem.rows.len());
+    for mut row in std::mem::take(&mut problem.rows) {
+        let place = if row.body.is_linear() {
+            *places.entry(direction_hash(&row)).or_insert(kept.len())
+        } else {
+            kept.len()
+        };
+        match kept.get_mut(place).filter(|other| are_parallel(other, &row)) {
+            Some(other) => {
+                // The row of larger scale stays: where it holds to the tolerance, so does the other.
+                if row.body.linear[0].1.abs() > other.body.linear[0].1.abs() {
+                    std::mem::swap(other, &mut row);
+                }
+                absorb(other, &row, tolerance)?;
+            }
+            None => kept.push(row),
+        }
+    }
+    problem.row_labels.truncate(kept.len());
+    problem.rows = kept;
+    Ok(())
+}
+
+fn direction_hash(row: &Row) -> u64 {
+    let mut hasher = FxHasher::default();
+    let first = row.body.linear[0].1;
+    for &(variable, weight) in &row.body.linear {
+        (variable, ((weight / first) as f32).to_bits()).hash(&mut hasher);
+    }
+    hasher.finish()
+}
+
+fn are_parallel(a: &Row, b: &Row) -> bool {
+    let (a, b) = (&a.body.linear, &b.body.linear);
+    let ratio = a[0].1 / b[0].1;
+    a.len() == b.len()
+        && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && (a.1 - ratio * b.1).abs() <= SAME_RATIO * a.1.abs())
+}
+
+fn absorb(row: &mut Row, other: &Row, tolerance: f64) -> Result<(), Infeasible> {
+    let ratio = row.body.linear[0].1 / other.body.linear[0].1;
+    let ends = [ratio * other.lower, ratio * other.upper];
+    let (lower, upper) = (row.lower.max(ends[0].min(ends[1])), row.upper.min(ends[0].max(ends[1])));
+    let rounding = NEGLIGIBLE_WIDTH * lower.abs().min(upper.abs());
+    if lower - upper > tolerance * (1.0 + ratio.abs()) + rounding {
+        return Err(Infeasible);
+    }
+    (row.lower, row.upper) = if upper - lower <= rounding && (upper - lower).is_finite() {
+        // Where the two cross, the row of smaller scale gives way.
+        let value = lower.max(row.lower).min(row.upper).min(upper.max(row.lower));
+        (value, value)
+    } else {
+        (lower, upper)
+    };
+    Ok(())
+}

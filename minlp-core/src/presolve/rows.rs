@@ -1,0 +1,160 @@
+//! Rows that cannot bind, that force their variables, or that are bounds in disguise.
+
+use super::Infeasible;
+use super::activity::{Activity, End, term_range};
+use super::round::Round;
+use crate::problem::Sum;
+
+/// Sweeps go to and fro, so that a chain of rows is followed in either direction.
+const MOST_SWEEPS: usize = 10;
+/// An integer value is kept if it misses a row by less than this share of the tolerance.
+const INTEGER_SLACK: f64 = 0.9;
+/// A continuous variable whose bounds are this close, relative to their size, is fixed.
+const NEGLIGIBLE_WIDTH: f64 = 1e-13;
+
+/// One side of a row, as `sign * body <= limit`.
+#[derive(Clone, Copy)]
+struct Side {
+    sign: f64,
+    limit: f64,
+    /// The end of the body's range that is farthest from breaking this side.
+    best: End,
+}
+
+impl Round<'_> {
+    pub fn reduce_rows(&mut self) -> Result<(), Infeasible> {
+        let count = self.ranges.len();
+        for sweep in 0..MOST_SWEEPS {
+            let mut changed = false;
+            for step in 0..count {
+                changed |= self.reduce_row(if sweep % 2 == 0 { step } else { count - 1 - step })?;
+            }
+            if !changed {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether a bound changed.
+    fn reduce_row(&mut self, row: usize) -> Result<bool, Infeasible> {
+        let body = &self.source.rows[row].body;
+        let Some((mut lower, mut upper)) = self.ranges[row].filter(|_| body.elements.is_empty()) else {
+            return Ok(false);
+        };
+        let Activity { least, most } = Activity::of(body, &self.variables);
+        if lower != upper {
+            if least.value().is_some_and(|value| value >= lower) {
+                lower = f64::NEG_INFINITY;
+            }
+            if most.value().is_some_and(|value| value <= upper) {
+                upper = f64::INFINITY;
+            }
+        }
+        let is_bound = body.quadratic.is_empty()
+            && body.linear.iter().filter(|term| !self.is_fixed(term.0)).nth(1).is_none();
+        let mut changed = false;
+        let mut drop = is_bound || (lower.is_infinite() && upper.is_infinite());
+        for side in
+            [Side { sign: 1.0, limit: upper, best: least }, Side { sign: -1.0, limit: -lower, best: most }]
+        {
+            if side.limit.is_infinite() {
+                continue;
+            }
+            let room = side.best.value().map_or(f64::INFINITY, |value| side.limit - side.sign * value);
+            if room < -self.rules.tolerance - side.best.error() {
+                return Err(Infeasible);
+            }
+            if room <= 0.0 && !changed && self.can_force(body, side.sign) {
+                changed |= self.force(body, side.sign);
+                drop = true;
+                break;
+            }
+            changed |= self.tighten(body, side, is_bound)?;
+            if changed && !is_bound {
+                // The other side's activity is out of date, and the next sweep sees to it.
+                break;
+            }
+        }
+        self.ranges[row] = (!drop).then_some((lower, upper));
+        Ok(changed)
+    }
+
+    /// Whether the end of the body's range is reached at one point, which is known.
+    fn can_force(&self, body: &Sum, sign: f64) -> bool {
+        let is_lone_square = |&(a, b, weight): &(usize, usize, f64)| {
+            let absent = body.linear.binary_search_by_key(&a, |term| term.0).is_err();
+            a == b && absent && sign * weight > 0.0 && self.variables[a].clamp(0.0) == 0.0
+        };
+        body.quadratic.iter().all(is_lone_square)
+    }
+
+    /// Fixes the variables where `sign * body` is least.
+    fn force(&mut self, body: &Sum, sign: f64) -> bool {
+        let mut changed = false;
+        for &(variable, weight) in &body.linear {
+            changed |= !self.is_fixed(variable);
+            let bounds = self.variables[variable];
+            self.fix(variable, if sign * weight > 0.0 { bounds.lower } else { bounds.upper });
+        }
+        for &(variable, ..) in &body.quadratic {
+            changed |= !self.is_fixed(variable);
+            self.fix(variable, 0.0);
+        }
+        changed
+    }
+
+    /// Tightens the integers of a row, and its one free variable if it `is_bound`.
+    fn tighten(&mut self, body: &Sum, side: Side, is_bound: bool) -> Result<bool, Infeasible> {
+        let mut changed = false;
+        for &(index, weight) in &body.linear {
+            let variable = self.variables[index];
+            if !(variable.integer || is_bound) || variable.lower == variable.upper {
+                continue;
+            }
+            let Some(rest) = self.rest_of(body, index, weight, side, is_bound) else { continue };
+            let mut room = side.limit - side.sign * rest;
+            if variable.integer {
+                room += INTEGER_SLACK * self.rules.tolerance + side.best.error();
+            }
+            // The bound on `direction * variable` from above.
+            let direction = (side.sign * weight).signum();
+            let (floor, ceiling) = if direction > 0.0 {
+                (variable.lower, variable.upper)
+            } else {
+                (-variable.upper, -variable.lower)
+            };
+            let mut bound = room / weight.abs();
+            if variable.integer {
+                bound = bound.floor();
+            }
+            if bound < floor && weight.abs() * floor - room > self.rules.tolerance + side.best.error() {
+                return Err(Infeasible);
+            }
+            if bound < ceiling && bound.is_finite() {
+                let is_flat = floor.is_finite() && bound - floor <= NEGLIGIBLE_WIDTH * floor.abs();
+                let bound = direction * if is_flat { floor } else { bound } + 0.0;
+                *if direction > 0.0 {
+                    &mut self.variables[index].upper
+                } else {
+                    &mut self.variables[index].lower
+                } = bound;
+                changed = true;
+            }
+        }
+        Ok(changed)
+    }
+
+    /// The best that the other terms can do for one side.
+    fn rest_of(&self, body: &Sum, variable: usize, weight: f64, side: Side, is_bound: bool) -> Option<f64> {
+        if is_bound {
+            // Summed afresh: taking a large term out again would cost the bound its last digits.
+            let others = body.linear.iter().filter(|term| term.0 != variable);
+            return Some(
+                others.fold(body.constant, |rest, term| rest + term.1 * self.variables[term.0].lower),
+            );
+        }
+        let (least, most) = term_range(&self.variables[variable], weight);
+        side.best.without(if side.sign > 0.0 { least } else { most })
+    }
+}

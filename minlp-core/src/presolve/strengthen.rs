@@ -1,0 +1,131 @@
+//! Tightens bounds by propagation and probing, and big-M coefficients to what those bounds need.
+
+use super::big_m::{BigM, tighten_all};
+use super::{Depth, Infeasible, Rules};
+use crate::budget::Budget;
+use crate::problem::{Label, Problem, Row, Sum, Variable};
+use crate::propagate::Propagator;
+
+/// The work that probing may take for each part of the problem, and in all.
+const PROBING_WORK: u64 = 1500;
+const MOST_PROBING_WORK: u64 = 200_000_000;
+/// An implied bound is written with this share of the range to spare, so that it is never active beside the
+/// row that implies it, which would make a local solve degenerate.
+const SPARE: f64 = 1e-3;
+/// A larger implied bound tells a solver nothing and spoils its scaling.
+const LARGEST_BOUND: f64 = 1e9;
+/// Bounds this close, relative to their size, differ by outward rounding alone.
+const ROUNDING_WIDTH: f64 = 1e-13;
+
+/// The bounds that one value of a binary variable implies, by rising variable.
+type Implications = Vec<(usize, f64, f64)>;
+
+pub(super) fn strengthen(problem: &mut Problem, rules: Rules, budget: &mut Budget) -> Result<(), Infeasible> {
+    let mut propagator = Propagator::new(problem);
+    budget.spend(30 * problem.size());
+    propagator.propagate(budget).map_err(|_| Infeasible)?;
+    if rules.depth >= Depth::Probe {
+        let work = (PROBING_WORK * problem.size() as u64).min(MOST_PROBING_WORK);
+        budget.granting(work, |budget| probe_all(problem, &mut propagator, budget))?;
+    }
+    tighten_all(problem, &propagator);
+    for (index, variable) in problem.variables.iter_mut().enumerate() {
+        adopt_bounds(variable, propagator.lower()[index], propagator.upper()[index]);
+    }
+    Ok(())
+}
+
+fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) {
+    let size = lower.abs().min(upper.abs());
+    if upper - lower <= ROUNDING_WIDTH * size + f64::MIN_POSITIVE {
+        let value = if upper == variable.upper { upper } else { lower };
+        (variable.lower, variable.upper) = (value, value);
+        return;
+    }
+    let spare = |bound: f64| {
+        if variable.integer {
+            0.0
+        } else {
+            SPARE * (upper - lower).min(1.0 + bound.abs()) + 1e-9 * bound.abs()
+        }
+    };
+    let (below, above) = (spare(lower), spare(upper));
+    if lower.abs() <= LARGEST_BOUND {
+        // Crossing zero would hide a sign, on which domains and convexity rest.
+        variable.lower =
+            variable.lower.max(if lower >= 0.0 { (lower - below).max(0.0) } else { lower - below });
+    }
+    if upper.abs() <= LARGEST_BOUND {
+        variable.upper =
+            variable.upper.min(if upper <= 0.0 { (upper + above).min(0.0) } else { upper + above });
+    }
+}
+
+fn probe_all(
+    problem: &mut Problem,
+    propagator: &mut Propagator,
+    budget: &mut Budget,
+) -> Result<(), Infeasible> {
+    let terms = BigM::by_variable(problem);
+    let mut is_tied = vec![false; terms.len()];
+    for (binary, terms) in terms.iter().enumerate() {
+        if budget.exhausted() {
+            break;
+        }
+        let is_open = propagator.lower()[binary] == 0.0 && propagator.upper()[binary] == 1.0;
+        if !problem.variables[binary].integer || !is_open {
+            continue;
+        }
+        let bounds = match [0.0, 1.0].map(|value| probe(problem, propagator, (binary, value), terms, budget))
+        {
+            [None, None] => return Err(Infeasible),
+            [None, Some(only)] | [Some(only), None] => only,
+            [Some(off), Some(on)] => {
+                let mut hull = Vec::new();
+                for &(other, lower, upper) in off.iter().filter(|implied| implied.0 != binary) {
+                    let Ok(place) = on.binary_search_by_key(&other, |implied| implied.0) else { continue };
+                    let (_, on_lower, on_upper) = on[place];
+                    hull.push((other, lower.min(on_lower), upper.max(on_upper)));
+                    let follows = lower == upper && on_lower == on_upper && lower != on_lower;
+                    if follows && !is_tied[binary] && !std::mem::replace(&mut is_tied[other], true) {
+                        let body =
+                            Sum::of_linear(vec![(other, 1.0), (binary, lower - on_lower)]).normalized();
+                        problem.rows.push(Row { body, lower, upper });
+                        problem.row_labels.push(Label::Numbered);
+                    }
+                }
+                hull
+            }
+        };
+        for (variable, lower, upper) in bounds {
+            propagator.tighten(variable, lower, upper).map_err(|_| Infeasible)?;
+        }
+        propagator.propagate(budget).map_err(|_| Infeasible)?;
+    }
+    Ok(())
+}
+
+/// What follows from one value of a binary variable, or `None` if that value is impossible.
+fn probe(
+    problem: &mut Problem,
+    propagator: &mut Propagator,
+    (binary, value): (usize, f64),
+    terms: &[BigM],
+    budget: &mut Budget,
+) -> Option<Implications> {
+    let mark = propagator.mark();
+    let outcome = propagator.tighten(binary, value, value).and_then(|()| propagator.propagate(budget));
+    let implications = outcome.ok().map(|()| {
+        terms.iter().for_each(|term| budget.spend(term.tighten(problem, value, propagator)));
+        let mut changed: Vec<usize> = propagator.changed_since(mark).collect();
+        changed.sort_unstable();
+        changed.dedup();
+        budget.spend(100 + 20 * changed.len());
+        changed
+            .into_iter()
+            .map(|other| (other, propagator.lower()[other], propagator.upper()[other]))
+            .collect()
+    });
+    propagator.undo(mark);
+    implications
+}

@@ -1,0 +1,113 @@
+//! The solutions so far, each checked on the problem as the user wrote it. Objectives here are minimised.
+
+use super::{Candidate, Settings};
+use crate::problem::Problem;
+
+/// The cutoff uses this share of the gap, so that the reported gap is within the gap asked for.
+const GAP_SHARE: f64 = 0.9;
+/// How far, as a share of the objective's step, a computed value may stray from its exact one.
+const STEP_ERROR: f64 = 1e-3;
+
+#[derive(Clone)]
+pub(super) struct Ledger<'a> {
+    problem: &'a Problem,
+    settings: &'a Settings,
+    /// The objective's values differ by whole multiples of this.
+    step: Option<f64>,
+    /// The best first.
+    solutions: Vec<Candidate>,
+    /// The infeasible point of least violation, with that violation.
+    closest: Option<(Vec<f64>, f64)>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(problem: &'a Problem, settings: &'a Settings) -> Self {
+        Self { problem, settings, step: None, solutions: Vec::new(), closest: None }
+    }
+
+    pub fn set_step(&mut self, step: Option<f64>) {
+        self.step = step;
+    }
+
+    pub fn solutions(&self) -> &[Candidate] {
+        &self.solutions
+    }
+
+    pub fn best_objective(&self) -> Option<f64> {
+        self.solutions.first().map(|best| self.minimised(best))
+    }
+
+    /// The factor between the user's objective and the minimised one.
+    pub fn sign(&self) -> f64 {
+        self.problem.sense.sign()
+    }
+
+    fn minimised(&self, candidate: &Candidate) -> f64 {
+        self.sign() * candidate.objective
+    }
+
+    /// Rounds and checks `point`, and returns its objective if it is feasible.
+    pub fn enter(&mut self, mut point: Vec<f64>) -> Option<f64> {
+        self.problem.snap(&mut point);
+        let assessment = self.problem.assess(&point, self.settings.tolerance);
+        if !assessment.feasible {
+            if self.closest.as_ref().is_none_or(|closest| assessment.violation < closest.1) {
+                self.closest = Some((point, assessment.violation));
+            }
+            return None;
+        }
+        let candidate = Candidate { point, objective: assessment.objective };
+        let objective = self.minimised(&candidate);
+        let place = self.solutions.partition_point(|other| self.minimised(other) <= objective);
+        if place < self.settings.keep {
+            let twin = self.solutions.iter().position(|other| self.are_twins(other, &candidate));
+            if twin.is_none_or(|twin| twin >= place) {
+                twin.map(|twin| self.solutions.remove(twin));
+                self.solutions.insert(place, candidate);
+                self.solutions.truncate(self.settings.keep);
+            }
+        }
+        Some(objective)
+    }
+
+    /// Whether they agree in every integer that the user can see.
+    fn are_twins(&self, a: &Candidate, b: &Candidate) -> bool {
+        let shown = |&index: &usize| self.problem.is_discrete_decision(index);
+        (0..a.point.len()).filter(shown).all(|index| a.point[index] == b.point[index])
+    }
+
+    /// Only objectives below this are of use.
+    pub fn cutoff(&self) -> f64 {
+        let last = self.solutions.get(self.settings.keep - 1);
+        last.map_or(f64::INFINITY, |last| self.clearly_below(self.minimised(last)))
+    }
+
+    /// What an objective must be under to count as better than `objective`.
+    pub fn clearly_below(&self, objective: f64) -> f64 {
+        let gap = self.settings.absolute_gap.max(self.settings.relative_gap * objective.abs());
+        objective - (GAP_SHARE * gap).max((1.0 - STEP_ERROR) * self.usable_step(objective).unwrap_or(0.0))
+    }
+
+    /// The step, where it stands well clear of the tolerance and of rounding error.
+    fn usable_step(&self, objective: f64) -> Option<f64> {
+        self.step.filter(|step| STEP_ERROR * step >= 10.0 * self.settings.tolerance + 1e-12 * objective.abs())
+    }
+
+    /// A lower bound raised to the next value that the objective can take, and no higher than the best.
+    pub fn sharpened(&self, bound: f64) -> f64 {
+        let Some(best) = self.best_objective() else { return bound };
+        let steps_below = |step: f64| ((best - bound) / step + STEP_ERROR / 2.0).floor();
+        self.usable_step(best).map_or(bound, |step| best - step * steps_below(step)).min(best)
+    }
+
+    pub fn meets_target(&self) -> bool {
+        let target = self.settings.target.map(|target| self.sign() * target);
+        self.best_objective().zip(target).is_some_and(|(best, target)| best <= target)
+    }
+
+    /// The solutions, and without any the closest point.
+    pub fn finish(self) -> (Vec<Candidate>, Option<Vec<f64>>) {
+        let closest = self.closest.filter(|_| self.solutions.is_empty());
+        (self.solutions, closest.map(|closest| closest.0))
+    }
+}

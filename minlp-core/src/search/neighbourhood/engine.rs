@@ -1,0 +1,120 @@
+//! The ways to solve a neighbourhood.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::branching::branch_locally;
+use super::cover::fix_cover;
+use super::linearise::linearise;
+use super::nested::Nested;
+use crate::budget::Budget;
+use crate::host::Host;
+use crate::penalty::Penalty;
+use crate::penalty::WeightedLoop;
+use crate::presolve::{Depth, Rules, presolve};
+use crate::problem::Variable;
+use crate::search::pending::{Effort, Tree, TreeStatus};
+use crate::search::station::Records;
+use crate::search::{Part, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Engine {
+    /// Branch and bound on the linear relaxation.
+    Tree,
+    /// The weighted penalty loop.
+    Penalty,
+    /// Depth-first branching on local solves.
+    Branching,
+    /// The tree, with one factor of each product fixed, which leaves the relaxation exact.
+    Cover,
+    /// The tree, on the tangents at the centre.
+    Linearised,
+    /// One forced change and what it entails, then a polish.
+    Step,
+}
+
+/// What a solve says of the neighbourhood's size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    SearchedOut,
+    OutOfWork,
+    Unknown,
+}
+
+impl Engine {
+    pub const COUNT: usize = Self::Step as usize + 1;
+
+    /// Each engine with its share of the work on this problem.
+    pub fn weighted(records: &Records, settings: &Settings) -> [(Self, f64); Self::COUNT] {
+        let nonconvex = f64::from(!records.is_convex);
+        let problem = &records.problem;
+        let has_continuous = f64::from(problem.variables.iter().any(|variable| !variable.integer));
+        [
+            (Self::Tree, 3.0 - 2.0 * nonconvex),
+            (Self::Penalty, 0.7 * f64::from(settings.uses(Part::Penalty))),
+            (Self::Branching, 0.2 + 0.5 * nonconvex),
+            (Self::Cover, 0.7 * nonconvex * has_continuous),
+            (Self::Linearised, 0.7 * nonconvex),
+            (Self::Step, 0.5),
+        ]
+    }
+
+    /// Whether to force a change, without which a local method tends to return to the centre.
+    pub fn needs_push(self, rng: &mut Rng) -> bool {
+        self == Self::Step || (matches!(self, Self::Penalty | Self::Branching) && rng.bool())
+    }
+
+    /// Solves the problem with `variables` in place of its own.
+    pub fn solve(
+        self,
+        mut variables: Vec<Variable>,
+        centre: &[f64],
+        penalty: Penalty,
+        nested: &mut Nested,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Verdict {
+        let (whole, tolerance) = (Arc::clone(&nested.records().problem), nested.records().tolerance);
+        if self == Self::Step
+            || variables.iter().all(|variable| !variable.integer || variable.lower == variable.upper)
+        {
+            let start: Vec<f64> =
+                variables.iter().zip(centre).map(|(variable, &value)| variable.nearest(value)).collect();
+            nested.polish(&start, budget);
+            return Verdict::SearchedOut;
+        }
+        if self == Self::Cover {
+            fix_cover(&whole, centre, &mut variables, rng, budget);
+        }
+        let is_local = matches!(self, Self::Penalty | Self::Branching);
+        let depth = if is_local { Depth::Simplify } else { Depth::Strengthen };
+        let Ok(reduced) =
+            presolve(&whole, variables, Rules { depth, tolerance, drop_dominated: true }, budget)
+        else {
+            return Verdict::SearchedOut;
+        };
+        let (mut problem, start) = (reduced.problem, reduced.postsolve.reduce(centre));
+        nested.enter(reduced.postsolve);
+        if !problem.has_integers() && self != Self::Cover || problem.variables.is_empty() {
+            nested.polish(&start, budget);
+            return Verdict::SearchedOut;
+        }
+        if self == Self::Linearised {
+            let Some(linear) = linearise(&problem, &start, rng, budget) else { return Verdict::Unknown };
+            problem = Arc::new(linear);
+            nested.approximate_by(problem.objective.clone());
+        }
+        let has_ended = match self {
+            Self::Penalty => {
+                WeightedLoop::new(problem, penalty, rng.u64(..), budget).run(Some(&start), nested, budget)
+            }
+            Self::Branching => branch_locally(&problem, &start, nested, rng, budget),
+            _ => {
+                Tree::new(problem, Effort::Heuristic, rng.u64(..), budget).run(nested, budget)
+                    != TreeStatus::Paused
+            }
+        };
+        if has_ended { Verdict::SearchedOut } else { Verdict::OutOfWork }
+    }
+}

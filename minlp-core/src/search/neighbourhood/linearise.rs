@@ -1,0 +1,64 @@
+//! The tangent model of a problem at a point, within a region where it may be trusted.
+
+use fastrand::Rng;
+
+use crate::budget::Budget;
+use crate::eval::Evaluator;
+use crate::problem::{Order, Problem, Row, Sum};
+
+/// The trusted region is between this share of each nonlinear variable's range and all of it.
+const LEAST_REACH: f64 = 0.1;
+/// A range wider than this many times a variable's value says nothing of its scale.
+const WIDEST_RANGE: f64 = 100.0;
+/// A steeper slope comes from the edge of a domain, and is cut to this.
+const STEEPEST: f64 = 1e7;
+
+/// `None` where a function is undefined at `centre`.
+pub(super) fn linearise(
+    problem: &Problem,
+    centre: &[f64],
+    rng: &mut Rng,
+    budget: &mut Budget,
+) -> Option<Problem> {
+    let mut variables = problem.variables.clone();
+    let centre: Vec<f64> =
+        variables.iter().zip(centre).map(|(variable, &value)| variable.clamp(value)).collect();
+    let mut evaluator = Evaluator::with_objective(problem, &problem.objective, Order::Gradient);
+    evaluator.evaluate(&centre, Order::Gradient);
+    budget.spend(80 * problem.size());
+    let tangent = |value: f64, columns: &[usize], slopes: &[f64]| {
+        let slopes = slopes.iter().map(|slope| slope.clamp(-STEEPEST, STEEPEST));
+        let linear: Vec<(usize, f64)> = columns.iter().copied().zip(slopes).collect();
+        let constant = linear.iter().fold(value, |rest, &(variable, slope)| rest - slope * centre[variable]);
+        constant.is_finite().then(|| Sum { constant, linear, ..Sum::default() }.normalized())
+    };
+    let objective = tangent(evaluator.objective(), evaluator.gradient_columns(), evaluator.gradient())?;
+    let pattern = evaluator.jacobian_pattern();
+    let flatten = |(index, row): (usize, &Row)| {
+        if row.body.is_linear() {
+            return Some(row.clone());
+        }
+        let mut body = tangent(
+            evaluator.rows()[index],
+            pattern.row(index),
+            &evaluator.jacobian()[pattern.range(index)],
+        )?;
+        let constant = std::mem::take(&mut body.constant);
+        Some(Row { body, lower: row.lower - constant, upper: row.upper - constant })
+    };
+    let rows = problem.rows.iter().enumerate().map(flatten).collect::<Option<_>>()?;
+
+    let share = LEAST_REACH.powf(rng.f64());
+    for ((variable, nonlinear), &value) in
+        variables.iter_mut().zip(problem.nonlinear_variables()).zip(&centre)
+    {
+        if nonlinear {
+            let reach = share * (variable.upper - variable.lower).min(WIDEST_RANGE * (1.0 + value.abs()));
+            let reach = if variable.integer { reach.ceil() } else { reach };
+            (variable.lower, variable.upper) =
+                (variable.nearest(value - reach), variable.nearest(value + reach));
+        }
+    }
+    let (variable_labels, row_labels) = (problem.variable_labels.clone(), problem.row_labels.clone());
+    Some(Problem { variables, rows, objective, variable_labels, row_labels, ..Problem::default() })
+}

@@ -1,0 +1,107 @@
+//! The orders in which integers are fixed. Those that come last stay free.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use fastrand::Rng;
+
+use super::carver::Carver;
+use super::track::Errand;
+use crate::budget::Budget;
+use crate::search::pool::Pool;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ordering {
+    /// Frees what is linked to one variable by short chains of short rows.
+    Near,
+    /// Fixes the choices that were made, far ones first, and leaves what was not chosen to propagation.
+    NearChoices,
+    /// The same, in random order.
+    RandomChoices,
+    /// Fixes what agrees with a relaxation.
+    LikeRelaxed,
+    /// Fixes what agrees with another good point.
+    LikeRival,
+    /// Frees variables that were declared next to one another.
+    Window,
+    Random,
+}
+
+impl Ordering {
+    pub const ALL: [Self; 7] = [
+        Self::LikeRelaxed,
+        Self::NearChoices,
+        Self::Near,
+        Self::RandomChoices,
+        Self::LikeRival,
+        Self::Window,
+        Self::Random,
+    ];
+
+    /// The integers, with those that should stay free around `seed` last.
+    pub fn arrange(
+        self,
+        carver: &Carver,
+        seed: usize,
+        errand: &Errand,
+        pool: &Pool,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Vec<usize> {
+        let centre = errand.centre;
+        let other = match self {
+            Self::LikeRelaxed => rng.choice(errand.relaxed).copied(),
+            Self::LikeRival => pool.random(rng).map(|member| &member.point[..]),
+            _ => None,
+        };
+        let is_near = matches!(self, Self::Near | Self::NearChoices | Self::LikeRival);
+        let nearness = if is_near { nearness(carver, seed, rng, budget) } else { Vec::new() };
+        let is_unchosen = |variable: usize| centre[variable].round() == carver.variables[variable].clamp(0.0);
+        let disagreement =
+            |variable: usize| other.map_or(0.0, |other| (other[variable] - centre[variable].round()).abs());
+        let freedom = |&variable: &usize| {
+            let key = match self {
+                Self::Near => nearness[variable],
+                Self::NearChoices => f64::from(is_unchosen(variable)) + nearness[variable],
+                Self::RandomChoices => f64::from(is_unchosen(variable)) + rng.f64(),
+                Self::LikeRelaxed => disagreement(variable).min(1.0) + 0.2 * rng.f64(),
+                Self::LikeRival => disagreement(variable).min(1.0) + nearness[variable],
+                Self::Window => -(variable.abs_diff(seed) as f64),
+                Self::Random => rng.f64(),
+            };
+            (key, variable)
+        };
+        let mut keyed: Vec<(f64, usize)> = carver.integers.iter().map(freedom).collect();
+        keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        budget.spend(40 * keyed.len());
+        keyed.into_iter().map(|entry| entry.1).collect()
+    }
+}
+
+/// For each variable, a number that falls from 1 towards 0 with its distance from `seed`. A link is the longer the
+/// more variables it holds, and by chance.
+fn nearness(carver: &Carver, seed: usize, rng: &mut Rng, budget: &mut Budget) -> Vec<f64> {
+    let graph = &carver.graph;
+    let mut nearness = vec![0.0; carver.variables.len()];
+    let mut is_reached = vec![false; graph.link_count()];
+    let mut links: BinaryHeap<Reverse<(u32, usize)>> = BinaryHeap::new();
+    let (mut distance, mut variables) = (0, &[seed][..]);
+    loop {
+        for &variable in variables {
+            if nearness[variable] > 0.0 {
+                continue;
+            }
+            nearness[variable] = 1.0 / (1.0 + f64::from(distance) + rng.f64());
+            for &link in graph.links_of_variable.row(variable) {
+                if !std::mem::replace(&mut is_reached[link], true) {
+                    let length = (graph.variables_of_link.row(link).len() + 1).ilog2() * rng.u32(8..32);
+                    links.push(Reverse((distance + length, link)));
+                }
+            }
+        }
+        let Some(Reverse((next, link))) = links.pop() else { break };
+        (distance, variables) = (next, graph.variables_of_link.row(link));
+    }
+    budget.spend(40 * graph.link_count() + 5 * graph.variables_of_link.columns.len());
+    nearness
+}

@@ -1,0 +1,58 @@
+//! Good feasible points that differ in their integers, for the search to start from.
+
+use std::hash::Hasher;
+
+use fastrand::Rng;
+use rustc_hash::FxHasher;
+
+use crate::problem::Problem;
+
+/// Enough for variety, and few enough that each is still good.
+const CAPACITY: usize = 24;
+
+/// A feasible point of the problem that is searched.
+#[derive(Clone, Debug)]
+pub(super) struct Member {
+    pub point: Vec<f64>,
+    pub objective: f64,
+}
+
+/// The best first.
+#[derive(Default)]
+pub(super) struct Pool {
+    members: Vec<(u64, Member)>,
+}
+
+impl Pool {
+    pub fn best(&self) -> Option<&Member> {
+        self.members.first().map(|entry| &entry.1)
+    }
+
+    pub fn random(&self, rng: &mut Rng) -> Option<&Member> {
+        rng.choice(&self.members).map(|entry| &entry.1)
+    }
+
+    /// Returns whether the point is the new best.
+    pub fn insert(&mut self, problem: &Problem, point: &[f64], objective: f64) -> bool {
+        let place = self.members.partition_point(|entry| entry.1.objective <= objective);
+        let key = integer_key(problem, point);
+        if place == CAPACITY || self.members[..place].iter().any(|entry| entry.0 == key) {
+            return false;
+        }
+        self.members.retain(|entry| entry.0 != key);
+        self.members.insert(place, (key, Member { point: point.to_vec(), objective }));
+        self.members.truncate(CAPACITY);
+        place == 0
+    }
+}
+
+/// A hash of the integers of a rounded point.
+pub(super) fn integer_key(problem: &Problem, point: &[f64]) -> u64 {
+    let mut hasher = FxHasher::default();
+    for (value, _) in point.iter().zip(&problem.variables).filter(|(_, variable)| variable.integer) {
+        hasher.write_i64(*value as i64);
+        // Without a rotation the hash is linear in the values, and 0-1 points are as good as made to collide.
+        hasher.write_u64(hasher.finish());
+    }
+    hasher.finish()
+}

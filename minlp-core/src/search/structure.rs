@@ -1,0 +1,77 @@
+//! What the search reads off a problem: which variables meet, and which values the objective can take.
+
+use crate::eval::{Evaluator, Pattern};
+use crate::problem::{Input, Order, Problem, Row, Sum};
+
+/// How many of the row's variables are 1, if it says just that of binary variables.
+pub(super) fn cardinality(problem: &Problem, row: &Row) -> Option<usize> {
+    let &(_, weight) = row.body.linear.first()?;
+    let alike = |term: &(usize, f64)| term.1 == weight && problem.variables[term.0].is_binary();
+    let count = (row.lower - row.body.constant) / weight;
+    let is_count = count.fract() == 0.0 && count >= 1.0 && count < row.body.linear.len() as f64;
+    (row.lower == row.upper && row.body.is_linear() && is_count && row.body.linear.iter().all(alike))
+        .then_some(count as usize)
+}
+
+/// The objective's values differ by whole multiples of this, if there is such a number.
+pub(super) fn objective_step(problem: &Problem) -> Option<f64> {
+    /// Weights are often whole in halves, tenths or the like, all of which divide this.
+    const DENOMINATOR: f64 = 3600.0;
+    let Sum { linear, quadratic, elements, .. } = &problem.objective;
+    let mut variables =
+        linear.iter().map(|term| term.0).chain(quadratic.iter().flat_map(|term| [term.0, term.1]));
+    if !elements.is_empty() || !variables.all(|variable| problem.variables[variable].integer) {
+        return None;
+    }
+    let mut divisor = 0_u64;
+    for weight in problem.objective.weights() {
+        let scaled = weight.abs() * DENOMINATOR;
+        if scaled > 1e13 || (scaled - scaled.round()).abs() > 4.0 * f64::EPSILON * scaled {
+            return None;
+        }
+        let mut rest = scaled.round() as u64;
+        while rest != 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+    }
+    (divisor > 0).then_some(divisor as f64 / DENOMINATOR)
+}
+
+/// Links are the rows and the nonlinear terms of the objective.
+pub(super) struct Graph {
+    pub variables_of_link: Pattern,
+    pub links_of_variable: Pattern,
+}
+
+impl Graph {
+    pub fn new(problem: &Problem) -> Self {
+        let evaluator = Evaluator::with_objective(problem, &Sum::default(), Order::Gradient);
+        let mut links = evaluator.jacobian_pattern().clone();
+        for &(a, b, _) in problem.objective.quadratic.iter().filter(|term| term.0 != term.1) {
+            links.columns.extend([a, b]);
+            links.starts.push(links.columns.len());
+        }
+        for &(element, _) in &problem.objective.elements {
+            for &input in &problem.elements[element].inputs {
+                match input {
+                    Input::Variable(variable) => links.columns.push(variable),
+                    Input::Sum(sum) => {
+                        links.columns.extend(problem.inner[sum].linear.iter().map(|term| term.0))
+                    }
+                }
+            }
+            links.starts.push(links.columns.len());
+        }
+        let entries: Vec<(u32, u32)> = (0..links.starts.len() - 1)
+            .flat_map(|link| links.row(link).iter().map(move |&variable| (variable as u32, link as u32)))
+            .collect();
+        Self {
+            links_of_variable: Pattern::of_entries(problem.variables.len(), &entries).0,
+            variables_of_link: links,
+        }
+    }
+
+    pub fn link_count(&self) -> usize {
+        self.variables_of_link.starts.len() - 1
+    }
+}
