@@ -76,6 +76,8 @@ impl Round<'_> {
                 break;
             }
         }
+        // One side may have fixed an integer where the other side fails, which the next sweep finds.
+        drop &= !(is_bound && changed && lower.is_finite() && upper.is_finite());
         self.ranges[row] = (!drop).then_some((lower, upper));
         Ok(changed)
     }
