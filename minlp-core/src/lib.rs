@@ -1,6 +1,7 @@
 //! The problem form, solver and .nl format behind the `minlp` crate. Depend on that crate instead.
 
 pub mod budget;
+pub mod display;
 pub mod eval;
 pub mod graph;
 pub mod host;
@@ -15,3 +16,4 @@ mod presolve;
 pub mod problem;
 pub mod propagate;
 pub mod search;
+pub mod solve;

@@ -1,0 +1,48 @@
+//! Text for people: numbers, names, tables, and a model as mathematics.
+
+mod formula;
+mod model;
+
+use std::borrow::Cow;
+use std::fmt;
+
+/// A table's first column is no wider than this, so that one long name does not push out every line.
+const WIDEST_NAME: usize = 60;
+
+/// A number to nine significant digits, or in full if it is whole.
+#[derive(Clone, Copy, Debug)]
+pub struct Number(pub f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_whole = self.0.fract() == 0.0 && self.0.abs() < 1e16;
+        let rounded =
+            if is_whole { self.0 + 0.0 } else { format!("{:.8e}", self.0).parse().unwrap_or(self.0) };
+        let is_plain = is_whole || (1e-4..1e9).contains(&rounded.abs());
+        out.pad(&if is_plain { rounded.to_string() } else { format!("{rounded:e}") })
+    }
+}
+
+/// `text` with every character escaped that would act on a terminal or reorder the line.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let acts = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(acts) {
+        return Cow::Borrowed(text);
+    }
+    text.chars().map(|c| if acts(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// Writes an empty line and two columns, with no line break at the end. A table with no rows is left out.
+pub(crate) fn write_table<'a>(
+    out: &mut fmt::Formatter<'_>,
+    [left, right]: [&str; 2],
+    rows: impl Iterator<Item = (&'a str, f64)> + Clone,
+) -> fmt::Result {
+    let Some(longest) = rows.clone().map(|(name, _)| printable(name).chars().count()).max() else {
+        return Ok(());
+    };
+    let width = longest.clamp(left.len(), WIDEST_NAME);
+    write!(out, "\n\n{left:width$}  {right}")?;
+    rows.into_iter()
+        .try_for_each(|(name, number)| write!(out, "\n{:width$}  {}", printable(name), Number(number)))
+}

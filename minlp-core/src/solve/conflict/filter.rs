@@ -1,0 +1,87 @@
+//! A deletion filter: leaves out runs of demands for as long as what is left is proved infeasible.
+//!
+//! A run that cannot go is halved, so k causes among n demands take about 2 k log n tests. What is left is
+//! infeasible at every moment, so the filter can stop at any.
+
+use std::ops::{ControlFlow, Range};
+
+use super::parts::Parts;
+use crate::budget::Budget;
+use crate::propagate::Propagator;
+use crate::search::{self, Ending, Settings};
+
+/// One test may take this many times the work of the first proof, since a part can be harder than the whole.
+const TEST_EFFORT: u64 = 2;
+/// The least work that one test may take: some 30 ms.
+const LEAST_TEST_WORK: u64 = 30_000_000;
+/// All tests together may take as much as this many that use up their allowance.
+const MOST_FULL_TESTS: u64 = 40;
+/// The work of building the problem for a test, for each unit of its size.
+const BUILDING_WORK: usize = 100;
+
+#[derive(PartialEq)]
+enum Verdict {
+    Infeasible,
+    Feasible,
+    Unknown,
+}
+
+/// Which demands are left, and whether each was shown to be needed.
+pub(super) fn shrink(parts: &Parts, settings: &Settings, budget: &mut Budget) -> (Vec<bool>, bool) {
+    let test_work = budget.used().saturating_mul(TEST_EFFORT).max(LEAST_TEST_WORK);
+    let settings = Settings { threads: 1, keep: 1, target: Some(0.0), ..settings.clone() };
+    let mut filter = Filter { parts, settings, test_work, kept: vec![true; parts.count()], is_minimal: true };
+    budget.within(test_work.saturating_mul(MOST_FULL_TESTS), |budget| {
+        // The bounds go last: they make the tests of the constraints easy, and users look to the constraints first.
+        filter.thin_out(0..parts.constraint_count, budget);
+        parts.drop_unused_bounds(&mut filter.kept);
+        filter.thin_out(parts.constraint_count..parts.count(), budget);
+    });
+    (filter.kept, filter.is_minimal)
+}
+
+struct Filter<'a> {
+    parts: &'a Parts<'a>,
+    settings: Settings,
+    test_work: u64,
+    kept: Vec<bool>,
+    is_minimal: bool,
+}
+
+impl Filter<'_> {
+    fn thin_out(&mut self, demands: Range<usize>, budget: &mut Budget) {
+        let candidates: Vec<usize> = demands.filter(|&demand| self.kept[demand]).collect();
+        let mut runs: Vec<&[usize]> = candidates.chunks(candidates.len().max(1)).collect();
+        while let Some(run) = runs.pop() {
+            if budget.exhausted() {
+                self.is_minimal = false;
+                return;
+            }
+            run.iter().for_each(|&demand| self.kept[demand] = false);
+            let verdict = budget.within(self.test_work, |budget| self.test(budget));
+            if verdict == Verdict::Infeasible {
+                continue;
+            }
+            run.iter().for_each(|&demand| self.kept[demand] = true);
+            if run.len() > 1 {
+                runs.extend(run.chunks(run.len().div_ceil(2)));
+            } else if verdict == Verdict::Unknown {
+                self.is_minimal = false;
+            }
+        }
+    }
+
+    fn test(&self, budget: &mut Budget) -> Verdict {
+        let Some(problem) = self.parts.problem_of(&self.kept) else { return Verdict::Unknown };
+        budget.spend(BUILDING_WORK * problem.size());
+        if Propagator::new(&problem).propagate(budget).is_err() {
+            return Verdict::Infeasible;
+        }
+        let findings = search::run(&problem, &self.settings, &mut |_| ControlFlow::Continue(()), budget);
+        match findings.ending {
+            _ if !findings.solutions.is_empty() => Verdict::Feasible,
+            Ending::Infeasible => Verdict::Infeasible,
+            _ => Verdict::Unknown,
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Runs the chosen method, and turns its findings into a solution or an error.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::outcome::Details;
+use super::status::relative_gap;
+use super::{Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason, methods, report};
+use crate::budget::Budget;
+use crate::logic::complete_start;
+use crate::penalty::Round;
+use crate::problem::{Label, Problem};
+use crate::search::{self, Candidate, Ending, Event, Findings, Settings};
+
+impl Problem {
+    /// Solves with the default options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::solve_with`].
+    pub fn solve(&self) -> Result<Outcome, SolveError> {
+        self.solve_with(&Options::default())
+    }
+
+    /// Solves with the given options.
+    ///
+    /// # Errors
+    ///
+    /// The problem is infeasible or unbounded, no solution was found, or an option is out of range.
+    pub fn solve_with(&self, options: &Options) -> Result<Outcome, SolveError> {
+        solve(Arc::new(self.clone()), options, None)
+    }
+
+    /// Solves from the solution of a like problem. Variables are matched by name; new ones keep their own start.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::solve_with`].
+    pub fn solve_from(&self, previous: &Outcome, options: &Options) -> Result<Outcome, SolveError> {
+        solve(Arc::new(self.clone()), options, Some(previous))
+    }
+}
+
+/// Solves `problem`, from `previous` if there is one. The outcome keeps the problem, to explain itself later.
+pub fn solve(
+    mut problem: Arc<Problem>,
+    options: &Options,
+    previous: Option<&Outcome>,
+) -> Result<Outcome, SolveError> {
+    let began = Instant::now();
+    options.check()?;
+    if let Some(previous) = previous {
+        start_from(Arc::make_mut(&mut problem), previous);
+    }
+    let mut run = Run {
+        problem: &problem,
+        options,
+        settings: options.settings(),
+        began,
+        budget: options.budget(began),
+    };
+    let (findings, rounds) = run.search()?;
+    run.conclude(findings, rounds)
+}
+
+fn start_from(problem: &mut Problem, previous: &Outcome) {
+    let same_shape = previous.details.problem.variable_labels == problem.variable_labels;
+    for index in 0..problem.variables.len() {
+        let value = match problem.variable_labels[index] {
+            _ if same_shape => Some(previous.details.point[index]),
+            Label::Helper => None,
+            _ => previous.value(&problem.variable_name(index)),
+        };
+        let variable = &mut problem.variables[index];
+        variable.start =
+            value.filter(|value| value.is_finite()).map(|value| variable.clamp(value)).or(variable.start);
+    }
+    complete_start(problem);
+}
+
+struct Run<'a> {
+    problem: &'a Arc<Problem>,
+    options: &'a Options,
+    settings: Settings,
+    began: Instant,
+    budget: Budget,
+}
+
+impl Run<'_> {
+    fn search(&mut self) -> Result<(Findings, Vec<Round>), SolveError> {
+        let Self { problem, options, settings, began, budget } = self;
+        let mut observer = |event: Event| {
+            options.callback.as_ref().map_or(ControlFlow::Continue(()), |callback| {
+                callback.call(&Progress {
+                    problem,
+                    event,
+                    elapsed: began.elapsed(),
+                    absolute_gap: settings.absolute_gap,
+                })
+            })
+        };
+        let (findings, rounds) = match options.method {
+            Method::Auto => return Ok((search::run(problem, settings, &mut observer, budget), Vec::new())),
+            Method::Local => (methods::local(problem, settings, budget), Vec::new()),
+            Method::ExactPenalty => methods::exact_penalty(problem, settings, budget)?,
+        };
+        if let Some(best) = findings.solutions.first() {
+            // The method is over, so there is nothing left to stop.
+            let _ = observer(Event { best: Some(best), bound: None, improved: true });
+        }
+        Ok((findings, rounds))
+    }
+
+    fn conclude(&mut self, findings: Findings, rounds: Vec<Round>) -> Result<Outcome, SolveError> {
+        let Findings { solutions, closest, bound, ending } = findings;
+        let stop_reason = match ending {
+            Ending::Optimal | Ending::Infeasible => StopReason::Proved,
+            Ending::Target => StopReason::TargetReached,
+            Ending::Interrupted if self.options.is_cancelled() => StopReason::Cancelled,
+            Ending::Interrupted => StopReason::TimeLimit,
+            Ending::Stopped => StopReason::Callback,
+            Ending::Unbounded | Ending::WorkDone => StopReason::WorkDone,
+        };
+        let bound = bound.and_then(|bound| {
+            if bound.is_finite() { Ok(bound) } else { Err("no finite bound was proved".to_owned()) }
+        });
+        let mut outcomes = solutions.into_iter().map(|solution| self.outcome(solution, stop_reason, &bound));
+        let Some(best) = outcomes.next() else {
+            return Err(if ending == Ending::Infeasible {
+                SolveError::Infeasible {
+                    conflict: Conflict::find(self.problem, &self.settings, &mut self.budget),
+                }
+            } else {
+                self.no_solution(closest, stop_reason, rounds)
+            });
+        };
+        let status = if ending == Ending::Optimal { Status::Optimal } else { Status::Feasible };
+        let best = Outcome { status, rounds, alternatives: outcomes.collect(), ..best };
+        if ending == Ending::Unbounded {
+            Err(SolveError::Unbounded { feasible: Box::new(best) })
+        } else {
+            Ok(best)
+        }
+    }
+
+    fn outcome(&self, solution: Candidate, stop_reason: StopReason, bound: &Result<f64, String>) -> Outcome {
+        let Candidate { point, objective } = solution;
+        Outcome {
+            objective,
+            status: Status::Feasible,
+            stop_reason,
+            bound: bound.clone(),
+            gap: bound.as_ref().ok().map(|&bound| relative_gap(objective, bound, self.settings.absolute_gap)),
+            elapsed: self.began.elapsed(),
+            rounds: Vec::new(),
+            alternatives: Vec::new(),
+            details: Arc::new(Details { problem: Arc::clone(self.problem), point, ..Details::default() }),
+        }
+    }
+
+    fn no_solution(
+        &self,
+        closest: Option<Vec<f64>>,
+        stop_reason: StopReason,
+        rounds: Vec<Round>,
+    ) -> SolveError {
+        let mut point = closest.unwrap_or_else(|| self.problem.start());
+        self.problem.snap(&mut point);
+        let named =
+            report::named_values(self.problem, &point).map(|(name, value)| (name.into_owned(), value));
+        let violations = report::violations(self.problem, &point, self.settings.tolerance);
+        SolveError::NoSolution { stop_reason, closest: named.collect(), violations, rounds }
+    }
+}

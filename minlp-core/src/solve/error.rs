@@ -1,0 +1,100 @@
+//! Why there is no solution to return.
+
+use std::fmt;
+
+use super::{Conflict, Outcome, StopReason};
+use crate::display::{Number, printable};
+use crate::logic::DataError;
+use crate::penalty::Round;
+
+/// The violated constraints that a message lists.
+const LISTED_VIOLATIONS: usize = 5;
+
+/// Why there is no solution to return.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// It is proved that no point meets the constraints.
+    #[non_exhaustive]
+    Infeasible {
+        /// Constraints and bounds that cannot hold together.
+        conflict: Conflict,
+    },
+    /// No solution was found, though one may exist.
+    #[non_exhaustive]
+    NoSolution {
+        /// Why the run ended.
+        stop_reason: StopReason,
+        /// The name and value of each variable at the point that came closest.
+        closest: Vec<(String, f64)>,
+        /// The constraints that this point violates and by how much, the worst first. An undefined one is
+        /// violated by infinity.
+        violations: Vec<(String, f64)>,
+        /// The rounds of `Method::ExactPenalty`.
+        rounds: Vec<Round>,
+    },
+    /// There are solutions, and evidence that their objective has no limit.
+    #[non_exhaustive]
+    Unbounded {
+        /// One of those solutions.
+        feasible: Box<Outcome>,
+    },
+    /// The model's data is at fault.
+    #[non_exhaustive]
+    InvalidData {
+        /// The parameter, variable or constraint, with its index.
+        name: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// An option is out of range.
+    #[non_exhaustive]
+    InvalidOption {
+        /// The option.
+        name: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+}
+
+impl From<DataError> for SolveError {
+    fn from(DataError { name, reason }: DataError) -> Self {
+        Self::InvalidData { name, reason }
+    }
+}
+
+impl fmt::Display for SolveError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Infeasible { conflict } => write!(out, "the model is infeasible: {conflict}"),
+            Self::NoSolution { stop_reason, violations, .. } => {
+                write!(out, "no solution was found ({stop_reason}), though one may exist")?;
+                write_violations(out, violations)
+            }
+            Self::Unbounded { feasible } => write!(
+                out,
+                "the model is unbounded: its objective improves without limit from a solution at {}",
+                Number(feasible.objective())
+            ),
+            Self::InvalidData { name, reason } => write!(out, "`{}`: {}", printable(name), printable(reason)),
+            Self::InvalidOption { name, reason } => write!(out, "option `{name}`: {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for SolveError {}
+
+fn write_violations(out: &mut fmt::Formatter<'_>, violations: &[(String, f64)]) -> fmt::Result {
+    for (position, (name, amount)) in violations.iter().take(LISTED_VIOLATIONS).enumerate() {
+        out.write_str(if position == 0 { "; at the closest point " } else { ", " })?;
+        if amount.is_finite() {
+            write!(out, "`{}` misses by {}", printable(name), Number(*amount))?;
+        } else {
+            write!(out, "`{}` is undefined", printable(name))?;
+        }
+    }
+    match violations.len().saturating_sub(LISTED_VIOLATIONS) {
+        0 => Ok(()),
+        more => write!(out, ", and {more} more"),
+    }
+}

@@ -1,0 +1,59 @@
+//! The methods that make one attempt and prove nothing.
+
+use crate::budget::Budget;
+use crate::logic::DataError;
+use crate::nlp::{LocalOptions, LocalSolver};
+use crate::penalty::{self, Round};
+use crate::problem::Problem;
+use crate::search::{self, Candidate, Ending, Findings, Settings};
+
+pub(super) fn local(problem: &Problem, settings: &Settings, budget: &mut Budget) -> Findings {
+    let (lower, upper) = problem.bounds();
+    let mut solver = LocalSolver::new(problem, budget);
+    solver.solve(&lower, &upper, &problem.start(), &LocalOptions::default(), budget);
+    conclude(problem, solver.point().to_vec(), "a local solve proves nothing", settings, budget)
+}
+
+pub(super) fn exact_penalty(
+    problem: &Problem,
+    settings: &Settings,
+    budget: &mut Budget,
+) -> Result<(Findings, Vec<Round>), DataError> {
+    let run = penalty::published(problem, settings.penalty, &problem.start(), settings.tolerance, budget);
+    let run = run.map_err(|unbounded| {
+        let reason = "the exact penalty method writes each integer in bits, so it needs both bounds";
+        DataError::new(problem.variable_name(unbounded.variable), reason)
+    })?;
+    Ok((conclude(problem, run.point, "the penalty loop alone proves nothing", settings, budget), run.rounds))
+}
+
+/// Rounds the point that a method ended at, fits the continuous variables to it, and checks it.
+fn conclude(
+    problem: &Problem,
+    end: Vec<f64>,
+    why_no_bound: &str,
+    settings: &Settings,
+    budget: &mut Budget,
+) -> Findings {
+    let fit = || search::polish(problem, &end, settings.tolerance, budget);
+    let fitted = problem.has_integers().then(fit).flatten().map(|polished| polished.point);
+    // A feasible start is never worsened, nor lost when the run is cut short.
+    let start = problem.variables.iter().any(|variable| variable.start.is_some()).then(|| problem.start());
+    let assessed = [fitted, Some(end), start].into_iter().flatten().map(|mut point| {
+        problem.snap(&mut point);
+        (problem.assess(&point, settings.tolerance), point)
+    });
+    let best = assessed.min_by(|(a, _), (b, _)| {
+        let [a_cost, b_cost] =
+            [a, b].map(|of| if of.feasible { problem.sense.sign() * of.objective } else { of.violation });
+        b.feasible.cmp(&a.feasible).then(a_cost.total_cmp(&b_cost))
+    });
+    let (solutions, closest) = match best {
+        Some((assessment, point)) if assessment.feasible => {
+            (vec![Candidate { point, objective: assessment.objective }], None)
+        }
+        best => (Vec::new(), best.map(|(_, point)| point)),
+    };
+    let ending = if budget.interrupted() { Ending::Interrupted } else { Ending::WorkDone };
+    Findings { solutions, closest, bound: Err(why_no_bound.into()), ending }
+}

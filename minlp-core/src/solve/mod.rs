@@ -1,0 +1,21 @@
+//! What a user asks for and gets back, and the driver between them.
+
+mod conflict;
+mod driver;
+mod error;
+mod methods;
+mod options;
+mod outcome;
+mod progress;
+mod report;
+mod status;
+#[cfg(feature = "serde")]
+mod stored;
+
+pub use conflict::{Cause, Conflict};
+pub use driver::solve;
+pub use error::SolveError;
+pub use options::{Method, Options};
+pub use outcome::{Outcome, outputs_of, point_of, row_multipliers_of};
+pub use progress::{CancelToken, Progress};
+pub use status::{Status, StopReason};

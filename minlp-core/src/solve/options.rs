@@ -1,0 +1,217 @@
+//! How to solve.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::progress::Callback;
+use super::{CancelToken, Progress, SolveError};
+use crate::budget::Budget;
+use crate::penalty::Penalty;
+use crate::search::{Part, Settings};
+
+/// More threads than this are a slip of the hand, and each costs a copy of the search.
+const MOST_THREADS: usize = 1024;
+/// A longer time limit, in seconds, is cut to this, about 30 years, which every platform's clock can hold.
+const LONGEST_TIME_LIMIT: f64 = 1e9;
+
+/// The way a model is solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Method {
+    /// The whole search, with proofs.
+    #[default]
+    Auto,
+    /// One run of the exact penalty loop as published, with a record of each round. It proves nothing.
+    ExactPenalty,
+    /// One local solve from the start, and another with any integers rounded and fixed. It proves nothing.
+    Local,
+}
+
+impl Method {
+    /// Every method, with its name on the command line.
+    pub const NAMED: &[(&str, Method)] =
+        &[("auto", Self::Auto), ("exact_penalty", Self::ExactPenalty), ("local", Self::Local)];
+}
+
+/// How to solve. Start from `Options::default()`, and call a method for each setting to change.
+///
+/// The settings are checked when a solve begins. With the `serde` feature all but the callback and the cancel
+/// token can be stored.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[must_use]
+pub struct Options {
+    /// In seconds.
+    time_limit: Option<f64>,
+    seed: u64,
+    threads: usize,
+    pub(super) method: Method,
+    gap: f64,
+    absolute_gap: f64,
+    objective_target: Option<f64>,
+    tolerance: f64,
+    penalty: Penalty,
+    keep_best: usize,
+    disabled: Vec<Part>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) callback: Option<Callback>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    cancel_token: Option<CancelToken>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let settings = Settings::default();
+        Self {
+            time_limit: None,
+            seed: settings.seed,
+            threads: settings.threads,
+            method: Method::default(),
+            gap: settings.relative_gap,
+            absolute_gap: settings.absolute_gap,
+            objective_target: settings.target,
+            tolerance: settings.tolerance,
+            penalty: settings.penalty,
+            keep_best: settings.keep,
+            disabled: settings.disabled,
+            callback: None,
+            cancel_token: None,
+        }
+    }
+}
+
+impl Options {
+    /// Keeps improving until there is a proof or this much time has passed.
+    ///
+    /// By default there is no limit: the run ends by itself on a count of work, and so can be repeated.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit.as_secs_f64()), ..self }
+    }
+
+    /// The seed of all random choices. The default is 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// How many threads search. The default is 1.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// The way to solve. The default is [`Method::Auto`].
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// A solution is optimal once no other can be better by more than this share. The default is 1e-4.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// A solution is also optimal once no other can be better by more than this amount. The default is 1e-6.
+    pub fn absolute_gap(self, absolute_gap: f64) -> Self {
+        Self { absolute_gap, ..self }
+    }
+
+    /// Stops at the first solution whose objective is at least this good.
+    pub fn objective_target(self, target: f64) -> Self {
+        Self { objective_target: Some(target), ..self }
+    }
+
+    /// By how much a constraint may miss, in its own units. The default is 1e-6.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// The function that penalises a fractional bit.
+    pub fn penalty(self, penalty: Penalty) -> Self {
+        Self { penalty, ..self }
+    }
+
+    /// Looks for the `count` best solutions that differ in an integer or catalogue variable. The default is 1.
+    ///
+    /// Those after the first are the solution's `alternatives`.
+    pub fn keep_best(self, count: usize) -> Self {
+        Self { keep_best: count, ..self }
+    }
+
+    /// Switches off one part of the search.
+    pub fn disable(mut self, part: Part) -> Self {
+        self.disabled.push(part);
+        self
+    }
+
+    /// Calls `callback`, on the thread that called the solve, at each better solution and from time to time between.
+    ///
+    /// If it returns `ControlFlow::Break(())`, the run ends with its best point so far.
+    pub fn on_progress(self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Self {
+        Self { callback: Some(Callback(Arc::new(Mutex::new(callback)))), ..self }
+    }
+
+    /// Ends the run with its best point so far once `token` is cancelled.
+    pub fn cancel_token(self, token: &CancelToken) -> Self {
+        Self { cancel_token: Some(token.clone()), ..self }
+    }
+
+    /// Checks the settings, as every solve does first.
+    ///
+    /// # Errors
+    ///
+    /// [`SolveError::InvalidOption`], which names the first setting that is out of range.
+    pub fn check(&self) -> Result<(), SolveError> {
+        let fault = |name: &str, reason: String| SolveError::InvalidOption { name: name.into(), reason };
+        let require = |name: &str, value: f64, holds: bool, wanted: &str| {
+            if holds && value.is_finite() {
+                Ok(())
+            } else {
+                Err(fault(name, format!("it must be {wanted}, not {value}")))
+            }
+        };
+        let not_negative =
+            |name: &str, value: f64| require(name, value, value >= 0.0, "a finite number of 0 or more");
+        not_negative("time_limit", self.time_limit.unwrap_or(0.0))?;
+        not_negative("gap", self.gap)?;
+        not_negative("absolute_gap", self.absolute_gap)?;
+        require("objective_target", self.objective_target.unwrap_or(0.0), true, "a finite number")?;
+        require("tolerance", self.tolerance, self.tolerance > 0.0, "a finite number above 0")?;
+        require("keep_best", self.keep_best as f64, self.keep_best > 0, "1 or more")?;
+        if !(1..=MOST_THREADS).contains(&self.threads) {
+            return Err(fault(
+                "threads",
+                format!("it must be from 1 to {MOST_THREADS}, not {}", self.threads),
+            ));
+        }
+        self.penalty.check().map_err(|reason| fault("penalty", reason))
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            seed: self.seed,
+            threads: self.threads,
+            relative_gap: self.gap,
+            absolute_gap: self.absolute_gap,
+            target: self.objective_target,
+            tolerance: self.tolerance,
+            keep: self.keep_best,
+            penalty: self.penalty,
+            disabled: self.disabled.clone(),
+        }
+    }
+
+    /// The budget of a run that began at `began`. The options must have passed their check.
+    pub(super) fn budget(&self, began: Instant) -> Budget {
+        let deadline =
+            self.time_limit.map(|limit| began + Duration::from_secs_f64(limit.min(LONGEST_TIME_LIMIT)));
+        let budget = Budget::until(deadline);
+        match &self.cancel_token {
+            Some(token) => budget.stopped_by(Arc::clone(&token.0)),
+            None => budget,
+        }
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.cancel_token.as_ref().is_some_and(CancelToken::is_cancelled)
+    }
+}

@@ -1,0 +1,179 @@
+//! A solution, with all that is known of it.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use super::report::{self, Table};
+use super::{Status, StopReason};
+use crate::display::{Number, printable, write_table};
+use crate::penalty::Round;
+use crate::problem::Problem;
+
+/// A point that was checked against the model as written, with its variables and constraints by name.
+///
+/// It prints as its status, its objective and a table of the variables.
+#[derive(Clone)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(from = "super::stored::Stored", into = "super::stored::Stored")
+)]
+pub struct Outcome {
+    pub(super) objective: f64,
+    pub(super) status: Status,
+    pub(super) stop_reason: StopReason,
+    /// Or why there is none.
+    pub(super) bound: Result<f64, String>,
+    pub(super) gap: Option<f64>,
+    pub(super) elapsed: Duration,
+    pub(super) rounds: Vec<Round>,
+    pub(super) alternatives: Vec<Outcome>,
+    pub(super) details: Arc<Details>,
+}
+
+/// The point, and what is worked out from it only when asked for. Read back from storage, it has the tables alone.
+#[derive(Default)]
+pub(super) struct Details {
+    pub problem: Arc<Problem>,
+    pub point: Vec<f64>,
+    pub outputs: OnceLock<Vec<f64>>,
+    pub values: OnceLock<Table>,
+    pub slacks: OnceLock<Table>,
+    pub row_multipliers: OnceLock<Option<Vec<f64>>>,
+    pub multipliers: OnceLock<Table>,
+}
+
+impl Outcome {
+    /// The value of the objective; 0 if the model has none.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// Whether the solution is proved optimal.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Why the run ended.
+    pub fn stop_reason(&self) -> StopReason {
+        self.stop_reason
+    }
+
+    /// A value that no solution can beat, if one was proved.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound.as_ref().ok().copied()
+    }
+
+    /// Why there is no bound, if there is none.
+    pub fn why_no_bound(&self) -> Option<&str> {
+        self.bound.as_ref().err().map(String::as_str)
+    }
+
+    /// The distance from the objective to the bound, as a share of the larger; 0 within the absolute gap.
+    pub fn gap(&self) -> Option<f64> {
+        self.gap
+    }
+
+    /// How long the run took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// The rounds of `Method::ExactPenalty`; none for another method.
+    pub fn rounds(&self) -> &[Round] {
+        &self.rounds
+    }
+
+    /// The next best solutions, in order, when `Options::keep_best` asks for more than one.
+    pub fn alternatives(&self) -> &[Outcome] {
+        &self.alternatives
+    }
+
+    /// The value of a variable, such as `"lots[2]"`.
+    pub fn value(&self, name: &str) -> Option<f64> {
+        self.value_table().get(name)
+    }
+
+    /// The name and value of each variable, in the model's order.
+    pub fn values(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.value_table().iter()
+    }
+
+    /// How far a constraint, such as `"link[2]"`, is from its nearer limit.
+    ///
+    /// For an `if` or `either` it is the least slack in the branch taken, and infinite if no row is in force.
+    pub fn slack(&self, name: &str) -> Option<f64> {
+        self.slack_table().get(name)
+    }
+
+    /// The name and slack of each constraint, in the model's order.
+    pub fn slacks(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.slack_table().iter()
+    }
+
+    /// How fast the objective changes as the right-hand side of a constraint rises, with the integers fixed.
+    ///
+    /// The first call takes one local solve. `None` if there is no such constraint, or if that solve does not
+    /// confirm the point as a local optimum, as can happen after a run that was cut short.
+    pub fn multiplier(&self, name: &str) -> Option<f64> {
+        let Details { problem, point, multipliers, .. } = &*self.details;
+        let table = || row_multipliers_of(self).map(|of_rows| report::multipliers(problem, point, of_rows));
+        multipliers.get_or_init(|| table().unwrap_or_default()).get(name)
+    }
+
+    fn value_table(&self) -> &Table {
+        let Details { problem, point, values, .. } = &*self.details;
+        values.get_or_init(|| report::named_values(problem, point).collect())
+    }
+
+    fn slack_table(&self) -> &Table {
+        let Details { problem, point, slacks, .. } = &*self.details;
+        slacks.get_or_init(|| report::slacks(problem, point))
+    }
+}
+
+/// The value of every variable, helpers too, by its index in the builder. Empty once stored and read back.
+pub fn point_of(outcome: &Outcome) -> &[f64] {
+    &outcome.details.point
+}
+
+/// The value of every output, by its index in the builder. Empty once stored and read back.
+pub fn outputs_of(outcome: &Outcome) -> &[f64] {
+    let Details { problem, point, outputs, .. } = &*outcome.details;
+    outputs.get_or_init(|| {
+        let written = problem.as_written();
+        let values = written.values_at(point);
+        written.outputs.iter().map(|output| values.of(output)).collect()
+    })
+}
+
+/// The multiplier of every row, by its index in the builder, as in [`Outcome::multiplier`].
+pub fn row_multipliers_of(outcome: &Outcome) -> Option<&[f64]> {
+    let Details { problem, point, row_multipliers, .. } = &*outcome.details;
+    row_multipliers.get_or_init(|| report::row_multipliers(problem, point, outcome.objective)).as_deref()
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "status     {} ({})", self.status, self.stop_reason)?;
+        writeln!(out, "objective  {}", Number(self.objective))?;
+        match (&self.bound, self.gap.unwrap_or(0.0)) {
+            (Ok(bound), gap) => write!(out, "bound      {} (gap {:.2}%)", Number(*bound), 100.0 * gap)?,
+            (Err(reason), _) => write!(out, "bound      none: {}", printable(reason))?,
+        }
+        write_table(out, ["variable", "value"], self.value_table().iter())
+    }
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Outcome")
+            .field("objective", &self.objective)
+            .field("status", &self.status)
+            .field("stop_reason", &self.stop_reason)
+            .field("bound", &self.bound)
+            .field("values", &self.values().collect::<Vec<_>>())
+            .finish_non_exhaustive()
+    }
+}

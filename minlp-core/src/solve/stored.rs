@@ -1,0 +1,99 @@
+//! The stored form of a solution. Every later release must read it: add fields with defaults, and change none.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::outcome::Details;
+use super::report::Table;
+use super::{Outcome, Status, StopReason};
+use crate::penalty::Round;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Outcome")]
+pub(super) struct Stored {
+    status: Status,
+    stop_reason: StopReason,
+    objective: f64,
+    bound: Option<f64>,
+    why_no_bound: Option<String>,
+    gap: Option<f64>,
+    #[serde(default)]
+    seconds: f64,
+    variables: Vec<StoredVariable>,
+    #[serde(default)]
+    constraints: Vec<StoredConstraint>,
+    #[serde(default)]
+    rounds: Vec<Round>,
+    #[serde(default)]
+    alternatives: Vec<Outcome>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredVariable {
+    name: String,
+    value: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredConstraint {
+    name: String,
+    /// Missing where it is infinite, which JSON cannot hold.
+    slack: Option<f64>,
+    multiplier: Option<f64>,
+}
+
+impl From<Outcome> for Stored {
+    fn from(outcome: Outcome) -> Self {
+        let constraint = |(name, slack): (&str, f64)| StoredConstraint {
+            name: name.into(),
+            slack: slack.is_finite().then_some(slack),
+            multiplier: outcome.multiplier(name),
+        };
+        Self {
+            status: outcome.status,
+            stop_reason: outcome.stop_reason,
+            objective: outcome.objective,
+            bound: outcome.bound(),
+            why_no_bound: outcome.why_no_bound().map(Into::into),
+            gap: outcome.gap,
+            seconds: outcome.elapsed.as_secs_f64(),
+            variables: outcome
+                .values()
+                .map(|(name, value)| StoredVariable { name: name.into(), value })
+                .collect(),
+            constraints: outcome.slacks().map(constraint).collect(),
+            rounds: outcome.rounds,
+            alternatives: outcome.alternatives,
+        }
+    }
+}
+
+impl From<Stored> for Outcome {
+    fn from(stored: Stored) -> Self {
+        let constraints = stored.constraints.iter();
+        let values: Table =
+            stored.variables.into_iter().map(|variable| (variable.name, variable.value)).collect();
+        let slacks: Table =
+            constraints.clone().map(|row| (&row.name, row.slack.unwrap_or(f64::INFINITY))).collect();
+        let multipliers: Table = constraints.filter_map(|row| Some((&row.name, row.multiplier?))).collect();
+        Self {
+            objective: stored.objective,
+            status: stored.status,
+            stop_reason: stored.stop_reason,
+            bound: stored.bound.ok_or(stored.why_no_bound.unwrap_or_default()),
+            gap: stored.gap,
+            elapsed: Duration::try_from_secs_f64(stored.seconds).unwrap_or_default(),
+            rounds: stored.rounds,
+            alternatives: stored.alternatives,
+            details: Arc::new(Details {
+                values: values.into(),
+                slacks: slacks.into(),
+                multipliers: multipliers.into(),
+                row_multipliers: None.into(),
+                ..Details::default()
+            }),
+        }
+    }
+}
