@@ -1,6 +1,6 @@
 //! How far an iterate is from a solution, and from showing that there is none nearby.
 
-use super::iterate::{ELASTIC_COST, Iterate, magnitude};
+use super::iterate::{ELASTIC_COST, Iterate};
 use super::matrix::largest;
 use super::reduced::Reduced;
 
@@ -15,6 +15,10 @@ pub(super) struct Errors {
     pub violation: f64,
     /// The largest slope of the Lagrangian, times the size of its variable.
     pub dual: f64,
+    /// The most that moving one variable could gain.
+    pub gain: f64,
+    /// The largest slope of the objective, times the size of its variable.
+    pub pull: f64,
     pub complementarity: f64,
     /// A change of the objective that counts as large: the lesser of its size and that of its slopes.
     pub objective_size: f64,
@@ -29,7 +33,7 @@ impl Errors {
         let mut saturated = 0.0;
         for (index, &multiplier) in iterate.multipliers.iter().enumerate() {
             model.slopes(index).for_each(|(place, slope)| slopes[place] += multiplier * slope);
-            if multiplier.abs() > 0.9 * ELASTIC_COST && multiplier * model.values[index] > 0.0 {
+            if iterate.is_saturated(index, model.values[index]) {
                 saturated += model.values[index].abs();
             }
         }
@@ -39,24 +43,37 @@ impl Errors {
         }
         let noise = SLOPE_NOISE * largest(iterate.multipliers.iter().map(|multiplier| multiplier.abs()));
         let sized = |slopes: &[f64], noise: f64| {
-            largest(slopes.iter().zip(&iterate.x).map(|(slope, &x)| (slope.abs() - noise) * magnitude(x)))
+            largest(
+                slopes
+                    .iter()
+                    .zip(&iterate.x)
+                    .enumerate()
+                    .map(|(place, (slope, &x))| (slope.abs() - noise) * model.size(place, x)),
+            )
         };
+        let pull = sized(&model.gradient, 0.0);
+        let dual = sized(scratch, noise);
+        // A slope that leads into a bound can gain no more than the room that is left, however steep it is.
+        for (bound, gap) in iterate.bounds.iter().zip(&iterate.gaps[iterate.slack_count()..]) {
+            let gain = bound.sign * slopes[bound.place] * gap;
+            if gain > 0.0 && gain < scratch[bound.place].abs() {
+                scratch[bound.place] = gain;
+            }
+        }
         Self {
             violation: model.violation(),
-            dual: sized(scratch, noise),
+            dual,
+            gain: sized(scratch, noise),
+            pull,
             complementarity: iterate.complementarity(),
-            objective_size: model
-                .objective
-                .abs()
-                .min(1e2 * sized(&model.gradient, 0.0))
-                .max(model.objective_scale),
+            objective_size: model.objective.abs().min(1e2 * pull).max(model.objective_scale),
             saturated,
         }
     }
 
     /// The distance from a stationary point, relative to the objective.
     pub fn optimality(&self) -> f64 {
-        (0.1 * self.dual).max(self.complementarity) / self.objective_size
+        (0.1 * self.gain).max(self.complementarity) / self.objective_size
     }
 }
 
@@ -75,7 +92,7 @@ pub(super) fn rules_out_feasibility(model: &Reduced, iterate: &Iterate, slopes: 
         slopes.iter().zip(&model.gradient).zip(&iterate.x).enumerate().map(|(place, ((total, own), &x))| {
             let (slope, (lower, upper)) = (total - own, model.range(place));
             let room = if slope > 0.0 { x - lower } else { upper - x };
-            slope.abs() * if room.is_finite() { room } else { REACH * magnitude(x) }
+            slope.abs() * if room.is_finite() { room } else { REACH * model.size(place, x) }
         });
     missed > margin * weight && gains.sum::<f64>() < 0.5 * missed
 }

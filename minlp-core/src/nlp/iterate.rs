@@ -55,6 +55,12 @@ impl Iterate {
         self.gaps.iter().zip(&self.duals).map(|(gap, dual)| gap * dual).sum()
     }
 
+    /// Whether a constraint that misses by `value` has a multiplier near the elastic cost.
+    #[inline]
+    pub fn is_saturated(&self, index: usize, value: f64) -> bool {
+        self.multipliers[index].abs() > 0.9 * ELASTIC_COST && self.multipliers[index] * value > 0.0
+    }
+
     /// Sets a multiplier with the duals of its slacks, and centres those for `barrier`.
     pub fn set_multiplier(&mut self, index: usize, is_equality: bool, multiplier: f64, barrier: f64) {
         self.multipliers[index] = multiplier;

@@ -1,12 +1,17 @@
 //! A filter line search: a step must lower the barrier objective or what the elastic equations miss by.
 
-use super::iterate::{ELASTIC_COST, Iterate, magnitude};
+use super::iterate::{ELASTIC_COST, Iterate};
 use super::matrix::{largest, reset};
 use super::newton::{Direction, Newton};
 use super::reduced::Reduced;
 use crate::budget::Budget;
 use crate::problem::Order;
 
+const SLACK_RESET: f64 = 0.5;
+const DUAL_AHEAD: f64 = 10.0;
+const DUAL_CATCH: f64 = 0.0;
+const DUAL_CLIP: f64 = 0.01;
+const DUAL_SPREAD: f64 = 10000000000.0;
 /// The share of the predicted or the present measure by which a step must improve on it.
 const MARGIN: f64 = 1e-5;
 /// Relative to the first residual: below this the objective must fall, and above that no step may go.
@@ -114,8 +119,12 @@ impl LineSearch {
     pub fn step(&mut self, mut line: Line, budget: &mut Budget) -> Option<Taken> {
         let (longest, dual_length) = line.direction.step_lengths(line.iterate, line.boundary);
         let moves = line.iterate.x.iter().zip(&line.direction.solution);
-        let longest =
-            longest.min(LONGEST_MOVE / largest(moves.map(|(&x, change)| change.abs() / magnitude(x))));
+        let longest = longest.min(
+            LONGEST_MOVE
+                / largest(
+                    moves.enumerate().map(|(place, (&x, change))| change.abs() / line.model.size(place, x)),
+                ),
+        );
         let slope = barrier_slope(line.model, line.iterate, line.direction, line.barrier);
         let (mut length, mut trials) = (longest, 0.0);
         while trials < MOST_TRIALS && slope.is_finite() && !budget.interrupted() {
@@ -128,7 +137,7 @@ impl LineSearch {
                         line.model.evaluate(self.x.iter().copied(), Order::Hessian, budget);
                     }
                     if line.model.gather_slopes() {
-                        self.commit(line.iterate, Some(line.direction), dual_length, merit);
+                        self.commit(&mut line, false, length, dual_length, merit);
                         return taken;
                     }
                 } else if trials == 0.0
@@ -173,7 +182,7 @@ impl LineSearch {
             if self.accepts(&merit, first * slope, line.barrier) {
                 let finite = line.model.gather_slopes();
                 if finite {
-                    self.commit(line.iterate, None, dual_length, merit);
+                    self.commit(line, true, length, dual_length, merit);
                 }
                 return finite;
             }
@@ -211,12 +220,24 @@ impl LineSearch {
             }
         }
         budget.spend(6 * self.gaps.len());
-        model.evaluate(self.x.iter().copied(), order, budget).then(|| Merit::of(model, &self.gaps))
+        if !model.evaluate(self.x.iter().copied(), order, budget) {
+            return None;
+        }
+        // An inequality with room to spare leaves no residual, however it curves.
+        let (below, above) = self.gaps.split_at_mut(model.values.len());
+        for (((side, value), below), above) in
+            model.constraints.iter().zip(&model.values).zip(below).zip(above)
+        {
+            if !side.is_equality && *above - value > SLACK_RESET * *below {
+                *below = *above - value;
+            }
+        }
+        Some(Merit::of(model, &self.gaps))
     }
 
     fn accepts(&mut self, trial: &Merit, predicted: f64, barrier: f64) -> bool {
         let current = self.current;
-        if trial.residual > LARGEST_RESIDUAL * self.first_residual.max(current.residual)
+        if trial.residual > (LARGEST_RESIDUAL * self.first_residual).max(current.residual)
             || !self.filter.iter().all(|old| trial.improves_on(old, barrier))
         {
             return false;
@@ -233,21 +254,26 @@ impl LineSearch {
         better
     }
 
-    fn commit(
-        &mut self,
-        iterate: &mut Iterate,
-        direction: Option<&Direction>,
-        dual_length: f64,
-        merit: Merit,
-    ) {
-        let direction = direction.unwrap_or(&self.corrected);
+    fn commit(&mut self, line: &mut Line, corrected: bool, length: f64, dual_length: f64, merit: Merit) {
+        let direction = if corrected { &self.corrected } else { line.direction };
+        let iterate = &mut *line.iterate;
+        let dual_length = dual_length.min(DUAL_AHEAD * length).max((DUAL_CATCH * length).min(length));
         std::mem::swap(&mut iterate.x, &mut self.x);
         std::mem::swap(&mut iterate.gaps, &mut self.gaps);
-        let multipliers = &direction.solution[iterate.x.len()..];
-        for (values, changes) in
-            [(&mut iterate.multipliers, multipliers), (&mut iterate.duals, &direction.duals)]
+        let (count, kept) =
+            (iterate.multipliers.len(), if dual_length > 0.9 { 1.0 - line.boundary } else { DUAL_CLIP });
+        let (slacks, bounds) = iterate.duals.split_at_mut(2 * count);
+        let (below, above) = slacks.split_at_mut(count);
+        for (((multiplier, below), above), change) in
+            iterate.multipliers.iter_mut().zip(below).zip(above).zip(&direction.duals)
         {
-            values.iter_mut().zip(changes).for_each(|(value, change)| *value += dual_length * change);
+            let change = (dual_length * change).max((kept - 1.0) * *below).min((1.0 - kept) * *above);
+            (*multiplier, *below, *above) = (*multiplier + change, *below + change, *above - change);
+        }
+        for ((dual, change), gap) in
+            bounds.iter_mut().zip(&direction.duals[2 * count..]).zip(&iterate.gaps[2 * count..])
+        {
+            *dual = (*dual + dual_length * change).max(kept * *dual).max(line.barrier / (DUAL_SPREAD * gap));
         }
         self.current = merit;
     }

@@ -3,11 +3,18 @@
 //! With the slacks and duals eliminated, the matrix is `[H + S, J'; J, -D]` for positive diagonals `S` and `D`.
 
 use super::factor::Factors;
-use super::iterate::{Iterate, magnitude};
+use super::iterate::Iterate;
 use super::matrix::{largest, reset};
 use super::reduced::Reduced;
 use crate::budget::Budget;
 
+const ROW_SIZE_POWER: f64 = 1.0;
+const NOISE_SHIFT: f64 = 1.5;
+const METRIC_POWER: f64 = 100000000.0;
+
+const METRIC_FLOOR: f64 = 0.01;
+const METRIC_H: f64 = 1.0;
+const RETRY_ZERO: f64 = 0.001;
 /// Added to the two blocks so that any pivot order works: near the root of the rounding error.
 const PRIMAL_REGULARIZATION: f64 = 1e-8;
 const DUAL_REGULARIZATION: f64 = 1e-9;
@@ -64,9 +71,12 @@ pub(super) struct Newton {
     /// What was added to the Hessian in the last factorisation.
     pub shift: f64,
     last_shift: f64,
+    dual_shift: f64,
     /// One over the dual of each slack and the gap of each bound.
     inverses: Vec<f64>,
     diagonal: Vec<f64>,
+    /// What a shift of 1 adds to each variable: enough to outweigh its row of the Hessian.
+    metric: Vec<f64>,
     right_side: Vec<f64>,
     residual: Vec<f64>,
 }
@@ -74,13 +84,14 @@ pub(super) struct Newton {
 impl Newton {
     pub fn resize(&mut self, iterate: &Iterate) {
         reset(&mut self.slopes, iterate.x.len(), 0.0);
+        reset(&mut self.metric, iterate.x.len(), 0.0);
         reset(&mut self.values, iterate.multipliers.len(), 0.0);
         reset(&mut self.targets, iterate.gaps.len(), 0.0);
         reset(&mut self.inverses, iterate.gaps.len(), 0.0);
         for vector in [&mut self.diagonal, &mut self.right_side, &mut self.residual] {
             reset(vector, iterate.x.len() + iterate.multipliers.len(), 0.0);
         }
-        (self.shift, self.last_shift) = (0.0, 0.0);
+        (self.shift, self.last_shift, self.dual_shift) = (0.0, 0.0, 0.0);
     }
 
     /// Factors the matrix, with the Hessian shifted by at least `damping` and until the model curves upwards.
@@ -94,34 +105,68 @@ impl Newton {
         self.set_diagonal(model, iterate);
         let variables = iterate.x.len();
         let resumed = self.last_shift / SHIFT_DECAY;
-        let mut shift = damping.max(if self.shift > FIRST_SHIFT { resumed } else { 0.0 });
-        let mut dual_shift = DUAL_REGULARIZATION;
+        let mut shift = damping.max(if self.shift > RETRY_ZERO { resumed } else { 0.0 });
+        let mut dual_shift = (self.dual_shift / 2.0).max(DUAL_REGULARIZATION);
+        let mut has_metric = false;
         while shift < LARGEST_SHIFT && !budget.interrupted() {
+            if shift > 0.0 && !std::mem::replace(&mut has_metric, true) {
+                self.set_metric(model, iterate);
+            }
             for (row, &own) in self.diagonal.iter().enumerate() {
                 let place = model.matrix.diagonal(row);
                 model.matrix.values[place] = match iterate.x.get(row) {
-                    Some(&value) => own + (PRIMAL_REGULARIZATION + shift) / magnitude(value).powi(2),
-                    None => own - dual_shift,
+                    Some(&value) => {
+                        own + PRIMAL_REGULARIZATION / model.size(row, value).powi(2)
+                            + shift * self.metric[row]
+                    }
+                    None => {
+                        own - dual_shift
+                            * largest(
+                                model
+                                    .matrix
+                                    .left(row)
+                                    .map(|(place, slope)| slope.abs() * model.size(place, iterate.x[place])),
+                            )
+                            .max(1.0)
+                            .powf(ROW_SIZE_POWER)
+                    }
                 };
             }
             match self.factors.factor(&model.matrix, budget) {
                 Some(positive) if positive == variables => {
                     self.shift = shift;
+                    self.dual_shift = dual_shift;
                     self.last_shift = if shift > 0.0 { shift } else { self.last_shift };
                     return true;
                 }
-                Some(positive) if positive < variables => {}
+                Some(positive) if positive < variables && shift < NOISE_SHIFT => {}
                 // Only rounding error gives a constraint a positive pivot.
-                _ => dual_shift = (dual_shift * 10.0).min(FIRST_SHIFT),
+                _ if dual_shift < 1e-5 => {
+                    dual_shift *= 30.0;
+                    continue;
+                }
+                _ => {}
             }
             shift = match (shift > 0.0, resumed > 0.0) {
-                (true, true) => shift * SHIFT_GROWTH,
-                (true, false) => shift * FIRST_SHIFT_GROWTH,
+                (true, true) => (shift * SHIFT_GROWTH).min(NOISE_SHIFT.max(2.0 * shift)),
+                (true, false) => (shift * FIRST_SHIFT_GROWTH).min(NOISE_SHIFT.max(2.0 * shift)),
                 (false, true) => resumed.max(PRIMAL_REGULARIZATION),
                 (false, false) => FIRST_SHIFT,
             };
         }
         false
+    }
+
+    fn set_metric(&mut self, model: &Reduced, iterate: &Iterate) {
+        for (row, &x) in iterate.x.iter().enumerate() {
+            let size = model.size(row, x);
+            self.metric[row] = METRIC_FLOOR / (size * size) + (-model.curvatures[row]).max(0.0);
+            for (column, value) in model.matrix.left(row) {
+                let ratio = model.size(column, iterate.x[column]) / size;
+                self.metric[row] += value.abs() * ratio;
+                self.metric[column] += value.abs() / ratio;
+            }
+        }
     }
 
     fn set_diagonal(&mut self, model: &Reduced, iterate: &Iterate) {

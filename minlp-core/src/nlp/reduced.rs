@@ -35,6 +35,8 @@ pub(super) struct Reduced {
     /// The point last evaluated, fixed variables included.
     pub point: Vec<f64>,
     pub free: Vec<usize>,
+    /// For each free variable, a change that moves the scaled constraints by about 1.
+    pub units: Vec<f64>,
     pub constraints: Vec<Constraint>,
     /// The scaled objective, constraints and gradient at `point`.
     pub objective: f64,
@@ -62,6 +64,7 @@ impl Reduced {
             objective_scale: 1.0,
             point: vec![0.0; problem.variables.len()],
             free: Vec::new(),
+            units: Vec::new(),
             constraints: Vec::new(),
             objective: 0.0,
             values: Vec::new(),
@@ -125,6 +128,7 @@ impl Reduced {
         reset(&mut matrix.values, matrix.columns.len(), 0.0);
         reset(&mut self.values, constraints.len(), 0.0);
         reset(&mut self.gradient, free.len(), 0.0);
+        reset(&mut self.units, free.len(), 1.0);
         reset(&mut self.curvatures, free.len(), 0.0);
         self.objective_scale = 1.0;
         budget.spend(4 * entries + bounds.work());
@@ -134,6 +138,12 @@ impl Reduced {
     #[inline]
     pub fn range(&self, place: usize) -> (f64, f64) {
         (self.bounds.lower[self.free[place]], self.bounds.upper[self.free[place]])
+    }
+
+    /// The size by which changes of a free variable at `value` are judged.
+    #[inline]
+    pub fn size(&self, place: usize, value: f64) -> f64 {
+        if value.abs() > self.units[place] { value.abs() } else { self.units[place] }
     }
 
     /// The slopes of a constraint in the free variables.

@@ -6,6 +6,18 @@ use super::reduced::Reduced;
 use crate::budget::Budget;
 use crate::problem::Order;
 
+const RAISE: f64 = 10.0;
+const MOST_RAISED: f64 = 10000.0;
+const SIZE_POWER: f64 = 0.0;
+const UNIT_POWER: f64 = 1.0;
+const LARGEST_UNIT: f64 = 1000000.0;
+const RANGE_POWER: f64 = 0.0;
+const BOUND_PUSH: f64 = 0.1;
+const RANGE_PUSH: f64 = 0.01;
+const DUAL_POWER: f64 = 1.0;
+const RESIDUAL_BARRIER: f64 = 1.0;
+const RESCALE_AT: f64 = 30.0;
+const WARM_SLACK: f64 = 0.001;
 /// How far a start is moved inside its bounds, as a share of its size or range.
 const COLD_PUSH: f64 = 1e-2;
 const WARM_PUSH: f64 = 1e-3;
@@ -34,7 +46,16 @@ pub(super) fn place(model: &mut Reduced, iterate: &mut Iterate, warm: bool, budg
     for (place, value) in iterate.x.iter_mut().enumerate() {
         let (lower, upper) = model.range(place);
         let wanted = if value.is_finite() { *value } else { 0.0 }.max(lower).min(upper);
-        let margin = push * magnitude(wanted).min(upper - lower);
+        let at_bound = !warm && (wanted == lower || wanted == upper);
+        let margin = if at_bound {
+            (BOUND_PUSH * magnitude(wanted).min(upper - lower)).max(if upper - lower < 1e5 {
+                RANGE_PUSH * (upper - lower)
+            } else {
+                0.0
+            })
+        } else {
+            push * magnitude(wanted).min(upper - lower)
+        };
         *value =
             wanted.max(lower + margin).min(upper - margin) + JITTER * margin * (2.0 * random.f64() - 1.0);
     }
@@ -79,14 +100,30 @@ fn redraw((lower, upper): (f64, f64), draw: i32, random: &mut fastrand::Rng) -> 
 }
 
 /// Scales the objective and each constraint by its slopes at the point last evaluated.
-pub(super) fn scale(model: &mut Reduced) {
-    for index in 0..model.constraints.len() {
-        let steepest = largest(model.slopes(index).map(|(_, slope)| slope.abs()));
-        let scale = &mut model.constraints[index].scale;
-        *scale =
-            (*scale * ROW_SLOPE / steepest).abs().clamp(SMALLEST_SCALE, LARGEST_ROW_SCALE).copysign(*scale);
+pub(super) fn scale(model: &mut Reduced, x: &[f64], steepest_in_column: &mut [f64]) {
+    steepest_in_column.fill(0.0);
+    for place in 0..x.len() {
+        let (lower, upper) = model.range(place);
+        model.units[place] = magnitude(x[place]).powf(SIZE_POWER).max(if upper - lower < 1e6 {
+            (upper - lower).powf(RANGE_POWER)
+        } else {
+            1.0
+        });
     }
-    let steepest = largest(model.gradient.iter().map(|slope| slope.abs()));
+    for index in 0..model.constraints.len() {
+        let steepest = steepest(model, model.slopes(index));
+        let scale = (ROW_SLOPE / steepest).clamp(SMALLEST_SCALE, LARGEST_ROW_SCALE);
+        model.constraints[index].scale *= scale;
+        for (place, slope) in model.slopes(index) {
+            steepest_in_column[place] = steepest_in_column[place].max(scale * slope.abs());
+        }
+    }
+    for (place, &slope) in steepest_in_column.iter().enumerate().filter(|(_, slope)| **slope > 0.0) {
+        let (lower, upper) = model.range(place);
+        model.units[place] =
+            slope.powf(-UNIT_POWER).min(upper - lower).min(LARGEST_UNIT).max(model.units[place]);
+    }
+    let steepest = steepest(model, model.gradient.iter().copied().enumerate());
     model.objective_scale =
         (model.objective_scale * OBJECTIVE_SLOPE / steepest).clamp(SMALLEST_SCALE, LARGEST_OBJECTIVE_SCALE);
     model.gather_values();
@@ -101,13 +138,16 @@ pub(super) fn centre(
     slopes: &mut [f64],
 ) -> f64 {
     let barrier = if known.is_some() { WARM_BARRIER } else { COLD_BARRIER };
-    let least_slack = if known.is_some() { WARM_PUSH } else { COLD_SLACK };
+    let missed = model.constraints.iter().zip(&model.values).map(|(side, &value)| side.excess(value));
+    let barrier = barrier * (RESIDUAL_BARRIER * if known.is_some() { 0.0 } else { largest(missed) }).max(1.0);
+    let centred = |gap: f64| if known.is_some() { barrier / gap } else { barrier / gap.powf(DUAL_POWER) };
+    let least_slack = if known.is_some() { WARM_SLACK } else { COLD_SLACK };
     slopes.copy_from_slice(&model.gradient);
     for (index, (constraint, &value)) in model.constraints.iter().zip(&model.values).enumerate() {
         let guess =
             known.map_or(0.0, |known| known[constraint.row] * model.objective_scale / constraint.scale);
         let slack = if known.is_some() { -value } else { value.abs() }.max(least_slack);
-        let least = if constraint.is_equality { -ELASTIC_COST / 2.0 } else { barrier / slack };
+        let least = if constraint.is_equality { -ELASTIC_COST / 2.0 } else { centred(slack) };
         let multiplier = guess.max(least).min(ELASTIC_COST / 2.0);
         iterate.set_multiplier(index, constraint.is_equality, multiplier, barrier);
         if !constraint.is_equality {
@@ -121,7 +161,66 @@ pub(super) fn centre(
         let gap = (bound.sign * (iterate.x[bound.place] - bound.value)).max(f64::MIN_POSITIVE.sqrt());
         let near = known.is_some() && gap < 2.0 * WARM_PUSH * magnitude(bound.value);
         let guess = if near { bound.sign * slopes[bound.place] } else { 0.0 };
-        (iterate.gaps[pair], iterate.duals[pair]) = (gap, guess.max(barrier / gap));
+        (iterate.gaps[pair], iterate.duals[pair]) = (gap, guess.max(centred(gap)));
     }
     barrier
+}
+
+/// Scales up the constraints and the objective where their slopes have become far smaller. Says if it did.
+pub(super) fn rescale(model: &mut Reduced, iterate: &mut Iterate, barrier: &mut f64, raise: bool) -> bool {
+    let (count, mut changed) = (model.constraints.len(), false);
+    for index in 0..count {
+        let side = model.constraints[index];
+        if raise
+            && iterate.is_saturated(index, model.values[index])
+            && steepest(model, model.slopes(index)) < MOST_RAISED
+        {
+            model.constraints[index].scale *= RAISE;
+            let below = iterate.gaps[index];
+            iterate.set_multiplier(index, side.is_equality, iterate.multipliers[index] / RAISE, *barrier);
+            let _ = below;
+            changed = true;
+            continue;
+        }
+        if side.scale.abs() * RESCALE_AT > LARGEST_ROW_SCALE {
+            continue;
+        }
+        let steepest = steepest(model, model.slopes(index));
+        let factor = (ROW_SLOPE / steepest).min(LARGEST_ROW_SCALE / side.scale.abs());
+        if factor > RESCALE_AT {
+            let below = factor * iterate.gaps[index];
+            model.constraints[index].scale *= factor;
+            iterate.set_multiplier(index, side.is_equality, iterate.multipliers[index] / factor, *barrier);
+            if !side.is_equality {
+                iterate.gaps[index] = below;
+            }
+            changed = true;
+        }
+    }
+    let steepest = steepest(model, model.gradient.iter().copied().enumerate());
+    let heaviest = largest(iterate.multipliers.iter().map(|multiplier| multiplier.abs()));
+    let factor =
+        (OBJECTIVE_SLOPE / steepest).min(1.0 / model.objective_scale).min(0.1 * ELASTIC_COST / heaviest);
+    if !raise && factor > RESCALE_AT {
+        model.objective_scale *= factor;
+        *barrier *= factor;
+        for (index, side) in model.constraints.iter().enumerate() {
+            let below = iterate.gaps[index];
+            iterate.set_multiplier(index, side.is_equality, factor * iterate.multipliers[index], *barrier);
+            if !side.is_equality {
+                iterate.gaps[index] = below;
+            }
+        }
+        iterate.duals[2 * count..].iter_mut().for_each(|dual| *dual *= factor);
+        changed = true;
+    }
+    if changed {
+        model.gather_values();
+        model.gather_slopes();
+    }
+    changed
+}
+
+fn steepest(model: &Reduced, slopes: impl Iterator<Item = (usize, f64)>) -> f64 {
+    largest(slopes.map(|(place, slope)| slope.abs() * model.units[place]))
 }
