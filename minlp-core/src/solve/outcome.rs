@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::report::{self, Table};
 use super::{Status, StopReason};
+use crate::budget::Budget;
 use crate::display::{Number, printable, write_table};
 use crate::penalty::Round;
 use crate::problem::Problem;
@@ -40,7 +41,6 @@ pub(super) struct Details {
     pub outputs: OnceLock<Vec<f64>>,
     pub values: OnceLock<Table>,
     pub slacks: OnceLock<Table>,
-    pub row_multipliers: OnceLock<Option<Vec<f64>>>,
     pub multipliers: OnceLock<Table>,
 }
 
@@ -118,7 +118,10 @@ impl Outcome {
     /// confirm the point as a local optimum, as can happen after a run that was cut short.
     pub fn multiplier(&self, name: &str) -> Option<f64> {
         let Details { problem, point, multipliers, .. } = &*self.details;
-        let table = || row_multipliers_of(self).map(|of_rows| report::multipliers(problem, point, of_rows));
+        let table = || {
+            row_multipliers_of(self, &mut Budget::unlimited())
+                .map(|of_rows| report::multipliers(problem, point, &of_rows))
+        };
         multipliers.get_or_init(|| table().unwrap_or_default()).get(name)
     }
 
@@ -149,9 +152,9 @@ pub fn outputs_of(outcome: &Outcome) -> &[f64] {
 }
 
 /// The multiplier of every row, by its index in the builder, as in [`Outcome::multiplier`].
-pub fn row_multipliers_of(outcome: &Outcome) -> Option<&[f64]> {
-    let Details { problem, point, row_multipliers, .. } = &*outcome.details;
-    row_multipliers.get_or_init(|| report::row_multipliers(problem, point, outcome.objective)).as_deref()
+pub fn row_multipliers_of(outcome: &Outcome, budget: &mut Budget) -> Option<Vec<f64>> {
+    let Details { problem, point, .. } = &*outcome.details;
+    report::row_multipliers(problem, point, outcome.objective, budget)
 }
 
 impl fmt::Display for Outcome {

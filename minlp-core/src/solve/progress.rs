@@ -33,6 +33,13 @@ impl CancelToken {
     }
 }
 
+/// The token is cancelled once the flag is raised, as by a signal handler.
+impl From<Arc<AtomicBool>> for CancelToken {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
 /// The state of a run, as the progress callback sees it.
 pub struct Progress<'a> {
     pub(super) problem: &'a Problem,

@@ -103,10 +103,14 @@ pub(super) fn violations(problem: &Problem, point: &[f64], tolerance: f64) -> Ve
 }
 
 /// The multiplier of each row as written, from a local solve with the discrete decisions fixed.
-pub(super) fn row_multipliers(problem: &Problem, point: &[f64], objective: f64) -> Option<Vec<f64>> {
+pub(super) fn row_multipliers(
+    problem: &Problem,
+    point: &[f64],
+    objective: f64,
+    budget: &mut Budget,
+) -> Option<Vec<f64>> {
     let fixed = with_decisions_fixed(problem, point)?;
     let (lower, upper) = fixed.bounds();
-    let budget = &mut Budget::unlimited();
     let mut solver = LocalSolver::new(&fixed, budget);
     let status = solver.solve(&lower, &upper, point, &LocalOptions::default(), budget);
     let stayed = (solver.objective() - objective).abs() <= LARGEST_DRIFT * objective.abs().max(1.0);
