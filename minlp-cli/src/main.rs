@@ -1,1 +1,87 @@
-fn main() {}
+//! The `minlp` program: solves a .nl file for a person, for a script, or for Pyomo, JuMP and AMPL.
+
+mod arguments;
+mod json;
+mod options;
+mod plot;
+mod progress;
+mod run;
+mod sol;
+mod verdict;
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+
+use minlp_core::display::printable;
+use minlp_core::nl::{NlFile, write_whole};
+
+use arguments::{Arguments, Format};
+use options::Request;
+use run::Run;
+use verdict::Verdict;
+
+const NO_SOLUTION: u8 = 1;
+/// As for a fault that clap finds.
+const BAD_INPUT: u8 = 2;
+
+fn main() -> ExitCode {
+    let started = Instant::now();
+    solve_and_report(&Arguments::parse(), started).unwrap_or_else(|error| {
+        warn(&format!("error: {error}"));
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode, Box<dyn Error>> {
+    let environment = std::env::var_os("minlp_options").unwrap_or_default();
+    let run = Run::new(Request::parse(&environment.to_string_lossy(), &arguments.options)?, started);
+    let NlFile { problem, variables, rows, objectives } = NlFile::read(&arguments.model)?;
+    if objectives > 1 {
+        warn(&format!("note: only the first of the {objectives} objectives is used"));
+    }
+    let problem = Arc::new(problem);
+    // Freeing a large model piece by piece would only delay the exit.
+    std::mem::forget(Arc::clone(&problem));
+    let (solved, history) = run.solve(problem, arguments.plot.is_some())?;
+
+    match (arguments.format, &solved) {
+        (Format::Ampl, _) => {
+            let multipliers = solved.as_ref().map_or(Ok(None), |outcome| run.multipliers(outcome))?;
+            let text = sol::text(&solved, sol::Counts { variables, rows }, multipliers.as_deref());
+            save(&arguments.model.with_extension("sol"), &text)?;
+            // The .sol file is the answer, and holds this line too.
+            let _ = print(&sol::message(&solved));
+        }
+        (_, Err(error)) if Verdict::of(&solved) == Verdict::Failure => return Err(error.to_string().into()),
+        (Format::Json, _) => print(&json::text(&solved, started.elapsed())?)?,
+        (Format::Text, Ok(outcome)) => print(&outcome.to_string())?,
+        (Format::Text, Err(error)) => print(&error.to_string())?,
+    }
+    if let Some(path) = &arguments.plot {
+        let title = arguments.model.file_stem().unwrap_or_default().to_string_lossy();
+        save(path, &plot::svg(&title, &history, &solved)?)?;
+    }
+    let answered = solved.is_ok() || arguments.format == Format::Ampl;
+    Ok(if answered { ExitCode::SUCCESS } else { ExitCode::from(NO_SOLUTION) })
+}
+
+fn save(path: &Path, text: &str) -> Result<(), String> {
+    write_whole(path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
+
+/// A reader that has had enough, as `head` does, is no fault.
+fn print(text: &str) -> Result<(), String> {
+    match writeln!(io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {error}")),
+        _ => Ok(()),
+    }
+}
+
+fn warn(message: &str) {
+    // There is nowhere left to report a failure.
+    let _ = writeln!(io::stderr(), "{}", printable(message));
+}

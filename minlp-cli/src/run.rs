@@ -1,0 +1,79 @@
+//! One solve, with what a process adds to it: its clock, signals and the terminal.
+
+use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use minlp_core::budget::Budget;
+use minlp_core::problem::Problem;
+use minlp_core::solve::{self, CancelToken, Outcome, Progress};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::options::Request;
+use crate::plot::History;
+use crate::progress::ProgressLine;
+use crate::verdict::Solved;
+
+/// Multipliers take one more local solve, which may run past the time limit by this share of it.
+const OVERTIME_FOR_DUALS: f64 = 0.05;
+
+pub struct Run {
+    request: Request,
+    started: Instant,
+}
+
+impl Run {
+    /// The time limit counts from `started`.
+    pub fn new(request: Request, started: Instant) -> Self {
+        Self { request, started }
+    }
+
+    /// The history is complete only if `for_plot`.
+    pub fn solve(&self, problem: Arc<Problem>, for_plot: bool) -> io::Result<(Solved, History)> {
+        let mut options = self.request.solver.clone().cancel_token(&CancelToken::from(interruption()?));
+        if let Some(limit) = self.request.time_limit {
+            options = options.time_limit(limit.saturating_sub(self.started.elapsed()));
+        }
+        let on_terminal = io::stderr().is_terminal();
+        let watchers = Arc::new(Mutex::new((History::default(), ProgressLine::default())));
+        if for_plot || on_terminal {
+            let watchers = Arc::clone(&watchers);
+            options = options.on_progress(move |progress: &Progress| {
+                let (history, line) = &mut *watchers.lock().unwrap();
+                history.record(progress);
+                if on_terminal {
+                    line.show(progress);
+                }
+                ControlFlow::Continue(())
+            });
+        }
+        let solved = solve::solve(problem, &options, None);
+        let (mut history, line) = std::mem::take(&mut *watchers.lock().unwrap());
+        line.clear();
+        history.close(&solved);
+        Ok((solved, history))
+    }
+
+    /// A multiplier for each row, if they are wanted and can be had in time.
+    pub fn multipliers(&self, outcome: &Outcome) -> io::Result<Option<Vec<f64>>> {
+        if !self.request.duals {
+            return Ok(None);
+        }
+        let deadline = self.request.time_limit.and_then(|limit| {
+            let overtime = Duration::from_secs_f64(OVERTIME_FOR_DUALS * limit.as_secs_f64());
+            self.started.checked_add(limit.saturating_add(overtime))
+        });
+        Ok(solve::row_multipliers_of(outcome, &mut Budget::until(deadline).stopped_by(interruption()?)))
+    }
+}
+
+/// A flag that is raised by the next Ctrl-C or request to terminate.
+fn interruption() -> io::Result<Arc<AtomicBool>> {
+    let flag = Arc::default();
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&flag))?;
+    }
+    Ok(flag)
+}

@@ -1,0 +1,29 @@
+//! What came of a solve, in the cases that every form of output tells apart.
+
+use minlp_core::solve::{Outcome, SolveError, Status, StopReason};
+
+pub type Solved = Result<Outcome, SolveError>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Optimal,
+    Feasible(StopReason),
+    Infeasible,
+    Unbounded,
+    NoSolution(StopReason),
+    /// The solver refused the model.
+    Failure,
+}
+
+impl Verdict {
+    pub fn of(solved: &Solved) -> Self {
+        match solved {
+            Ok(outcome) if outcome.status() == Status::Optimal => Self::Optimal,
+            Ok(outcome) => Self::Feasible(outcome.stop_reason()),
+            Err(SolveError::Infeasible { .. }) => Self::Infeasible,
+            Err(SolveError::Unbounded { .. }) => Self::Unbounded,
+            Err(SolveError::NoSolution { stop_reason, .. }) => Self::NoSolution(*stop_reason),
+            Err(_) => Self::Failure,
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The program, called as a person, a script and a modelling tool call it.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// Maximizes `x y` for a whole `x` and a real `y` with `x + 2 y <= 10.5`: 13.75 at (5, 2.75).
+const MODEL: &str = "g3 1 1 0\n2 1 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 1\n2 0\n0 0\n0 0 0 0 0\n\
+                     C0\nn0\nO0 1\no2\nv0\nv1\nr\n1 10.5\nb\n0 0 9\n0 0 9\nJ0 2\n0 2\n1 1\n";
+
+/// A folder that holds one model, under a name with spaces and two extensions.
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(model: &str) -> Self {
+        let folder = Self(tempfile::Builder::new().prefix("my models ").tempdir().unwrap());
+        fs::write(folder.path("nl"), model).unwrap();
+        fs::write(folder.path("col"), "y\nx\n").unwrap();
+        fs::write(folder.path("row"), "budget\n").unwrap();
+        folder
+    }
+
+    fn path(&self, extension: &str) -> PathBuf {
+        self.0.path().join(format!("a b.pyomo.{extension}"))
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = program();
+        command.arg(self.path("nl")).args(arguments);
+        command
+    }
+
+    fn run(&self, arguments: &[&str]) -> Reply {
+        self.command(arguments).output().unwrap().into()
+    }
+
+    /// The message of the .sol file, and its lines after `Options`.
+    fn sol(&self) -> (String, Vec<String>) {
+        let text = fs::read_to_string(self.path("sol")).unwrap();
+        let (message, rest) = text.split_once("\n\nOptions\n").unwrap();
+        (message.to_owned(), rest.lines().map(str::to_owned).collect())
+    }
+}
+
+fn program() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_minlp"));
+    command.env_remove("minlp_options");
+    command
+}
+
+#[derive(Debug)]
+struct Reply {
+    code: Option<i32>,
+    out: String,
+    errors: String,
+}
+
+impl From<Output> for Reply {
+    fn from(Output { status, stdout, stderr }: Output) -> Self {
+        let [out, errors] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: status.code(), out, errors }
+    }
+}
+
+impl Reply {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+
+    fn assert_refused(&self, cause: &str) {
+        assert!(self.code == Some(2) && self.out.is_empty() && self.errors.contains(cause), "{self:?}");
+    }
+}
+
+fn infeasible() -> String {
+    MODEL.replace("1 10.5", "1 -1")
+}
+
+fn assert_near(found: f64, expected: f64) {
+    assert!((found - expected).abs() < 1e-5, "{found} for {expected}");
+}
+
+#[test]
+fn prints_a_readable_result_and_no_progress_off_a_terminal() {
+    let reply = Folder::with(MODEL).run(&[]);
+    assert_eq!((reply.code, &*reply.errors), (Some(0), ""));
+    assert!(reply.out.to_lowercase().contains("optimal") && reply.out.contains("13.75"), "{reply:?}");
+    assert!(reply.out.lines().any(|line| line.split_whitespace().eq(["x", "5"])), "{reply:?}");
+}
+
+#[test]
+fn json_holds_the_point_and_the_bound() {
+    let json = Folder::with(MODEL).run(&["--json", "gap=0"]).json();
+    assert_eq!((json["status"].as_str(), json["stop_reason"].as_str()), (Some("optimal"), Some("proved")));
+    assert_eq!(json["variables"]["x"], 5.0);
+    for (found, expected) in
+        [(&json["variables"]["y"], 2.75), (&json["objective"], 13.75), (&json["bound"], 13.75)]
+    {
+        assert_near(found.as_f64().unwrap(), expected);
+    }
+}
+
+#[test]
+fn exit_codes_tell_no_solution_from_bad_input() {
+    let reply = Folder::with(&infeasible()).run(&["--json"]);
+    assert_eq!((reply.code, reply.json()["status"].as_str()), (Some(1), Some("infeasible")));
+    assert_eq!(reply.json()["conflict"], serde_json::json!(["budget"]));
+
+    Folder::with(&MODEL.replace("o2", "o99")).run(&[]).assert_refused("pyomo.nl: line 14: unknown opcode 99");
+    let folder = Folder::with(MODEL);
+    folder.run(&["-AMPL", "timelimit=1"]).assert_refused("the nearest is `time_limit`");
+    assert!(!folder.path("sol").exists());
+    folder.run(&["--jsno"]).assert_refused("--json");
+    fs::remove_file(folder.path("nl")).unwrap();
+    folder.run(&[]).assert_refused("a b.pyomo.nl");
+}
+
+#[test]
+fn the_version_is_a_dotted_number() {
+    let reply = Reply::from(program().arg("-v").output().unwrap());
+    assert_eq!(reply.out, format!("minlp {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn a_sol_file_has_counts_duals_primals_and_the_code() {
+    let folder = Folder::with(MODEL);
+    assert_eq!(folder.run(&["-AMPL"]).code, Some(0));
+    let (message, lines) = folder.sol();
+    assert!(message.contains("optimal solution; objective 13.75"), "{message}");
+    assert_eq!(lines[..8], ["3", "1", "1", "0", "1", "1", "2", "2"]);
+    assert_near(lines[8].parse().unwrap(), 2.5);
+    assert_near(lines[9].parse().unwrap(), 2.75);
+    assert_eq!(lines[10..], ["5", "objno 0 0"]);
+}
+
+#[test]
+fn ampl_may_pass_the_stub_and_options_in_the_environment() {
+    let folder = Folder::with(MODEL);
+    let mut command = program();
+    command.arg(folder.path("nl").with_extension("")).arg("-AMPL").env("minlp_options", "duals False");
+    assert!(command.output().unwrap().status.success());
+    assert_eq!(folder.sol().1[4..8], ["1", "0", "2", "2"]);
+    assert!(command.arg("duals=true").output().unwrap().status.success());
+    assert_eq!(folder.sol().1[4..8], ["1", "1", "2", "2"]);
+}
+
+#[test]
+fn a_sol_file_has_values_only_for_a_solution() {
+    let unbounded = MODEL.replace("1 10.5", "2 10.5").replace("b\n0 0 9", "b\n2 0");
+    let started = MODEL.replace("r\n", "x2\n0 1\n1 1\nr\n");
+    let no_start = MODEL.replace("1 10.5", "4 10.5");
+    for (model, options, code, primals) in [
+        (&infeasible(), "", 200, "0"),
+        (&unbounded, "", 300, "0"),
+        (&started, "time_limit=0", 402, "2"),
+        (&no_start, "time_limit=0", 472, "0"),
+        (&started, "objective_target=0.5", 1, "2"),
+        (&infeasible(), "method=exact_penalty", 470, "0"),
+        (&MODEL.replace("0 0 9\nJ", "2 0\nJ"), "method=exact_penalty", 500, "0"),
+    ] {
+        let folder = Folder::with(model);
+        assert!(folder.command(&["-AMPL"]).env("minlp_options", options).output().unwrap().status.success());
+        let (message, lines) = folder.sol();
+        assert_eq!((&*lines[7], lines.last().unwrap()), (primals, &format!("objno 0 {code}")), "{message}");
+    }
+}
+
+#[test]
+fn a_sol_file_that_cannot_be_written_is_an_error() {
+    let folder = Folder::with(MODEL);
+    fs::create_dir(folder.path("sol")).unwrap();
+    folder.run(&["-AMPL"]).assert_refused("cannot write");
+}
+
+#[test]
+fn names_stay_text() {
+    let name = "\u{1b}[2J\"</svg>&\u{9b}\u{202e}\u{1f600}";
+    let is_text = |text: &str| !text.contains(['\u{1b}', '\u{9b}', '\u{202e}']);
+    for model in [MODEL, &infeasible()] {
+        let folder = Folder::with(model);
+        fs::write(folder.path("col"), format!("y\n{name}\n")).unwrap();
+        fs::write(folder.path("row"), name).unwrap();
+        for arguments in [&[][..], &["--json"], &["-AMPL"], &[&format!("{name}=1")]] {
+            let reply = folder.run(arguments);
+            assert!(is_text(&reply.out) && is_text(&reply.errors), "{reply:?}");
+        }
+        let json = folder.run(&["--json"]).json();
+        assert!(json["variables"][name] == 5.0 || json["conflict"][0] == name, "{json}");
+    }
+}
