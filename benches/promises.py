@@ -2,7 +2,7 @@
 
 repeat  with no time limit a run ends by itself within --time-limit (30 s), with the same answer twice
 bounds  no reported bound is past the best known value
-memory  a run stays under 1 GB
+memory  a run stays under 1 GB; a figure below this script's own memory, about 20 MB, shows as that
 """
 
 import sys
