@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use minlp_core::budget::Budget;
 use minlp_core::problem::Problem;
 use minlp_core::solve::{self, CancelToken, Outcome, Progress};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::SIGINT;
 
 use crate::options::Request;
 use crate::plot::History;
@@ -69,11 +69,9 @@ impl Run {
     }
 }
 
-/// A flag that is raised by the next Ctrl-C or request to terminate.
+/// A flag that is raised by the next Ctrl-C. A second one does not kill: tools such as `timeout` send two.
 fn interruption() -> io::Result<Arc<AtomicBool>> {
     let flag = Arc::default();
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&flag))?;
-    }
+    signal_hook::flag::register(SIGINT, Arc::clone(&flag))?;
     Ok(flag)
 }

@@ -1,4 +1,4 @@
-"""The `minlp` program on the PATH as a process: on a terminal, under signals, and under caps."""
+"""The `minlp` program on the PATH as a process: on a terminal, interrupted, and under caps."""
 
 import json
 import os
@@ -20,7 +20,7 @@ def endless(tmp_path):
     return path
 
 
-def interrupt_once_it_shows_a_point(path, arguments, signal_number):
+def interrupt_once_it_shows_a_point(path, arguments):
     """What the program printed, and its exit code."""
     screen, terminal = pty.openpty()
     words = ["minlp", path, "time_limit=60", *arguments]
@@ -29,20 +29,19 @@ def interrupt_once_it_shows_a_point(path, arguments, signal_number):
         while b"best -" not in shown:
             assert select.select([screen], [], [], 20)[0], f"no progress after {shown}"
             shown += os.read(screen, 1000)
-        process.send_signal(signal_number)
+        process.send_signal(signal.SIGINT)
         return process.communicate(timeout=20)[0], process.returncode
 
 
-@pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_gives_the_best_point_so_far(endless, signal_number):
-    printed, code = interrupt_once_it_shows_a_point(endless, ["--json"], signal_number)
+def test_ctrl_c_gives_the_best_point_so_far(endless):
+    printed, code = interrupt_once_it_shows_a_point(endless, ["--json"])
     result = json.loads(printed)
     assert (code, result["status"], result["stop_reason"]) == (0, "feasible", "interrupted")
     assert len(result["variables"]) == 100
 
 
 def test_an_interrupted_run_writes_its_sol_file(endless):
-    assert interrupt_once_it_shows_a_point(endless, ["-AMPL"], signal.SIGINT)[1] == 0
+    assert interrupt_once_it_shows_a_point(endless, ["-AMPL"])[1] == 0
     assert endless.with_suffix(".sol").read_text().endswith("objno 0 401\n")
 
 
