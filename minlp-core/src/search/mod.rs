@@ -5,10 +5,12 @@ mod clerk;
 mod exchange;
 mod findings;
 mod ledger;
+mod methods;
 mod neighbourhood;
 mod pending;
 mod polish;
 mod pool;
+mod repair;
 mod restarts;
 mod settings;
 mod shares;
@@ -32,7 +34,8 @@ use crate::problem::Problem;
 use clerk::Clerk;
 use exchange::Exchange;
 use ledger::Ledger;
-use worker::{NO_BOUND_YET, Worker};
+use methods::NO_BOUND_YET;
+use worker::Worker;
 
 /// Sees each new best point, and the bound from time to time, and may stop the search.
 pub type Observer<'a> = &'a mut (dyn FnMut(Event) -> ControlFlow<()> + 'a);
@@ -132,3 +135,5 @@ impl Drop for RaiseOnDrop<'_> {
         self.0.store(true, Ordering::Relaxed);
     }
 }
+
+#[rustfmt::skip] pub(crate) fn knob(name: &str, default: f64) -> f64 { static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_").or((k == "TRACE").then_some("TRACE"))?.to_owned(), v.parse().ok()?))).collect()); K.iter().find(|k| k.0 == name).map_or(default, |k| k.1) } // TRACE

@@ -28,6 +28,10 @@ impl Pool {
         self.members.first().map(|entry| &entry.1)
     }
 
+    pub fn best_objective(&self) -> Option<f64> {
+        self.best().map(|best| best.objective)
+    }
+
     pub fn random(&self, rng: &mut Rng) -> Option<&Member> {
         rng.choice(&self.members).map(|entry| &entry.1)
     }

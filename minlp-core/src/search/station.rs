@@ -38,6 +38,8 @@ pub(super) struct Records {
     pub best_is_rough: bool,
     /// The running mean of the work of one polish.
     pub polish_work: f64,
+    /// Where the last polish ended that found no solution, while there is none.
+    pub last_miss: Option<Vec<f64>>,
     /// How often each choice of integers was asked for; `None` where one solve settled it.
     tried: FxHashMap<u64, Option<u32>>,
     last: Option<(u64, Fixed)>,
@@ -52,6 +54,7 @@ impl Records {
             pool: Pool::default(),
             tolerance,
             best_is_rough: false,
+            last_miss: None,
             tried: FxHashMap::default(),
             last: None,
         }
@@ -98,6 +101,7 @@ impl Station<'_> {
         if is_linear || (self.records.is_convex && objective.is_some()) {
             self.records.tried.insert(key, None);
         }
+        self.records.last_miss = self.incumbent().is_none().then(|| point.clone());
         let problem = &self.records.problem;
         let value = objective.unwrap_or_else(|| problem.values_at(&point).of(&problem.objective));
         Some(Polished { point, objective: value, feasible: objective.is_some() })

@@ -109,9 +109,7 @@ impl Neighbourhoods {
             1 => pool.random(&mut self.rng),
             _ => self.walker.as_ref().map(|walker| &walker.member).or(pool.best()),
         };
-        let Some(centre) = origin.map(|member| member.point.clone()) else {
-            return self.descend(station, relaxed, budget);
-        };
+        let Some(centre) = origin.map(|member| member.point.clone()) else { return };
         let errand = Errand {
             centre: &centre,
             relaxed,

@@ -44,7 +44,7 @@ impl<'n, 's> Nested<'n, 's> {
     /// The best point of the whole problem that was found under the cutoff.
     pub fn finish(mut self, budget: &mut Budget) -> Option<Member> {
         if let Some((member, true)) = &self.best
-            && member.objective > self.records().pool.best()?.objective
+            && member.objective > self.records().pool.best_objective()?
         {
             self.polish_whole(&member.point.clone(), budget);
         }

@@ -78,7 +78,12 @@ impl Track {
         };
         let size =
             self.sizes[engine as usize] * self.factors[ordering as usize] * 2_f64.powf(rng.f64() - 0.5);
-        let size = if engine == Engine::Step { 0 } else { size.round() as usize };
+        let size = match engine {
+            Engine::Step => 0,
+            // With no solution to stay near, any size may be the one that holds the first.
+            _ if station.incumbent().is_none() => (carver.integer_count() as f64 * (0.1 + 1.2 * rng.f64())).ceil() as usize,
+            _ => size.round() as usize,
+        };
         let must_move = errand.must_move || (station.incumbent().is_some() && engine.needs_push(rng));
         let seed = carver.random_integer(rng, errand.held);
         let order = ordering.arrange(carver, seed, errand, &station.records.pool, rng, budget);
@@ -100,7 +105,7 @@ impl Track {
             Some(_) if !errand.must_move => LOCAL_REWARD,
             _ => 0.0,
         };
-        if std::env::var_os("TRACE").is_some_and(|t| t == "2" || reward == 1.0) {
+        if crate::search::knob("TRACE", 0.0) >= 2.0 - f64::from(reward == 1.0) {
             eprintln!(
                 "      {engine:?} {ordering:?} size {size} forced {forced:?} {verdict:?} {:?} {:.2}/{:.2}ms",
                 found.as_ref().map(|m| m.objective),
@@ -111,7 +116,7 @@ impl Track {
         self.engines.record(engine, budget.used() - before, reward);
         if engine != Engine::Step {
             self.orderings.record(ordering, budget.used() - before, reward);
-            if found.is_none() || errand.must_move {
+            if station.incumbent().is_some() && (found.is_none() || errand.must_move) {
                 self.resize(engine, ordering, verdict, carver.integer_count());
             }
         }
