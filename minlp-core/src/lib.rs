@@ -1,6 +1,7 @@
 //! The problem form, solver and .nl format behind the `minlp` crate. Depend on that crate instead.
 
 pub mod budget;
+pub mod convexity;
 pub mod display;
 pub mod eval;
 pub mod graph;
@@ -15,5 +16,7 @@ pub mod penalty;
 mod presolve;
 pub mod problem;
 pub mod propagate;
+pub mod relax;
 pub mod search;
 pub mod solve;
+pub mod tree;

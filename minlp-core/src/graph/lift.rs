@@ -45,13 +45,9 @@ impl Lifter {
             lifter.add_row(&form, row.lower, row.upper);
         }
         lifter.write_form(&problem.objective, &mut form);
+        form.scale(problem.sense.sign());
         let elements = std::mem::take(&mut lifter.elements);
         (lifter.finish(&form), elements)
-    }
-
-    /// What has been built so far.
-    pub fn graph(&self) -> &Graph {
-        &self.graph
     }
 
     /// Adds a constraint on a normalized form.

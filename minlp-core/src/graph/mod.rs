@@ -1,6 +1,7 @@
 //! A problem lifted to linear rows and single operators, with a column for every intermediate value.
 
 mod lift;
+mod prune;
 
 use std::ops::Range;
 
@@ -29,6 +30,10 @@ impl Argument {
 
     pub fn is_plain(self) -> bool {
         self.scale == 1.0 && self.offset == 0.0
+    }
+
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { column: self.column, scale: self.scale * factor, offset: self.offset * factor }
     }
 
     /// Its value where the column has the value `at`.
@@ -92,7 +97,7 @@ pub struct Graph {
     /// Whether the column may be undefined at a solution, as in a branch that is not taken.
     pub optional: Vec<bool>,
     pub rows: Vec<LinearRow>,
-    /// The row that is the objective. It has no limits.
+    /// The row that is the objective, signed to be minimised. It has no limits.
     pub objective: usize,
     entries: Vec<Entry>,
 }
@@ -147,6 +152,31 @@ impl Graph {
         let terms =
             self.summands(row).iter().map(|&(column, weight)| range(column) * Interval::point(weight));
         terms.fold(Interval::point(self.rows[row].constant), |total, term| total + term)
+    }
+
+    /// The value of the definition of `column`, from the values of earlier columns. NaN if it is unknown.
+    pub fn value(&self, column: usize, values: &[f64]) -> f64 {
+        let of = |argument: Argument| argument.value(values[argument.column]);
+        match self.definitions[column] {
+            Definition::Variable => values[column],
+            Definition::Sum(row) => self.row_value(row, values),
+            Definition::Unary(op, x) => op.value(of(x)),
+            Definition::Binary(op, a, b) => op.value(of(a), of(b)),
+            Definition::Opaque => f64::NAN,
+        }
+    }
+
+    /// The value of a row's constant and summands.
+    pub fn row_value(&self, row: usize, values: &[f64]) -> f64 {
+        self.summands(row)
+            .iter()
+            .fold(self.rows[row].constant, |total, entry| total + entry.1 * values[entry.0])
+    }
+
+    /// Extends the values of the variables with those of all other columns.
+    pub fn complete(&self, values: &mut Vec<f64>) {
+        values.truncate(self.variable_count);
+        (self.variable_count..self.column_count()).for_each(|column| values.push(self.value(column, values)));
     }
 
     /// The range of every column under the variables' bounds alone.

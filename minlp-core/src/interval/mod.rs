@@ -55,6 +55,16 @@ impl Interval {
         self.upper.max(-self.lower)
     }
 
+    /// A member well inside: the middle, or one a modest step from the only end.
+    pub fn centre(self) -> f64 {
+        match (self.lower.is_finite(), self.upper.is_finite()) {
+            (true, true) => 0.5 * self.lower + 0.5 * self.upper,
+            (true, false) => self.lower + self.lower.abs().max(1.0),
+            (false, true) => self.upper - self.upper.abs().max(1.0),
+            (false, false) => 0.0,
+        }
+    }
+
     /// The member nearest to `value`.
     pub fn clamp(self, value: f64) -> f64 {
         value.max(self.lower).min(self.upper)

@@ -13,8 +13,8 @@ use super::{Part, Settings};
 use crate::budget::Budget;
 use crate::penalty::WeightedLoop;
 use crate::problem::Problem;
-use crate::search::pending::{Effort, Tree, TreeStatus};
 use crate::search::knob; // TRACE
+use crate::tree::{Effort, Tree, TreeStatus};
 
 pub(super) const NO_BOUND_YET: &str = "the run ended before a bound was found";
 
@@ -31,7 +31,8 @@ pub(super) enum Method {
 
 impl Method {
     /// In the order of their first turns.
-    pub const ALL: [Self; 7] = [Self::Tabu, Self::Tree, Self::Penalty, Self::Descent, Self::Walk, Self::Repair, Self::Restarts];
+    pub const ALL: [Self; 7] =
+        [Self::Tabu, Self::Tree, Self::Penalty, Self::Descent, Self::Walk, Self::Repair, Self::Restarts];
 
     fn part(self) -> Part {
         match self {
@@ -114,7 +115,13 @@ impl<'a> Methods<'a> {
             (None, _) => 0.5,
             _ => 1.0,
         };
-        let weight = if gap < 0.1 { 3.0 } else if gap < 0.6 { 2.0 } else { 1.0 };
+        let weight = if gap < 0.1 {
+            3.0
+        } else if gap < 0.6 {
+            2.0
+        } else {
+            1.0
+        };
         knob("tree", 1.0) * weight * (self.settings.threads as f64).powi(2)
     }
 
@@ -123,7 +130,8 @@ impl<'a> Methods<'a> {
         let Self { settings, rng, tree, penalty, tabu, neighbourhoods, repair, .. } = self;
         match method {
             Method::Tabu => {
-                tabu.get_or_insert_with(|| Tabu::new(&problem, settings.tolerance, rng.fork(), budget)).run(station, budget);
+                tabu.get_or_insert_with(|| Tabu::new(&problem, settings.tolerance, rng.fork(), budget))
+                    .run(station, budget);
             }
             Method::Tree => {
                 let tree = tree.get_or_insert_with(|| Tree::new(problem, Effort::Proof, rng.u64(..), budget));
@@ -140,8 +148,14 @@ impl<'a> Methods<'a> {
             }
             Method::Descent | Method::Walk => {
                 let make = || Neighbourhoods::new(station.records, settings, rng.fork(), budget);
-                let search = if method == Method::Walk { Neighbourhoods::walk } else { Neighbourhoods::descend };
-                search(neighbourhoods.get_or_insert_with(make), station, &relaxed_points(tree, penalty), budget);
+                let search =
+                    if method == Method::Walk { Neighbourhoods::walk } else { Neighbourhoods::descend };
+                search(
+                    neighbourhoods.get_or_insert_with(make),
+                    station,
+                    &relaxed_points(tree, penalty),
+                    budget,
+                );
             }
             Method::Repair => {
                 let make = || {
@@ -160,6 +174,7 @@ impl<'a> Methods<'a> {
 }
 
 fn relaxed_points<'a>(tree: &'a Option<Tree>, penalty: &'a Option<WeightedLoop>) -> Vec<&'a [f64]> {
-    let points = [tree.as_ref().and_then(Tree::relaxed_point), penalty.as_ref().and_then(WeightedLoop::relaxed_point)];
+    let points =
+        [tree.as_ref().and_then(Tree::relaxed_point), penalty.as_ref().and_then(WeightedLoop::relaxed_point)];
     points.into_iter().flatten().collect()
 }

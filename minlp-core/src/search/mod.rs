@@ -7,7 +7,6 @@ mod findings;
 mod ledger;
 mod methods;
 mod neighbourhood;
-mod pending;
 mod polish;
 mod pool;
 mod repair;

@@ -89,10 +89,12 @@ impl Repair {
 /// The problem of least violation, in which the nonlinear rows and those that `miss` breaks may give way, and
 /// `miss` as a point of it.
 fn loosened(problem: &Problem, miss: &[f64], tolerance: f64) -> (Problem, Vec<f64>) {
-    let mut start: Vec<f64> = problem.variables.iter().zip(miss).map(|(variable, &value)| variable.nearest(value)).collect();
+    let mut start: Vec<f64> =
+        problem.variables.iter().zip(miss).map(|(variable, &value)| variable.nearest(value)).collect();
     let values = problem.values_at(&start);
     let bodies: Vec<f64> = problem.rows.iter().map(|row| values.of(&row.body)).collect();
-    let mut builder = Builder::resume(Problem { rows: Vec::new(), row_labels: Vec::new(), ..problem.clone() });
+    let mut builder =
+        Builder::resume(Problem { rows: Vec::new(), row_labels: Vec::new(), ..problem.clone() });
     let mut slacks = Vec::new();
     for (row, value) in problem.rows.iter().zip(bodies) {
         let mut body = row.body.clone();

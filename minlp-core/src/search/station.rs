@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::polish::Fixed;
 use super::pool::{Pool, integer_key};
 use crate::budget::Budget;
+use crate::convexity::is_convex;
 use crate::host::{Host, Polished};
 use crate::problem::Problem;
-use crate::search::pending::is_convex;
 
 /// One polish may take this much work for each part of the problem, and at least the second figure.
 const POLISH_WORK: u64 = 60_000;

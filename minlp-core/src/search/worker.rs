@@ -15,7 +15,7 @@ use crate::budget::Budget;
 use crate::host::Host;
 use crate::presolve::Reduced;
 use crate::problem::Problem;
-use crate::search::pending::TreeStatus;
+use crate::tree::TreeStatus;
 
 /// A turn is this share of the work so far, within these limits: short at first, so that no method keeps an easy
 /// model waiting, and later long enough that switching costs nothing.
@@ -64,9 +64,15 @@ impl<'a> Worker<'a> {
     }
 
     /// Returns why it ended, and the bound.
-    pub fn run(mut self, clerk: &mut Clerk, mut port: Port<Vec<f64>>, budget: &mut Budget) -> (Ending, Result<f64, String>) {
+    pub fn run(
+        mut self,
+        clerk: &mut Clerk,
+        mut port: Port<Vec<f64>>,
+        budget: &mut Budget,
+    ) -> (Ending, Result<f64, String>) {
         *budget = budget.clone().stopped_by(Arc::clone(&clerk.satisfied));
-        let mut judge = Restoring { clerk, postsolve: &self.reduced.postsolve, work: 6 * self.original.size() + 500 };
+        let mut judge =
+            Restoring { clerk, postsolve: &self.reduced.postsolve, work: 6 * self.original.size() + 500 };
         if self.is_first {
             self.try_start(&mut judge, budget);
         }
@@ -77,7 +83,8 @@ impl<'a> Worker<'a> {
                 return (ending, self.methods.bound);
             }
             for method in Method::ALL {
-                self.shares.set_weight(method, self.methods.weight(method, self.records.pool.best_objective()));
+                self.shares
+                    .set_weight(method, self.methods.weight(method, self.records.pool.best_objective()));
             }
             let Some(method) = self.shares.next() else { return (Ending::WorkDone, self.methods.bound) };
             self.give_turn(method, &mut judge, budget);
@@ -118,7 +125,15 @@ impl<'a> Worker<'a> {
         budget.within(turn, |budget| self.methods.take_turn(method, &mut station, budget));
         station.refine_best(budget);
         let paid = self.records.pool.best_objective().is_some_and(|best| best < cutoff);
-        if super::knob("TRACE", 0.0) >= 2.0 - f64::from(paid) { eprintln!("{:9.2}ms {method:?} {:.2}ms best {:?} bound {:?}", budget.used() as f64/1e6, (budget.used()-before) as f64/1e6, self.records.pool.best_objective(), self.methods.bound.as_ref().ok()); } // TRACE
+        if super::knob("TRACE", 0.0) >= 2.0 - f64::from(paid) {
+            eprintln!(
+                "{:9.2}ms {method:?} {:.2}ms best {:?} bound {:?}",
+                budget.used() as f64 / 1e6,
+                (budget.used() - before) as f64 / 1e6,
+                self.records.pool.best_objective(),
+                self.methods.bound.as_ref().ok()
+            );
+        } // TRACE
         self.shares.record(method, budget.used() - before, f64::from(paid));
     }
 
@@ -128,7 +143,10 @@ impl<'a> Worker<'a> {
         if is_closed && !has_solution {
             return Some(Ending::Infeasible);
         }
-        if is_closed || (has_solution && self.methods.bound.as_ref().is_ok_and(|bound| *bound >= clerk.ledger.cutoff())) {
+        if is_closed
+            || (has_solution
+                && self.methods.bound.as_ref().is_ok_and(|bound| *bound >= clerk.ledger.cutoff()))
+        {
             return Some(Ending::Optimal);
         }
         if let Some(ending) = clerk.ending().or(budget.interrupted().then_some(Ending::Interrupted)) {
@@ -154,7 +172,8 @@ impl<'a> Worker<'a> {
         let most = MOST_WORK.max(MOST_WORK_PER_PART * size);
         let may_prove = self.methods.tree_status == TreeStatus::Paused && self.methods.bound.is_ok();
         let ceiling = PROVING_PATIENCE.max(most / 4);
-        let patience = if may_prove { ceiling } else { (PATIENCE_PER_PART * size).clamp(LEAST_PATIENCE, ceiling) };
+        let patience =
+            if may_prove { ceiling } else { (PATIENCE_PER_PART * size).clamp(LEAST_PATIENCE, ceiling) };
         budget.used() > most.min(self.last_improvement + patience)
     }
 }

@@ -14,9 +14,9 @@ use crate::penalty::Penalty;
 use crate::penalty::WeightedLoop;
 use crate::presolve::{Depth, Rules, presolve};
 use crate::problem::Variable;
-use crate::search::pending::{Effort, Tree, TreeStatus};
 use crate::search::station::Records;
 use crate::search::{Part, Settings};
+use crate::tree::{Effort, Tree, TreeStatus};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {

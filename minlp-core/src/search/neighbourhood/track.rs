@@ -81,7 +81,9 @@ impl Track {
         let size = match engine {
             Engine::Step => 0,
             // With no solution to stay near, any size may be the one that holds the first.
-            _ if station.incumbent().is_none() => (carver.integer_count() as f64 * (0.1 + 1.2 * rng.f64())).ceil() as usize,
+            _ if station.incumbent().is_none() => {
+                (carver.integer_count() as f64 * (0.1 + 1.2 * rng.f64())).ceil() as usize
+            }
             _ => size.round() as usize,
         };
         let must_move = errand.must_move || (station.incumbent().is_some() && engine.needs_push(rng));

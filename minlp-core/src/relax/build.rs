@@ -1,0 +1,146 @@
+//! The first linear program: the graph's rows, a place for each plane, and a few tangents.
+
+use super::cut::Cut;
+use super::lines::Curve;
+use super::tangents::{ConvexCurve, RotatedCone, shape_cut};
+use super::{Relaxation, Term, indicators, planes, usable_bounds};
+use crate::budget::Budget;
+use crate::convexity::{Cone, Structure};
+use crate::graph::{Argument, Definition, Entry};
+use crate::interval::Interval;
+use crate::lp::Lp;
+use crate::propagate::Propagator;
+
+/// The first tangents touch no further out than this, and are no steeper: they would spoil the scaling.
+const FIRST_REACH: f64 = 1e6;
+
+impl Relaxation {
+    /// The relaxation on the present bounds of `propagator`, which must be those of the root.
+    pub fn new(structure: Structure, propagator: &mut Propagator, budget: &mut Budget) -> Self {
+        let graph = std::sync::Arc::clone(&structure.graph);
+        let mut cone_rows = Vec::new();
+        let mut column_count = graph.column_count();
+        let cones =
+            structure.cones.iter().flat_map(|cone| split(cone, &mut column_count, &mut cone_rows)).collect();
+        let mut cost = vec![0.0; column_count];
+        graph.entries(graph.objective).iter().for_each(|&(column, weight)| cost[column] = weight);
+        let bounds = |column| {
+            if column < graph.column_count() {
+                usable_bounds(propagator.bounds(column))
+            } else {
+                (0.0, f64::INFINITY)
+            }
+        };
+        let (lower, upper) = (0..column_count).map(bounds).unzip();
+        let mut lp = Lp::new(cost, lower, upper);
+        for (index, row) in graph.rows.iter().enumerate() {
+            if structure.is_row_needed[index] && index != graph.objective {
+                let limits = Interval::new(row.lower, row.upper) - Interval::point(row.constant);
+                let limits =
+                    if row.lower == row.upper { Interval::point(row.lower - row.constant) } else { limits };
+                lp.add_row(graph.entries(index), limits.lower, limits.upper);
+            }
+        }
+        cone_rows.iter().for_each(|(entries, upper)| _ = lp.add_row(entries, f64::NEG_INFINITY, *upper));
+        let mut relaxation = Self {
+            structure,
+            model_rows: lp.row_count(),
+            lp,
+            terms: Vec::new(),
+            curves: Vec::new(),
+            cones,
+            pool: Default::default(),
+        };
+        relaxation.add_terms();
+        indicators::find(&graph, &mut relaxation.curves, propagator, budget);
+        relaxation.follow(propagator, budget);
+        relaxation.add_first_tangents();
+        relaxation.pool.start_at(relaxation.lp.row_count());
+        budget.spend(30 * graph.size() + 150 * relaxation.lp.row_count());
+        relaxation
+    }
+
+    fn add_terms(&mut self) {
+        let Structure { graph, enforced, ranges, .. } = &self.structure;
+        for column in graph.variable_count..graph.column_count() {
+            for side in enforced[column].iter() {
+                let is_convex = self.structure.is_convex_side(column, side);
+                match graph.definitions[column] {
+                    Definition::Sum(_) => {}
+                    Definition::Unary(op, x) if is_convex => {
+                        let curve = Curve { column, side, op, x };
+                        let (range, is_integer) = (curve.range(ranges[x.column]), graph.integer[x.column]);
+                        self.curves.push(ConvexCurve { curve, range, is_integer, indicator: None });
+                    }
+                    definition => {
+                        let first_row = self.lp.row_count();
+                        for _ in 0..planes::count(definition) {
+                            self.lp.add_row(&[], f64::NEG_INFINITY, f64::INFINITY);
+                        }
+                        let rows = first_row..self.lp.row_count();
+                        self.terms.push(Term {
+                            column,
+                            side,
+                            is_convex,
+                            rows,
+                            written_for: [Interval::EMPTY; 2],
+                        });
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_first_tangents(&mut self) {
+        let mut cuts: Vec<Cut> = Vec::new();
+        for convex in &self.curves {
+            let (range, centre) = (convex.range, convex.range.centre());
+            let step = centre.abs().max(1.0);
+            let end = |end: f64, sign: f64| if end.abs() < FIRST_REACH { end } else { sign * step };
+            let mut places = vec![end(range.lower, -1.0), centre, end(range.upper, 1.0)];
+            places.truncate(if convex.is_integer && range.width() <= 2.0 * convex.curve.x.scale.abs() {
+                2
+            } else {
+                3
+            });
+            cuts.extend(places.into_iter().map(|at| convex.cut_at(at)));
+        }
+        for cone in &self.cones {
+            let root = cone.root.image(self.range(cone.root.column));
+            let signs = [(root.lower < 0.0, -1.0), (root.upper > 0.0, 1.0)];
+            cuts.extend(signs.into_iter().filter(|sign| sign.0).map(|sign| cone.cut_at(sign.1)));
+        }
+        let origin = vec![0.0; self.structure.ranges.len()];
+        cuts.extend(
+            self.structure.shapes.iter().map(|shape| shape_cut(&self.structure, shape, &origin, 1.0)),
+        );
+        for cut in cuts {
+            if let Some(cut) =
+                cut.tidied(|column| self.range(column)).filter(|cut| cut.steepness() < FIRST_REACH)
+            {
+                self.lp.add_row(&cut.entries, f64::NEG_INFINITY, cut.limit());
+            }
+        }
+    }
+}
+
+/// A cone as one of three dimensions for each square, on new columns that share the first factor.
+/// Tangents to those converge far faster (Vielma, Dunning, Huchette and Lubin, 2017).
+fn split(cone: &Cone, column_count: &mut usize, rows: &mut Vec<(Vec<Entry>, f64)>) -> Vec<RotatedCone> {
+    let Cone { first, second, .. } = *cone;
+    let constant = Argument { scale: 0.0, offset: cone.constant.sqrt(), ..second };
+    let roots: Vec<Argument> =
+        cone.squares.iter().copied().chain((cone.constant > 0.0).then_some(constant)).collect();
+    if let [root] = roots[..] {
+        return vec![RotatedCone { root, first, second }];
+    }
+    let shares = *column_count..*column_count + roots.len();
+    *column_count = shares.end;
+    let entries = shares.clone().map(|column| (column, 1.0)).chain([(first.column, -first.scale)]);
+    rows.push((entries.collect(), first.offset));
+    roots
+        .into_iter()
+        .zip(shares)
+        .map(|(root, share)| RotatedCone { root, first: Argument::plain(share), second })
+        .collect()
+}

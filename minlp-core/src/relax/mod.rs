@@ -1,0 +1,198 @@
+//! The linear relaxation of a graph, kept in step with the bounds of the node being solved.
+//!
+//! Convex terms get tangents, which hold everywhere. Each nonconvex term owns a row or two, which are
+//! rewritten for the bounds of each node.
+
+mod build;
+mod cut;
+mod indicators;
+mod lines;
+mod planes;
+mod pool;
+mod tangents;
+
+use std::ops::Range;
+
+use cut::Cut;
+use lines::Curve;
+use pool::{Pool, Scope};
+use tangents::{ConvexCurve, RotatedCone, Target, separate_shape};
+
+use crate::budget::Budget;
+use crate::convexity::{Side, Structure};
+use crate::graph::{Argument, Definition, Entry};
+use crate::interval::Interval;
+use crate::lp::Lp;
+use crate::math::op::Binary;
+use crate::propagate::Propagator;
+
+/// A bound further out than this is left out of the linear program.
+const FURTHEST_BOUND: f64 = 1e15;
+/// A term's rows stay as they are while each range keeps this share of the width that they were written for.
+const STILL_TIGHT: f64 = 0.98;
+/// A cut that holds in one node only must be violated by this share, since it is soon thrown away.
+const LOCAL_CUT_SHARE: f64 = 1e-4;
+
+/// One side of a definition that has rows of its own.
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub column: usize,
+    pub side: Side,
+    /// Whether its rows are exact.
+    pub is_convex: bool,
+    pub rows: Range<usize>,
+    written_for: [Interval; 2],
+}
+
+/// The program's first columns are those of the graph.
+#[derive(Debug)]
+pub struct Relaxation {
+    pub structure: Structure,
+    pub lp: Lp,
+    /// The first rows, this many, are the graph's own.
+    pub model_rows: usize,
+    pub terms: Vec<Term>,
+    curves: Vec<ConvexCurve>,
+    cones: Vec<RotatedCone>,
+    pool: Pool,
+}
+
+fn usable_bounds(range: Interval) -> (f64, f64) {
+    let lower_end =
+        |end: f64| if end < -FURTHEST_BOUND { f64::NEG_INFINITY } else { end.min(FURTHEST_BOUND) };
+    (lower_end(range.lower), -lower_end(-range.upper))
+}
+
+impl Relaxation {
+    /// What the objective has beside the program's cost.
+    pub fn offset(&self) -> f64 {
+        let graph = &self.structure.graph;
+        graph.rows[graph.objective].constant
+    }
+
+    /// The range of one of the program's columns in the whole tree.
+    pub fn range(&self, column: usize) -> Interval {
+        self.structure.ranges.get(column).copied().unwrap_or(Interval::NONNEGATIVE)
+    }
+
+    /// Gives one column the bounds that it has in `propagator`.
+    pub fn follow_column(&mut self, column: usize, propagator: &Propagator) {
+        let (lower, upper) = usable_bounds(propagator.bounds(column));
+        if self.lp.bounds(column) != (lower, upper) {
+            self.lp.set_bounds(column, lower, upper);
+        }
+    }
+
+    /// Makes the program a relaxation on the bounds of `propagator`. Returns how many terms' rows changed.
+    pub fn follow(&mut self, propagator: &Propagator, budget: &mut Budget) -> usize {
+        let columns = self.structure.ranges.len();
+        (0..columns).for_each(|column| self.follow_column(column, propagator));
+        let Structure { graph, ranges, .. } = &self.structure;
+        self.pool.drop_invalid(&mut self.lp, |column| propagator.bounds(column));
+        let mut rewritten = 0;
+        for term in &mut self.terms {
+            let definition = graph.definitions[term.column];
+            let (watched, is_product) = match definition {
+                Definition::Unary(_, x) => ([x.column; 2], false),
+                Definition::Binary(Binary::Div, _, b) => ([term.column, b.column], false),
+                Definition::Binary(op, a, b) => ([a.column, b.column], op == Binary::Mul),
+                _ => continue,
+            };
+            // A product's rows are exact at both values of a binary, so fixing that changes nothing.
+            let bounds = |column: usize| {
+                let is_exact = is_product && graph.integer[column] && ranges[column].width() == 1.0;
+                if is_exact && watched[0] != watched[1] { ranges[column] } else { propagator.bounds(column) }
+            };
+            let present = watched.map(bounds);
+            let still_fits = |(now, then): (&Interval, &Interval)| {
+                now == then || (then.hull(*now) == *then && now.width() > STILL_TIGHT * then.width())
+            };
+            if present.iter().zip(&term.written_for).all(still_fits) {
+                continue;
+            }
+            term.written_for = present;
+            rewritten += 1;
+            let valid_on = |column| if watched.contains(&column) { bounds(column) } else { ranges[column] };
+            for (row, cut) in term.rows.clone().zip(planes::of(term.column, definition, term.side, bounds)) {
+                match cut.and_then(|cut| cut.tidied(valid_on)) {
+                    Some(cut) => self.lp.replace_row(row, &cut.entries, f64::NEG_INFINITY, cut.limit()),
+                    None => self.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY),
+                }
+            }
+        }
+        budget.spend(3 * columns + 12 * self.terms.len() + 300 * rewritten);
+        rewritten
+    }
+
+    /// Adds a row that holds in the whole tree, and is dropped if it stays slack.
+    pub fn add_cut(&mut self, entries: &[Entry], upper: f64) {
+        self.lp.add_row(entries, f64::NEG_INFINITY, upper);
+        self.pool.note(None);
+    }
+
+    /// After a solve: drops cuts that have long been slack.
+    pub fn age_cuts(&mut self) {
+        self.pool.age(&mut self.lp);
+    }
+
+    /// Adds the tangents at `near` that `point` violates by `share` of a term's value. Returns their number.
+    pub fn add_tangents(&mut self, near: &[f64], point: &[f64], share: f64, budget: &mut Budget) -> usize {
+        let (target, structure) = (Target { point, share }, &self.structure);
+        let mut cuts: Vec<Cut> =
+            self.curves.iter().filter_map(|curve| curve.separate(near, target)).collect();
+        cuts.extend(self.cones.iter().filter_map(|cone| cone.separate(near, target)));
+        cuts.extend(
+            structure.shapes.iter().filter_map(|shape| separate_shape(structure, shape, near, target)),
+        );
+        budget
+            .spend(60 * (self.curves.len() + self.cones.len()) + 250 * (structure.shapes.len() + cuts.len()));
+        let rows = self.lp.row_count();
+        for cut in cuts {
+            if let Some(cut) =
+                cut.tidied(|column| self.range(column)).filter(|cut| cut.is_violated(point, 0.0))
+            {
+                self.add_cut(&cut.entries, cut.limit());
+            }
+        }
+        self.lp.row_count() - rows
+    }
+
+    /// Adds cuts that `point` violates and that hold within the present bounds only. Returns their number.
+    pub fn add_local_cuts(&mut self, point: &[f64], propagator: &Propagator, budget: &mut Budget) -> usize {
+        let rows = self.lp.row_count();
+        for index in 0..self.terms.len() {
+            let Some((cut, scope)) = self.local_cut(&self.terms[index], point, propagator) else { continue };
+            budget.spend(200);
+            if let Some(cut) = cut.tidied(|column| self.range(column))
+                && cut.is_violated(point, LOCAL_CUT_SHARE)
+            {
+                self.lp.add_row(&cut.entries, f64::NEG_INFINITY, cut.limit());
+                self.pool.note(Some(scope));
+            }
+        }
+        budget.spend(5 * self.terms.len());
+        self.lp.row_count() - rows
+    }
+
+    fn local_cut(&self, term: &Term, point: &[f64], propagator: &Propagator) -> Option<(Cut, Scope)> {
+        let Term { column, side, .. } = *term;
+        let bounded = |x: Argument| (x.column, propagator.bounds(x.column));
+        let at = |x: Argument| x.value(point[x.column]);
+        match self.structure.graph.definitions[column] {
+            Definition::Unary(op, x)
+                if side.sign() * (op.value(at(x)) - point[column]) > cut::LEAST_VIOLATION =>
+            {
+                let curve = Curve { column, side, op, x };
+                Some((curve.cut(curve.support(curve.range(bounded(x).1), at(x))?), [bounded(x); 2]))
+            }
+            Definition::Binary(Binary::Div, a, b) if side == Side::Under => {
+                let dividend = a.image(bounded(a).1);
+                let is_positive = dividend.lower >= 0.0 && b.image(bounded(b).1).lower >= 0.0;
+                let cut =
+                    is_positive.then(|| planes::under_quotient(column, (a, dividend), b, (at(a), at(b))))?;
+                Some((cut, [bounded(a), bounded(b)]))
+            }
+            _ => None,
+        }
+    }
+}

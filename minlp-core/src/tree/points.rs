@@ -1,0 +1,84 @@
+//! Hands the host the points that the tree comes across.
+
+use super::Search;
+use super::node::Progress;
+use crate::budget::Budget;
+use crate::host::Host;
+
+/// A point is worth the host's check if no row misses by more than this.
+const NEARLY_FEASIBLE: f64 = 2e-6;
+/// The share of the tree's work that local solves may take, while there is no solution and afterwards.
+const POLISH_SHARES: [f64; 2] = [0.5, 0.15];
+/// A node whose point keeps moving gets no more local solves than this.
+const POLISHES_PER_NODE: u32 = 3;
+/// The share of a term's value by which a tangent at a local optimum must cut off the point.
+const TANGENT_VIOLATION: f64 = 1e-9;
+
+#[derive(Debug, Default)]
+pub struct Points {
+    /// The value of every column at the point last tried.
+    values: Vec<f64>,
+    /// The work of the local solves that gave no better solution.
+    fruitless_work: u64,
+}
+
+impl Search {
+    /// Offers the one point that is left, if every variable is fixed.
+    pub(super) fn offer_if_all_fixed(&mut self, host: &mut dyn Host, budget: &mut Budget) -> bool {
+        let point = &self.propagator.lower()[..self.graph.variable_count];
+        let is_fixed = point.iter().eq(&self.propagator.upper()[..point.len()]);
+        if is_fixed {
+            host.offer(point, budget);
+        }
+        is_fixed
+    }
+
+    /// Offers the program's point, which is whole, if it seems feasible and better. Returns whether the cutoff fell.
+    pub(super) fn try_point(&mut self, host: &mut dyn Host, budget: &mut Budget) -> bool {
+        let (graph, values) = (&*self.graph, &mut self.points.values);
+        values.clear();
+        values
+            .extend((0..graph.variable_count).map(|own| self.propagator.bounds(own).clamp(self.point[own])));
+        graph.complete(values);
+        budget.spend(4 * graph.size());
+        let is_violated = |index: usize| {
+            let (row, value) = (&graph.rows[index], graph.row_value(index, values));
+            let is_nonlinear =
+                graph.entries(index).last().is_some_and(|entry| entry.0 >= graph.variable_count);
+            let miss = (row.lower - value).max(value - row.upper);
+            row.defines.is_none()
+                && is_nonlinear
+                && miss > NEARLY_FEASIBLE + f64::EPSILON.sqrt() * value.abs()
+        };
+        if (0..graph.rows.len()).any(is_violated) || graph.row_value(graph.objective, values) >= host.cutoff()
+        {
+            return false;
+        }
+        host.offer(&values[..graph.variable_count], budget);
+        self.hear_cutoff(host)
+    }
+
+    /// Solves locally from the program's point, which is whole. Returns whether the program must be solved again.
+    pub(super) fn polish_point(
+        &mut self,
+        progress: &mut Progress,
+        host: &mut dyn Host,
+        budget: &mut Budget,
+    ) -> bool {
+        let share = POLISH_SHARES[usize::from(self.objective.level.is_finite())];
+        let is_affordable = self.points.fruitless_work as f64 <= share * self.work(budget) as f64;
+        if progress.polishes >= POLISHES_PER_NODE || (!is_affordable && self.has_nonconvex_violation(budget))
+        {
+            return false;
+        }
+        progress.polishes += 1;
+        let start = budget.used();
+        let polished = host.polish(&self.point[..self.graph.variable_count], budget);
+        let is_better = self.hear_cutoff(host);
+        self.points.fruitless_work += if is_better { 0 } else { budget.used() - start };
+        let Some(mut near) = polished.map(|polished| polished.point) else { return is_better };
+        self.graph.complete(&mut near);
+        near.extend_from_slice(&self.point[near.len()..]);
+        self.relaxation.add_tangents(&near, &self.point, TANGENT_VIOLATION, budget) > 0 || is_better
+    }
+}
