@@ -3,6 +3,7 @@
 //! The problem is compiled once into flat lists: kernels run over all their elements in one loop, and the
 //! chain rule is a list of multiply-adds whose places are known beforehand.
 
+mod derivatives;
 mod first;
 mod pattern;
 mod second;
@@ -10,12 +11,13 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
+pub use derivatives::{Derivatives, LengthError};
 use first::FirstDerivatives;
 pub use pattern::Pattern;
 use second::SecondDerivatives;
 use tape::Tape;
 
-use crate::problem::{Order, Problem, Sum};
+use crate::problem::{Order, Problem, Row, Sum};
 
 /// Evaluates the objective, as written, and the rows.
 #[derive(Clone)]
@@ -32,7 +34,11 @@ impl Evaluator {
 
     /// An evaluator of `objective` and the rows, for derivatives up to `highest`.
     pub fn with_objective(problem: &Problem, objective: &Sum, highest: Order) -> Self {
-        let (tape, layout) = Tape::new(problem, objective);
+        Self::of_functions(problem, objective, &problem.rows, highest)
+    }
+
+    fn of_functions(problem: &Problem, objective: &Sum, rows: &[Row], highest: Order) -> Self {
+        let (tape, layout) = Tape::new(problem, objective, rows);
         let first =
             if highest >= Order::Gradient { FirstDerivatives::new(&layout) } else { Default::default() };
         let second = if highest >= Order::Hessian {

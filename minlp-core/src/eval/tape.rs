@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::problem::{Element, Input, Kernel, KernelIdentity, Order, Problem, Sum, output_len};
+use crate::problem::{Element, Input, Kernel, KernelIdentity, Order, Problem, Row, Sum, output_len};
 
 /// The work of one element beside that of one term of a sum: most call a transcendental function.
 const ELEMENT_WORK: usize = 12;
@@ -95,8 +95,8 @@ pub(super) struct Tape {
 }
 
 impl Tape {
-    pub fn new<'a>(problem: &'a Problem, objective: &'a Sum) -> (Self, Layout<'a>) {
-        let functions = std::iter::once(objective).chain(problem.rows.iter().map(|row| &row.body));
+    pub fn new<'a>(problem: &'a Problem, objective: &'a Sum, rows: &'a [Row]) -> (Self, Layout<'a>) {
+        let functions = std::iter::once(objective).chain(rows.iter().map(|row| &row.body));
         let mut layout = Layout {
             problem,
             sums: Vec::new(),
@@ -126,7 +126,7 @@ impl Tape {
             + sums.terms.len()
             + sums.products.len()
             + ELEMENT_WORK * layout.elements.len();
-        let functions = vec![0.0; 1 + problem.rows.len()];
+        let functions = vec![0.0; 1 + rows.len()];
         (
             Self { slots, functions, work, first_sum_slot, inner_count: layout.inner_count, sums, batches },
             layout,

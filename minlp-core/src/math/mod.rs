@@ -1,3 +1,5 @@
 //! The operators of a formula, with their values and derivatives.
 
+pub mod dual;
 pub mod op;
+pub mod real;

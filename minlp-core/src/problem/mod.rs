@@ -1,6 +1,7 @@
 //! The one form of a problem that both front ends build and every part of the solver reads.
 
 mod builder;
+pub mod compiled;
 mod element;
 mod rewrite;
 mod sum;

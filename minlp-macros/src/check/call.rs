@@ -1,0 +1,249 @@
+//! Calls: the functions of the language, in both spellings, and the user's own.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::quote;
+use syn::{Error, Result};
+
+use super::formula::as_rust;
+use super::scope::Scope;
+use crate::model::{Argument, Call, Degree, Fold, Items, Kind, Term};
+use crate::syntax::{Arguments, Formula, Shape};
+use crate::tokens::{error_on, is_word, stream, text};
+
+/// The functions of one argument, by their names in the core. A model writes them in lower case.
+const UNARY: [&str; 17] = [
+    "Exp", "Ln", "Log10", "Log2", "Abs", "Sin", "Cos", "Tan", "Asin", "Acos", "Atan", "Sinh", "Cosh", "Tanh",
+    "Asinh", "Acosh", "Atanh",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Builtin {
+    Unary(&'static str),
+    Binary(&'static str),
+    Power(f64),
+    Exp2,
+    Log,
+    Hypot,
+    Clamp,
+    Fold(Fold),
+    Piecewise,
+}
+
+impl Builtin {
+    fn named(name: &Ident, is_method: bool) -> Option<Self> {
+        let name = name.to_string();
+        Some(match name.as_str() {
+            "sqrt" => Self::Power(0.5),
+            "atan2" => Self::Binary("Atan2"),
+            "min" => Self::Fold(Fold::Min),
+            "max" => Self::Fold(Fold::Max),
+            "sum" if !is_method => Self::Fold(Fold::Sum),
+            "prod" if !is_method => Self::Fold(Fold::Product),
+            "piecewise" if !is_method => Self::Piecewise,
+            "powi" | "powf" | "pow" if is_method => Self::Binary("Pow"),
+            "recip" if is_method => Self::Power(-1.0),
+            "exp2" if is_method => Self::Exp2,
+            "log" if is_method => Self::Log,
+            "hypot" if is_method => Self::Hypot,
+            "clamp" if is_method => Self::Clamp,
+            _ => Self::Unary(UNARY.into_iter().find(|unary| unary.to_lowercase() == name)?),
+        })
+    }
+
+    /// The function that `callee` names, alone or as `f64::name`, with that name.
+    fn called(callee: &Formula) -> Option<(Self, &Ident)> {
+        match &callee.tokens[..] {
+            [TokenTree::Ident(name)] => Some((Self::named(name, false)?, name)),
+            [ty, _, _, TokenTree::Ident(name)] if is_word(ty, "f64") => {
+                Some((Self::named(name, true)?, name))
+            }
+            _ => None,
+        }
+    }
+
+    /// How many arguments it takes as a method, the receiver included.
+    fn arity(self) -> usize {
+        match self {
+            Self::Unary(_) | Self::Power(_) | Self::Exp2 => 1,
+            Self::Clamp => 3,
+            _ => 2,
+        }
+    }
+
+    /// `operands` are as many as [`Self::arity`] says.
+    fn apply(self, mut operands: Vec<Term>) -> Term {
+        let power = |base, exponent| Term::operator("Pow", vec![base, Term::number(exponent)]);
+        match self {
+            Self::Unary(name) | Self::Binary(name) => Term::operator(name, operands),
+            Self::Power(exponent) => power(operands.remove(0), exponent),
+            Self::Exp2 => Term::operator("Pow", vec![Term::number(2.0), operands.remove(0)]),
+            Self::Log => {
+                let logarithms = operands.into_iter().map(|operand| Term::operator("Ln", vec![operand]));
+                Term::product([false, true].into_iter().zip(logarithms).collect())
+            }
+            Self::Hypot => {
+                power(Term::sum(operands.into_iter().map(|side| (false, power(side, 2.0))).collect()), 0.5)
+            }
+            Self::Clamp => {
+                let upper = operands.remove(2);
+                Self::Fold(Fold::Min).apply(vec![Self::Fold(Fold::Max).apply(operands), upper])
+            }
+            Self::Fold(fold) => Term::fold(fold, Items::Listed(operands)),
+            Self::Piecewise => operands.remove(0),
+        }
+    }
+}
+
+/// Whether a call of `callee` must be mathematics, as one of `max`, which Rust programs import, need not be.
+pub fn is_not_rust(callee: &Formula) -> bool {
+    let is_own = |builtin| !matches!(builtin, Builtin::Fold(Fold::Min | Fold::Max) | Builtin::Unary("Abs"));
+    callee.tokens.len() == 1 && Builtin::called(callee).is_some_and(|(builtin, _)| is_own(builtin))
+}
+
+impl Scope {
+    pub fn function(&mut self, whole: &Formula, callee: &Formula, arguments: &Arguments) -> Result<Term> {
+        let listed = if let Arguments::Listed(listed) = arguments { &listed[..] } else { &[] };
+        let Some((builtin, name)) = Builtin::called(callee) else {
+            return self.user_function(whole, callee, arguments);
+        };
+        let usage = |form: &str| Err(error_on(&whole.tokens, format!("write `{name}({form})`")));
+        match (builtin, listed) {
+            (Builtin::Fold(fold), _) => match (self.items(arguments)?, fold) {
+                (Items::Listed(_), Fold::Sum | Fold::Product) => usage("term for i in 0..n"),
+                (Items::Listed(terms), _) if terms.len() < 2 => {
+                    usage(&format!("a, b)` or `{name}(term for i in 0..n"))
+                }
+                (items, _) => Ok(Term::fold(fold, items)),
+            },
+            (Builtin::Piecewise, [argument, curve]) => {
+                let argument = self.term(argument)?;
+                let points = self.set(&as_rust(curve)?, "a curve")?;
+                let source = text(stream(&curve.tokens)).trim_start_matches('&').to_owned();
+                let degree = argument.degree.curved();
+                Ok(Term { kind: Kind::Piecewise(Box::new(argument), Box::new(points), source), degree })
+            }
+            (Builtin::Piecewise, _) => usage("x, &curve"),
+            _ if listed.len() == builtin.arity() => Ok(builtin.apply(self.terms(listed)?)),
+            _ => usage(["x", "a, b", "x, low, high"][builtin.arity() - 1]),
+        }
+    }
+
+    fn user_function(&mut self, whole: &Formula, callee: &Formula, arguments: &Arguments) -> Result<Term> {
+        if !self.any_is_mathematics(arguments) {
+            return self.leaf(whole);
+        }
+        let name = text(stream(&callee.tokens));
+        let Arguments::Listed(listed) = arguments else {
+            let message = format!(
+                "only `sum`, `prod`, `min` and `max` take a `for`; for a slice write `{name}(&[.. for ..])`"
+            );
+            return Err(error_on(&callee.tokens, message));
+        };
+        if !matches!(as_rust(callee)?, syn::Expr::Path(_)) {
+            return Err(error_on(
+                &callee.tokens,
+                "only a named function, generic over `minlp::Real`, takes variables",
+            ));
+        }
+        self.call(name, stream(&callee.tokens), None, listed)
+    }
+
+    pub fn method(&mut self, whole: &Formula) -> Result<Term> {
+        let Shape::Method(receiver, name, turbofish, arguments) = &whole.shape else {
+            return self.leaf(whole);
+        };
+        let Arguments::Listed(listed) = arguments else {
+            return Err(Error::new(name.span(), "a method takes no `for`; write `sum(.. for ..)`"));
+        };
+        let builtin = Builtin::named(name, true);
+        if let Some(builtin) = builtin.filter(|builtin| builtin.arity() == 1 + listed.len()) {
+            let operands = std::iter::once(&**receiver).chain(listed);
+            return Ok(builtin.apply(self.terms(operands)?));
+        }
+        if !self.is_mathematics(whole) {
+            return self.leaf(whole);
+        }
+        let call = self.call(text(name), quote!(#name #turbofish), Some(receiver), listed)?;
+        match &call.kind {
+            Kind::Call(Call { arguments, .. }) if arguments[0].degree() != Degree::Data => {
+                let message = match (builtin, &arguments[0]) {
+                    (_, Argument::Many { .. }) => {
+                        "a family has no methods here: write `sum(x[i] for i in 0..n)`".into()
+                    }
+                    (Some(builtin), _) => {
+                        format!("write `x.{name}({})`", ["", "y", "low, high"][builtin.arity() - 1])
+                    }
+                    _ => format!(
+                        "formulas have no method `{name}`; write a function that is generic over `minlp::Real`"
+                    ),
+                };
+                Err(Error::new(name.span(), message))
+            }
+            _ => Ok(call),
+        }
+    }
+
+    fn call(
+        &mut self,
+        name: String,
+        callee: TokenStream,
+        receiver: Option<&Formula>,
+        listed: &[Formula],
+    ) -> Result<Term> {
+        let arguments = receiver.into_iter().chain(listed).map(|argument| self.argument(argument));
+        let arguments = arguments.collect::<Result<Vec<_>>>()?;
+        let degree = arguments.iter().map(Argument::degree).max().unwrap_or(Degree::Data).curved();
+        let call =
+            Call { name, callee, is_method: receiver.is_some(), arguments, suffix: TokenStream::new() };
+        Ok(Term { kind: Kind::Call(call), degree })
+    }
+
+    fn argument(&mut self, whole: &Formula) -> Result<Argument> {
+        let (formula, is_borrowed) = match &whole.shape {
+            Shape::Reference(inner) => (&**inner, true),
+            _ => (whole, false),
+        };
+        if let Some(items) = self.family(formula)? {
+            return Ok(Argument::Many { items, is_borrowed });
+        }
+        let is_arithmetic = |shape: &Shape| matches!(shape, Shape::Terms(_) | Shape::Factors(_));
+        let is_arithmetic = is_arithmetic(&formula.shape)
+            || matches!(&formula.shape, Shape::Group(inner) if is_arithmetic(&inner.shape));
+        let is_mathematics = self.is_mathematics(formula);
+        Ok(match &formula.shape {
+            Shape::Array(items) if is_mathematics => {
+                Argument::Many { items: self.items(items)?, is_borrowed }
+            }
+            _ if is_mathematics || (is_arithmetic && !is_borrowed) => {
+                Argument::One { term: self.term(formula)?, is_borrowed }
+            }
+            _ => {
+                let value = self.within(|scope| scope.plain(&as_rust(whole)?, "plain Rust"))?;
+                Argument::Data { value: Box::new(value), source: text(stream(&whole.tokens)), is_borrowed }
+            }
+        })
+    }
+
+    /// All the entries of a family, if `formula` is the name of one.
+    fn family(&self, formula: &Formula) -> Result<Option<Items>> {
+        let Shape::Name(name) = &formula.shape else { return Ok(None) };
+        let family = self.declaration(name)?.filter(|declaration| !declaration.key.is_empty());
+        Ok(family.map(|family| Items::Family(family.handle.clone(), family.degree.max(Degree::Linear))))
+    }
+
+    fn items(&mut self, arguments: &Arguments) -> Result<Items> {
+        match arguments {
+            Arguments::Generated(body, clauses) => self.within(|scope| {
+                Ok(Items::Generated(scope.loops(clauses, false)?, Box::new(scope.term(body)?)))
+            }),
+            Arguments::Listed(listed) => {
+                let family = if let [only] = &listed[..] { self.family(only)? } else { None };
+                family.map_or_else(|| self.terms(listed).map(Items::Listed), Ok)
+            }
+        }
+    }
+
+    fn terms<'a>(&mut self, formulas: impl IntoIterator<Item = &'a Formula>) -> Result<Vec<Term>> {
+        formulas.into_iter().map(|formula| self.term(formula)).collect()
+    }
+}

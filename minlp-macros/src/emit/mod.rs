@@ -1,0 +1,98 @@
+//! Writes the Rust for a model: its struct, the struct of its values, and the code that builds its problem.
+
+mod call;
+mod data;
+mod kernel;
+mod methods;
+mod statement;
+mod term;
+mod types;
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{Attribute, Error};
+
+use crate::model::Item;
+use crate::syntax::Model;
+use kernel::Kernels;
+use types::Values;
+
+/// `quote!` for code whose locals the user's tokens cannot see.
+macro_rules! code {
+    ($($tokens:tt)*) => { quote::quote_spanned!(proc_macro2::Span::mixed_site()=> $($tokens)*) };
+}
+use code;
+
+/// What is known while the statements of one model are written.
+#[derive(Default)]
+struct Emitter {
+    kernels: Kernels,
+    /// How many indices are bound here.
+    depth: usize,
+}
+
+/// With errors, the model's struct and methods are still written, so that its users raise no more of them.
+pub fn model(root: &TokenTree, model: &Model, items: &[Item], errors: &[Error]) -> TokenStream {
+    let name = &model.header.ident;
+    let (impl_generics, type_generics, where_clause) = model.header.generics.split_for_impl();
+    let conditions = conditions(&model.header.attrs);
+    let definition = types::definition(model);
+    let constructors = types::constructors(model);
+    let values = Values::new(model, items);
+    let methods = methods::methods(model, values.may_borrow);
+    let receiver = Ident::new("self", name.span());
+
+    let (support, values_type, body) = match errors.split_first() {
+        // A type that is an error silences every use of the solution's fields.
+        Some((first, others)) => {
+            let others = others.iter().map(Error::to_compile_error);
+            (quote!(#(#others)*), first.to_compile_error(), quote!(::core::unreachable!()))
+        }
+        None => {
+            let mut emitter = Emitter::default();
+            let statements = emitter.statements(model, items);
+            let (definition, kernels, reader) =
+                (&values.definition, emitter.kernels.definitions(), &values.reader);
+            (quote!(#definition #kernels), values.ty.clone(), quote!(#statements #reader))
+        }
+    };
+    code! {
+        #definition
+
+        #conditions
+        #[allow(dead_code, non_camel_case_types, non_snake_case, private_interfaces, unreachable_pub)]
+        #[allow(unused_braces, unused_imports, unused_mut, unused_parens, unused_variables)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+        const _: () = {
+            use #root::__private as __minlp;
+            use __minlp::{Copied as _, Items as _, Keep as _, Lend as _, Locate as _, Peel as _, Show as _};
+
+            #support
+            #constructors
+
+            impl #impl_generics __minlp::Model for #name #type_generics #where_clause {
+                type Values = #values_type;
+            }
+
+            impl #impl_generics #name #type_generics #where_clause {
+                #methods
+
+                fn __write<'__model>(
+                    &'__model #receiver,
+                    __draft: &mut __minlp::Draft,
+                ) -> ::core::result::Result<__minlp::Reader<'__model, <Self as __minlp::Model>::Values>, __minlp::Fault> {
+                    #body
+                }
+            }
+        };
+    }
+}
+
+/// The `#[cfg]` among `attributes`, which every piece of code for the same thing needs.
+fn conditions(attributes: &[Attribute]) -> TokenStream {
+    attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("cfg"))
+        .map(ToTokens::to_token_stream)
+        .collect()
+}

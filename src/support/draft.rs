@@ -1,0 +1,211 @@
+//! A problem while the emitted code builds it.
+
+use std::mem::take;
+use std::sync::Arc;
+
+use minlp_core::logic::{DataError, ModelBuilder};
+use minlp_core::math::op::{Binary, Unary};
+use minlp_core::problem::{CompiledKernel, Label, Problem, Sense, Sum, Variable};
+
+use super::condition::{Cases, Condition, both};
+use super::domain::Domain;
+use super::fault::{Fault, Subject};
+use super::place::{Index, Place, Shown};
+
+pub type MakeKernel = fn() -> Arc<dyn CompiledKernel>;
+
+pub struct Draft {
+    builder: ModelBuilder,
+    place: Place,
+    /// When the rows that are now being added apply.
+    cases: Cases,
+    /// The model's kernels by number, each made when it is first used.
+    kernels: Vec<Option<Arc<dyn CompiledKernel>>>,
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        Self {
+            builder: ModelBuilder::new(),
+            place: Place::default(),
+            cases: vec![Vec::new()],
+            kernels: Vec::new(),
+        }
+    }
+}
+
+impl Draft {
+    pub(super) fn finish(self) -> Result<Problem, DataError> {
+        self.builder.finish()
+    }
+
+    pub(super) fn explain(&self, fault: Fault) -> DataError {
+        self.place.explain(fault)
+    }
+
+    /// Runs the code of one item. As a function of its own, it keeps a long model quick to compile.
+    #[inline(never)]
+    pub fn item(&mut self, write: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Fault> {
+        write(self)
+    }
+
+    /// Names what is built from here on: `name`, with the first `index_count` indices.
+    pub fn name(&mut self, name: &'static str, index_count: usize) {
+        (self.place.item, self.place.named) = (name, index_count);
+    }
+
+    /// Notes the value of the index that has `depth` others around it.
+    pub fn enter(
+        &mut self,
+        depth: usize,
+        name: &'static str,
+        set: &'static str,
+        position: usize,
+        shown: Shown,
+    ) {
+        self.leave(depth);
+        self.place.indices.push(Index { name, set, position, shown });
+    }
+
+    /// Forgets all but the `depth` outermost indices.
+    pub fn leave(&mut self, depth: usize) {
+        self.place.indices.truncate(depth);
+    }
+
+    pub(super) fn add_variable(
+        &mut self,
+        own: Variable,
+        domain: Domain,
+        or_zero: bool,
+        start: Option<f64>,
+    ) -> Result<usize, Fault> {
+        let label = Label::Named(self.place.name());
+        match domain {
+            Domain::Range { lower, upper } => {
+                let variable = Variable { start, ..Domain::narrow(own, lower, upper)? };
+                if or_zero {
+                    return Ok(self.builder.add_semicontinuous(variable, label)?);
+                }
+                Ok(self.builder.add_variable(variable, label))
+            }
+            Domain::Catalogue(mut values) => {
+                Domain::check_catalogue(own, &values)?;
+                values.extend(or_zero.then_some(0.0));
+                Ok(self.builder.add_catalogue(&values, start, label)?)
+            }
+        }
+    }
+
+    pub(super) fn add_output(&mut self, formula: Sum) -> usize {
+        self.builder.add_output(formula)
+    }
+
+    pub fn set_objective(&mut self, objective: Sum, sense: Sense) {
+        self.builder.set_objective(objective, sense);
+    }
+
+    /// Adds `lower <= body <= upper`.
+    pub fn constrain(&mut self, mut body: Sum, lower: f64, upper: f64) {
+        if lower > upper {
+            // No point meets it, which is for the solver to prove and explain like any other conflict.
+            self.constrain(body.clone(), lower, f64::INFINITY);
+            return self.constrain(body, f64::NEG_INFINITY, upper);
+        }
+        let shift = if body.constant.is_finite() { take(&mut body.constant) } else { 0.0 };
+        for (guards, body) in self.cases.iter().zip(std::iter::repeat_n(body, self.cases.len())) {
+            let label = Label::Named(self.place.name());
+            self.builder.add_conditional(guards, body, lower - shift, upper - shift, label);
+        }
+    }
+
+    /// Keeps each side minus the next from `lower` to `upper`.
+    pub fn compare<const N: usize>(&mut self, mut sides: [Sum; N], lower: f64, upper: f64) {
+        for at in 1..N {
+            let mut difference = take(&mut sides[at - 1]);
+            difference.add_scaled(&sides[at], -1.0);
+            self.constrain(difference, lower, upper);
+        }
+    }
+
+    /// Runs `write` so that its constraints apply only when `condition` holds; not at all if it never does.
+    pub fn when(
+        &mut self,
+        condition: &Condition,
+        write: impl FnOnce(&mut Self) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let narrowed = both(&self.cases, &condition.holds);
+        if !narrowed.is_empty() {
+            let outer = std::mem::replace(&mut self.cases, narrowed);
+            write(self)?;
+            self.cases = outer;
+        }
+        Ok(())
+    }
+
+    /// A condition for each branch of an `either`, of which one holds.
+    pub fn choice(&mut self, branch_count: usize) -> Vec<Condition> {
+        self.builder.add_choice(branch_count).into_iter().map(Condition::of).collect()
+    }
+
+    /// The formula that is `value` where `condition` holds, and 0 elsewhere.
+    pub fn only_if(&mut self, condition: &Condition, value: Sum) -> Sum {
+        let mut indicator = Sum::default();
+        for guards in &condition.holds {
+            let factors = guards.iter().map(|guard| match Sum::variable(guard.variable) {
+                variable if guard.value => variable,
+                variable => Sum::constant(1.0) - variable,
+            });
+            indicator = indicator + self.builder.product(factors.collect());
+        }
+        self.builder.binary(Binary::Mul, indicator, value)
+    }
+
+    pub fn unary(&mut self, op: Unary, argument: Sum) -> Sum {
+        self.builder.unary(op, argument)
+    }
+
+    pub fn binary(&mut self, op: Binary, a: Sum, b: Sum) -> Sum {
+        self.builder.binary(op, a, b)
+    }
+
+    pub fn product(&mut self, factors: Vec<Sum>) -> Sum {
+        self.builder.product(factors)
+    }
+
+    /// The product of `above` over that of `below`.
+    pub fn ratio(&mut self, above: &mut [Sum], below: &mut [Sum]) -> Sum {
+        let [above, below] =
+            [above, below].map(|factors| self.product(factors.iter_mut().map(take).collect()));
+        if below.as_constant() == Some(1.0) { above } else { self.builder.binary(Binary::Div, above, below) }
+    }
+
+    /// The `min` or `max` of all `items`, as a balanced tree.
+    pub fn extreme(&mut self, op: Binary, mut items: Vec<Sum>) -> Result<Sum, Fault> {
+        if items.len() < 2 {
+            return items
+                .pop()
+                .ok_or_else(|| Fault::new(Subject::Item, "it takes `min` or `max` of an empty set"));
+        }
+        let later = items.split_off(items.len() / 2);
+        let (a, b) = (self.extreme(op, items)?, self.extreme(op, later)?);
+        Ok(self.builder.binary(op, a, b))
+    }
+
+    pub fn piecewise(&mut self, argument: Sum, curve: &[(f64, f64)], source: &str) -> Result<Sum, Fault> {
+        Ok(self.builder.piecewise(argument, curve, &self.place.fill_in(source))?)
+    }
+
+    /// One element of the model's kernel `number`, which `make` makes.
+    pub fn element(&mut self, number: usize, make: MakeKernel, inputs: &mut [Sum], params: &[f64]) -> Sum {
+        if self.kernels.len() <= number {
+            self.kernels.resize(number + 1, None);
+        }
+        let kernel = self.kernels[number].get_or_insert_with(make);
+        self.builder.compiled(kernel, inputs.iter_mut().map(take), params)
+    }
+
+    /// One call of a user's function.
+    pub fn call(&mut self, kernel: Arc<dyn CompiledKernel>, inputs: Vec<Sum>) -> Sum {
+        self.builder.compiled(&kernel, inputs, &[])
+    }
+}

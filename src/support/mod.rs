@@ -1,0 +1,53 @@
+//! All that the code emitted by `minlp!` needs. None of it is public API.
+
+mod argument;
+mod condition;
+mod declared;
+mod domain;
+mod draft;
+mod fault;
+mod number;
+mod place;
+mod probe;
+mod table;
+
+use std::sync::Arc;
+
+pub use argument::{Arguments, Computed, Keep, keep_borrowed};
+pub use condition::Condition;
+pub use declared::{Exact, Formulas, Variables, Wide, index_of_type};
+pub use domain::{Domain, ToDomain, VarType};
+pub use draft::{Draft, MakeKernel};
+pub use fault::Fault;
+pub use minlp_core::math::op::{Binary, Unary};
+pub use minlp_core::problem::compiled::{Formula, compact_kernel, function_kernel, unrolled_kernel};
+pub use minlp_core::problem::{Sense, Step, Sum};
+pub use minlp_macros::expand;
+pub use number::{Number, computed, curve, finite, whole};
+pub use place::Show;
+pub use probe::{Copied, Items, Lend, Peel, Probe};
+#[cfg(feature = "serde")]
+pub use serde;
+pub use table::Locate;
+
+pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Real, Solution, SolveError};
+
+/// Makes a model's typed values from a result.
+pub type Reader<'a, Values> = Box<dyn Fn(&Outcome) -> Values + 'a>;
+
+/// The problem that `write` builds, and what `write` returns.
+pub fn compile<T>(write: impl FnOnce(&mut Draft) -> Result<T, Fault>) -> Result<(Problem, T), SolveError> {
+    let mut draft = Draft::default();
+    match write(&mut draft) {
+        Ok(written) => Ok((draft.finish()?, written)),
+        Err(fault) => Err(draft.explain(fault).into()),
+    }
+}
+
+pub fn solve<M: Model>(
+    (problem, read): (Problem, Reader<'_, M::Values>),
+    options: &Options,
+    previous: Option<&Outcome>,
+) -> Result<Solution<M>, SolveError> {
+    Ok(Solution::new(minlp_core::solve::solve(Arc::new(problem), options, previous)?, &read))
+}
