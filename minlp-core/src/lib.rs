@@ -2,6 +2,7 @@
 
 pub mod budget;
 pub mod convexity;
+pub mod cuts;
 pub mod display;
 pub mod eval;
 pub mod graph;

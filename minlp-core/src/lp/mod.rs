@@ -6,6 +6,8 @@ mod lists;
 mod safe;
 mod scaling;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub use simplex::Basis;
 

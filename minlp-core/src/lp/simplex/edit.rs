@@ -1,6 +1,6 @@
 //! Scaling the data in, and changing it under a vertex.
 
-use super::{NONE, PRIMAL_TOLERANCE, Simplex, Variable};
+use super::{NONE, PRIMAL_TOLERANCE, Simplex, UNTOUCHED, Variable};
 use crate::lp::data::{Bounds, Data};
 use crate::lp::lists::{Entry, keep};
 use crate::lp::scaling::{centring_scale, column_scales};
@@ -45,7 +45,7 @@ impl Simplex {
 
     fn size_buffers(&mut self) {
         self.suspects.listed.resize(self.variables.len(), false);
-        self.scratch.rates.resize(self.variables.len(), 0.0);
+        self.scratch.rates.resize(self.variables.len(), UNTOUCHED);
         self.scratch.touched.resize(self.variables.len() + 1, 0);
     }
 

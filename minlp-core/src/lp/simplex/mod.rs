@@ -31,6 +31,9 @@ const MAX_ROUNDS: usize = 6;
 const MAX_TROUBLES: usize = 30;
 /// The slot of a variable that has none, and the variable of a vacant slot.
 const NONE: u32 = u32::MAX;
+/// The rate of a variable that is not listed as moving. No sum with a positive zero in it gives this, so a rate
+/// that cancels is not listed twice.
+const UNTOUCHED: f64 = -0.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Variable {
@@ -128,7 +131,7 @@ struct Scratch {
     tableau_row: Vec<Entry>,
     /// How the columns move along an edge.
     direction: Vec<Entry>,
-    /// How the variables in `touched` move along it; zero for all others.
+    /// How the variables in `touched` move along it; `UNTOUCHED` for all others.
     rates: Vec<f64>,
     touched: Vec<u32>,
     touched_count: usize,
@@ -184,6 +187,8 @@ pub struct Simplex {
     blocked: (usize, f64),
     pivot_tolerance: f64,
     troubles: usize,
+    /// Whether this solve has had its one fresh start.
+    has_restarted: bool,
     iterations: usize,
     /// Work not yet charged to a budget.
     pub work: usize,
@@ -208,7 +213,7 @@ impl Simplex {
     /// Forgets the concessions of the last solve.
     pub fn begin_solve(&mut self) {
         self.pivot_tolerance = PIVOT_TOLERANCE;
-        self.troubles = 0;
+        (self.troubles, self.has_restarted) = (0, false);
         while let Some(variable) = self.excused.pop() {
             self.reset_tolerance(variable);
         }
@@ -217,7 +222,7 @@ impl Simplex {
     /// Goes on from the present vertex.
     pub fn solve(&mut self, limits: &mut Limits) -> LpStatus {
         let status = self.alternate(limits);
-        if status != LpStatus::Failed {
+        if status != LpStatus::Failed || std::mem::replace(&mut self.has_restarted, true) {
             return status;
         }
         self.start_from_bounds();

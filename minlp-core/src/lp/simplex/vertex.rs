@@ -1,6 +1,6 @@
 //! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
 
-use super::{DUAL_TOLERANCE, NONE, Side, Simplex, Slot, Stale};
+use super::{DUAL_TOLERANCE, NONE, Side, Simplex, Slot, Stale, UNTOUCHED};
 use crate::lp::factor::Source;
 use crate::lp::lists::dot;
 
@@ -10,8 +10,6 @@ const FAR: f64 = 1e7;
 const MAX_TRAVEL: f64 = 1e6;
 /// The two ways to compute a pivot may differ by this share.
 const PIVOT_AGREEMENT: f64 = 1e-7;
-/// Added to a rate so that cancellation never makes it look untouched.
-const TRACE: f64 = 1e-100;
 
 impl Simplex {
     /// Holds every column at a bound.
@@ -258,8 +256,8 @@ impl Simplex {
             for &(variable, value) in entries {
                 let old = rates[variable];
                 touched[count] = variable as u32;
-                count += usize::from(old.to_bits() == 0);
-                rates[variable] = old + (rate * value + TRACE);
+                count += usize::from(old.to_bits() == UNTOUCHED.to_bits());
+                rates[variable] = old + (rate * value + 0.0);
             }
             self.work += 6 + 3 * entries.len() / 2;
         }
@@ -271,7 +269,7 @@ impl Simplex {
         let scratch = &mut self.scratch;
         for &index in &scratch.touched[..scratch.touched_count] {
             let variable = &mut self.variables[index as usize];
-            variable.value += step * std::mem::take(&mut scratch.rates[index as usize]);
+            variable.value += step * std::mem::replace(&mut scratch.rates[index as usize], UNTOUCHED);
             self.suspects.check(index as usize, variable);
         }
         let (mut slope, mut length) = (0.0, 0.0);
