@@ -224,3 +224,4 @@ impl Search {
         self.frontier.add_children(children);
     }
 }
+#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if self.effort == Effort::Proof && crate::search::knob("TT", 0.0) > 0.0 { let lp = &self.relaxation.lp; eprintln!("w{}M n{} it{} lp{}x{} t{} pr{}M sq{}M po{}M root {:.5} cut {:.5} sh{:.2}{}", self.earlier_work / 1000000, self.nodes, lp.iterations(), lp.row_count(), lp.column_count(), self.relaxation.terms.len(), self.probing_work / 1000000, self.root.squeezing.work / 1000000, self.points.fruitless_work / 1000000, self.root.bound as f32, self.objective.level as f32, self.frontier.closed_share, if self.frontier.has_parked() { " PARKED" } else { "" }); } } } // TRACE

@@ -19,7 +19,7 @@ pub struct Points {
     /// The value of every column at the point last tried.
     values: Vec<f64>,
     /// The work of the local solves that gave no better solution.
-    fruitless_work: u64,
+    pub fruitless_work: u64,
 }
 
 impl Search {

@@ -12,7 +12,7 @@ pub struct Root {
     /// The variables at the last optimum of its program.
     pub point: Option<Vec<f64>>,
     /// The safe bound of that program, and each column with a reduced cost and its bounds then.
-    bound: f64,
+    pub bound: f64,
     reduced_costs: Vec<(usize, f64, Interval)>,
     /// The level that the root's bounds were last tightened for.
     level: f64,

@@ -18,7 +18,7 @@ const MOST_ITERATIONS: usize = 300;
 
 #[derive(Debug, Default)]
 pub struct Squeezing {
-    work: u64,
+    pub work: u64,
     /// The level at which a pass last failed to pay.
     exhausted_at: Option<f64>,
 }
