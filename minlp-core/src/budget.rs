@@ -83,6 +83,15 @@ impl Budget {
         self.granting(work.min(self.remaining()), task)
     }
 
+    /// Runs `task` on what is left, with a count that starts at zero: a search paces itself by its count.
+    pub fn anew<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let mut own = Self { used: 0, limit: self.remaining(), next_clock_look: 0, ..self.clone() };
+        let result = task(&mut own);
+        self.next_clock_look = 0;
+        self.spend(own.used as usize);
+        result
+    }
+
     /// Runs `task` on `work` more units, even past the current allowance: for a step that is wasted if cut short.
     pub fn granting<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.limit, self.used.saturating_add(work));

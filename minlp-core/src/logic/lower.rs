@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::DataError;
+use super::bounds::{declared_bounds, propagated_bounds};
 use super::kinks::{has_kink, with_kinks_exposed};
-use super::ranges::{Ranges, declared_bounds, propagated_bounds};
+use super::ranges::Ranges;
 use crate::interval::Interval;
 use crate::problem::{
     Builder, Condition, Guard, Helpers, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Sum,

@@ -4,6 +4,7 @@
 //! branch that is not taken from being undefined, `kinks` replaces `abs`, `min`, `max` and `piecewise` by
 //! conditional rows, and every conditional row gets big-M terms.
 
+mod bounds;
 mod builder;
 mod check;
 mod curve;
@@ -19,6 +20,6 @@ pub use check::DataError;
 pub(crate) use curve::curve_of;
 pub(crate) use lower::{lower, with_decisions_fixed};
 pub(crate) use ranges::Support;
-pub(crate) use start::complete_start;
+pub(crate) use start::{complete_point, complete_start};
 
 pub use crate::problem::{Guard, Sos};

@@ -3,33 +3,10 @@
 use smallvec::SmallVec;
 
 use super::curve_of;
-use crate::budget::Budget;
 use crate::interval::Interval;
 use crate::math::op::{Binary, Unary};
-use crate::problem::{Element, Input, Kernel, Label, Logic, Problem, Step, Sum, Variable};
-use crate::propagate::{Propagator, sum_range};
-
-pub(super) fn declared_bounds(problem: &Problem) -> Vec<Interval> {
-    problem.variables.iter().map(|variable| Interval::new(variable.lower, variable.upper)).collect()
-}
-
-/// The bounds that the unconditional rows leave the variables; `None` if those rows cannot hold.
-pub(super) fn propagated_bounds(problem: &Problem, logic: &Logic) -> Option<Vec<Interval>> {
-    let mut certain = problem.clone();
-    logic.conditions.iter().for_each(|condition| certain.rows[condition.row].release());
-    if problem.elements.iter().any(|element| curve_of(element).is_some()) {
-        certain = certain.with_elements_replaced(|builder, index, inputs| {
-            let curve = curve_of(&problem.elements[index])?;
-            let ((first, last), heights) = (curve.span(), curve.heights());
-            builder.add_row(inputs[0].clone(), first, last, Label::Helper);
-            let height = Variable::continuous(heights.lower, heights.upper);
-            Some(Sum::variable(builder.add_variable(height, Label::Helper)))
-        });
-    }
-    let mut propagator = Propagator::new(&certain);
-    propagator.propagate(&mut Budget::unlimited()).ok()?;
-    Some((0..problem.variables.len()).map(|variable| propagator.bounds(variable)).collect())
-}
+use crate::problem::{Element, Input, Kernel, Problem, Step, Sum};
+use crate::propagate::sum_range;
 
 pub(super) struct Ranges {
     pub variables: Vec<Interval>,

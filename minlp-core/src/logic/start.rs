@@ -1,4 +1,4 @@
-//! Gives the helper variables the starts that go with those of the user's variables.
+//! Gives the helper variables the values that go with those of the user's variables.
 
 use rustc_hash::FxHashMap;
 
@@ -10,22 +10,29 @@ use crate::problem::{Guard, Kernel, Problem, Restriction, Written};
 const WORST_VIOLATION: f64 = 1e9;
 
 pub(crate) fn complete_start(problem: &mut Problem) {
-    let Some(written) = problem.written.clone() else { return };
-    let mut point = problem.start();
+    if problem.written.is_some() {
+        let mut point = problem.start();
+        complete_point(problem, &mut point);
+        for (variable, value) in problem.variables.iter_mut().zip(point) {
+            variable.start = Some(variable.clamp(value));
+        }
+    }
+}
+
+/// Takes the catalogue values, branches and pieces that fit the user's variables at `point` best.
+pub(crate) fn complete_point(problem: &Problem, point: &mut [f64]) {
+    let Some(written) = &problem.written else { return };
     for (restriction, _) in &written.logic.restrictions {
         if let Restriction::Catalogue { variable, values } = restriction {
             let start = point[*variable];
             let nearest = least(values.iter().map(|(value, _)| (value - start).abs()));
-            select(values.iter().map(|entry| entry.1), nearest, &mut point);
+            select(values.iter().map(|entry| entry.1), nearest, point);
             point[*variable] = values[nearest].0;
         }
     }
-    select_branches(&written, &mut point);
-    written.settle(&mut point);
-    select_pieces(&written, &mut point);
-    for (variable, value) in problem.variables.iter_mut().zip(point) {
-        variable.start = Some(variable.clamp(value));
-    }
+    select_branches(written, point);
+    written.settle(point);
+    select_pieces(written, point);
 }
 
 /// Takes the branch of each choice whose rows are violated least.

@@ -207,4 +207,9 @@ impl Problem {
         let listed = self.written.as_ref().is_some_and(|written| written.logic.is_catalogue(variable));
         (self.variables[variable].integer || listed) && self.variable_labels[variable] != Label::Helper
     }
+
+    /// Whether two rounded points agree in every discrete decision.
+    pub(crate) fn has_same_decisions(&self, a: &[f64], b: &[f64]) -> bool {
+        (0..self.variables.len()).all(|index| a[index] == b[index] || !self.is_discrete_decision(index))
+    }
 }

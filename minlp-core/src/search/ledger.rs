@@ -60,7 +60,10 @@ impl<'a> Ledger<'a> {
         let objective = self.minimised(&candidate);
         let place = self.solutions.partition_point(|other| self.minimised(other) <= objective);
         if place < self.settings.keep {
-            let twin = self.solutions.iter().position(|other| self.are_twins(other, &candidate));
+            let twin = self
+                .solutions
+                .iter()
+                .position(|other| self.problem.has_same_decisions(&other.point, &candidate.point));
             if twin.is_none_or(|twin| twin >= place) {
                 twin.map(|twin| self.solutions.remove(twin));
                 self.solutions.insert(place, candidate);
@@ -70,16 +73,9 @@ impl<'a> Ledger<'a> {
         Some(objective)
     }
 
-    /// Whether they agree in every integer that the user can see.
-    fn are_twins(&self, a: &Candidate, b: &Candidate) -> bool {
-        let shown = |&index: &usize| self.problem.is_discrete_decision(index);
-        (0..a.point.len()).filter(shown).all(|index| a.point[index] == b.point[index])
-    }
-
     /// Only objectives below this are of use.
     pub fn cutoff(&self) -> f64 {
-        let last = self.solutions.get(self.settings.keep - 1);
-        last.map_or(f64::INFINITY, |last| self.clearly_below(self.minimised(last)))
+        self.best_objective().map_or(f64::INFINITY, |best| self.clearly_below(best))
     }
 
     /// What an objective must be under to count as better than `objective`.

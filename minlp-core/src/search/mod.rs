@@ -70,7 +70,7 @@ pub fn polish(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Bud
 /// The problem to search, or `None` if its bounds or its constant rows rule out every point.
 fn reduce(problem: &Problem, settings: &Settings, clerk: &mut Clerk, budget: &mut Budget) -> Option<Reduced> {
     let mut at = |depth| {
-        let rules = Rules { depth, tolerance: settings.tolerance, drop_dominated: settings.keep == 1 };
+        let rules = Rules { depth, tolerance: settings.tolerance, drop_dominated: true };
         presolve(problem, problem.variables.clone(), rules, budget).ok()
     };
     // Presolve does not round outwards, so where it finds no solution the tree is left to prove that.

@@ -23,6 +23,7 @@ pub enum Part {
 
 impl Part {
     /// Every part, with its name in options.
+    #[doc(hidden)]
     pub const NAMED: &[(&str, Part)] = &[
         ("presolve", Self::Presolve),
         ("penalty", Self::Penalty),

@@ -6,11 +6,14 @@ use std::time::Instant;
 
 use super::outcome::Details;
 use super::status::relative_gap;
-use super::{Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason, methods, report};
+use super::{
+    Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason, alternatives, methods,
+    report,
+};
 use crate::budget::Budget;
-use crate::logic::complete_start;
+use crate::logic::{complete_point, complete_start};
 use crate::penalty::Round;
-use crate::problem::{Label, Problem};
+use crate::problem::{Assessment, Label, Problem};
 use crate::search::{self, Candidate, Ending, Event, Findings, Settings};
 
 impl Problem {
@@ -60,8 +63,7 @@ pub fn solve(
         began,
         budget: options.budget(began),
     };
-    let (findings, rounds) = run.search()?;
-    run.conclude(findings, rounds)
+    run.solve()
 }
 
 fn start_from(problem: &mut Problem, previous: &Outcome) {
@@ -79,6 +81,20 @@ fn start_from(problem: &mut Problem, previous: &Outcome) {
     complete_start(problem);
 }
 
+/// Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the right one it
+/// shows what the user wrote to be violated, or is a solution.
+fn mend_closest(problem: &Problem, tolerance: f64, findings: &mut Findings) {
+    let mut point = findings.closest.take().unwrap_or_else(|| problem.start());
+    complete_point(problem, &mut point);
+    problem.snap(&mut point);
+    let Assessment { objective, feasible, .. } = problem.assess(&point, tolerance);
+    if feasible {
+        findings.solutions.push(Candidate { point, objective });
+    } else {
+        findings.closest = Some(point);
+    }
+}
+
 struct Run<'a> {
     problem: &'a Arc<Problem>,
     options: &'a Options,
@@ -88,7 +104,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn search(&mut self) -> Result<(Findings, Vec<Round>), SolveError> {
+    fn solve(&mut self) -> Result<Outcome, SolveError> {
         let Self { problem, options, settings, began, budget } = self;
         let mut observer = |event: Event| {
             options.callback.as_ref().map_or(ControlFlow::Continue(()), |callback| {
@@ -100,19 +116,32 @@ impl Run<'_> {
                 })
             })
         };
-        let (findings, rounds) = match options.method {
-            Method::Auto => return Ok((search::run(problem, settings, &mut observer, budget), Vec::new())),
+        let (mut findings, rounds) = match options.method {
+            Method::Auto => (search::run(problem, settings, &mut observer, budget), Vec::new()),
             Method::Local => (methods::local(problem, settings, budget), Vec::new()),
             Method::ExactPenalty => methods::exact_penalty(problem, settings, budget)?,
         };
-        if let Some(best) = findings.solutions.first() {
+        let was_reported = options.method == Method::Auto && !findings.solutions.is_empty();
+        if findings.solutions.is_empty() && findings.ending != Ending::Infeasible {
+            mend_closest(problem, settings.tolerance, &mut findings);
+        }
+        if let Some(best) = findings.solutions.first().filter(|_| !was_reported) {
             // The method is over, so there is nothing left to stop.
             let _ = observer(Event { best: Some(best), bound: None, improved: true });
         }
-        Ok((findings, rounds))
+        let status = if findings.ending == Ending::Optimal { Status::Optimal } else { Status::Feasible };
+        if was_reported && settings.keep > 1 {
+            findings.ending = alternatives::rank(problem, settings, &mut findings, &mut observer, budget);
+        }
+        self.conclude(findings, status, rounds)
     }
 
-    fn conclude(&mut self, findings: Findings, rounds: Vec<Round>) -> Result<Outcome, SolveError> {
+    fn conclude(
+        &mut self,
+        findings: Findings,
+        status: Status,
+        rounds: Vec<Round>,
+    ) -> Result<Outcome, SolveError> {
         let Findings { solutions, closest, bound, ending } = findings;
         let stop_reason = match ending {
             Ending::Optimal | Ending::Infeasible => StopReason::Proved,
@@ -132,10 +161,9 @@ impl Run<'_> {
                     conflict: Conflict::find(self.problem, &self.settings, &mut self.budget),
                 }
             } else {
-                self.no_solution(closest, stop_reason, rounds)
+                self.no_solution(&closest.unwrap_or_default(), stop_reason, rounds)
             });
         };
-        let status = if ending == Ending::Optimal { Status::Optimal } else { Status::Feasible };
         let best = Outcome { status, rounds, alternatives: outcomes.collect(), ..best };
         if ending == Ending::Unbounded {
             Err(SolveError::Unbounded { feasible: Box::new(best) })
@@ -159,17 +187,9 @@ impl Run<'_> {
         }
     }
 
-    fn no_solution(
-        &self,
-        closest: Option<Vec<f64>>,
-        stop_reason: StopReason,
-        rounds: Vec<Round>,
-    ) -> SolveError {
-        let mut point = closest.unwrap_or_else(|| self.problem.start());
-        self.problem.snap(&mut point);
-        let named =
-            report::named_values(self.problem, &point).map(|(name, value)| (name.into_owned(), value));
-        let violations = report::violations(self.problem, &point, self.settings.tolerance);
+    fn no_solution(&self, point: &[f64], stop_reason: StopReason, rounds: Vec<Round>) -> SolveError {
+        let named = report::named_values(self.problem, point).map(|(name, value)| (name.into_owned(), value));
+        let violations = report::violations(self.problem, point, self.settings.tolerance);
         SolveError::NoSolution { stop_reason, closest: named.collect(), violations, rounds }
     }
 }

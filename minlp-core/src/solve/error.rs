@@ -10,7 +10,19 @@ use crate::penalty::Round;
 /// The violated constraints that a message lists.
 const LISTED_VIOLATIONS: usize = 5;
 
-/// Why there is no solution to return.
+/// Why there is no solution to return. It prints as a message for the user.
+///
+/// ```
+/// # use minlp_core::solve::SolveError;
+/// /// The constraints to look at first.
+/// fn suspects(error: &SolveError) -> Vec<&str> {
+///     match error {
+///         SolveError::Infeasible { conflict, .. } => conflict.constraints().collect(),
+///         SolveError::NoSolution { violations, .. } => violations.iter().map(|(name, _)| name.as_str()).collect(),
+///         _ => Vec::new(),
+///     }
+/// }
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum SolveError {

@@ -1,5 +1,6 @@
 //! What a user asks for and gets back, and the driver between them.
 
+mod alternatives;
 mod conflict;
 mod driver;
 mod error;

@@ -31,6 +31,7 @@ pub enum Method {
 
 impl Method {
     /// Every method, with its name on the command line.
+    #[doc(hidden)]
     pub const NAMED: &[(&str, Method)] =
         &[("auto", Self::Auto), ("exact_penalty", Self::ExactPenalty), ("local", Self::Local)];
 }
@@ -39,8 +40,21 @@ impl Method {
 ///
 /// The settings are checked when a solve begins. With the `serde` feature all but the callback and the cancel
 /// token can be stored.
+///
+/// ```
+/// # use minlp_core::solve::Options;
+/// use std::time::Duration;
+///
+/// let options = Options::default().time_limit(Duration::from_millis(50)).seed(7).threads(2);
+/// assert!(options.check().is_ok());
+/// assert!(options.gap(-1.0).check().is_err());
+/// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
 #[must_use]
 pub struct Options {
     /// In seconds.
@@ -132,7 +146,7 @@ impl Options {
 
     /// Looks for the `count` best solutions that differ in an integer or catalogue variable. The default is 1.
     ///
-    /// Those after the first are the solution's `alternatives`.
+    /// Those after the first are the solution's `alternatives`. Each takes a search of its own.
     pub fn keep_best(self, count: usize) -> Self {
         Self { keep_best: count, ..self }
     }

@@ -13,6 +13,14 @@ use crate::problem::Problem;
 use crate::search::Event;
 
 /// Stops runs from any thread. Its clones are the same token, and once cancelled it stays so.
+///
+/// ```
+/// # use minlp_core::solve::{CancelToken, Options};
+/// let token = CancelToken::new();
+/// let options = Options::default().cancel_token(&token);
+/// // Every solve with these options ends as soon as the thread gets to this line.
+/// std::thread::spawn(move || token.cancel());
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct CancelToken(pub(super) Arc<AtomicBool>);
 
@@ -41,6 +49,16 @@ impl From<Arc<AtomicBool>> for CancelToken {
 }
 
 /// The state of a run, as the progress callback sees it.
+///
+/// ```
+/// # use minlp_core::solve::Options;
+/// use std::ops::ControlFlow;
+///
+/// let within_a_hundredth = Options::default().on_progress(|progress| match progress.gap() {
+///     Some(gap) if gap < 0.01 => ControlFlow::Break(()),
+///     _ => ControlFlow::Continue(()),
+/// });
+/// ```
 pub struct Progress<'a> {
     pub(super) problem: &'a Problem,
     pub(super) event: Event<'a>,

@@ -1,18 +1,25 @@
-//! The stored form of a solution. Every later release must read it: add fields with defaults, and change none.
+//! The stored form of a solution, which every later release must read.
+//!
+//! A new field needs a default. Any other change needs a new `FORMAT`, with a reader kept for each earlier one.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::outcome::Details;
 use super::report::Table;
 use super::{Outcome, Status, StopReason};
 use crate::penalty::Round;
 
+const FORMAT: u32 = 1;
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Outcome")]
 pub(super) struct Stored {
+    #[serde(deserialize_with = "known_format")]
+    format: u32,
     status: Status,
     stop_reason: StopReason,
     objective: f64,
@@ -44,6 +51,15 @@ struct StoredConstraint {
     multiplier: Option<f64>,
 }
 
+fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+    match u32::deserialize(deserializer)? {
+        FORMAT => Ok(FORMAT),
+        other => Err(D::Error::custom(format!(
+            "the solution is stored in format {other}, and this release of minlp reads only format {FORMAT}"
+        ))),
+    }
+}
+
 impl From<Outcome> for Stored {
     fn from(outcome: Outcome) -> Self {
         let constraint = |(name, slack): (&str, f64)| StoredConstraint {
@@ -52,6 +68,7 @@ impl From<Outcome> for Stored {
             multiplier: outcome.multiplier(name),
         };
         Self {
+            format: FORMAT,
             status: outcome.status,
             stop_reason: outcome.stop_reason,
             objective: outcome.objective,
@@ -91,7 +108,6 @@ impl From<Stored> for Outcome {
                 values: values.into(),
                 slacks: slacks.into(),
                 multipliers: multipliers.into(),
-                row_multipliers: None.into(),
                 ..Details::default()
             }),
         }

@@ -8,14 +8,15 @@ use std::ops::{ControlFlow, Range};
 use super::parts::Parts;
 use crate::budget::Budget;
 use crate::propagate::Propagator;
-use crate::search::{self, Ending, Settings};
+use crate::search::{self, Ending, Event, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.
 const TEST_EFFORT: u64 = 2;
-/// The least work that one test may take: some 30 ms.
+/// The least work that one test may take.
 const LEAST_TEST_WORK: u64 = 30_000_000;
-/// All tests together may take as much as this many that use up their allowance.
-const MOST_FULL_TESTS: u64 = 40;
+/// All tests together may take this many times the work of the first proof, and at least the second figure.
+const TOTAL_EFFORT: u64 = 8;
+const LEAST_TOTAL_WORK: u64 = 1_000_000_000;
 /// The work of building the problem for a test, for each unit of its size.
 const BUILDING_WORK: usize = 100;
 
@@ -31,7 +32,7 @@ pub(super) fn shrink(parts: &Parts, settings: &Settings, budget: &mut Budget) ->
     let test_work = budget.used().saturating_mul(TEST_EFFORT).max(LEAST_TEST_WORK);
     let settings = Settings { threads: 1, keep: 1, target: Some(0.0), ..settings.clone() };
     let mut filter = Filter { parts, settings, test_work, kept: vec![true; parts.count()], is_minimal: true };
-    budget.within(test_work.saturating_mul(MOST_FULL_TESTS), |budget| {
+    budget.within(budget.used().saturating_mul(TOTAL_EFFORT).max(LEAST_TOTAL_WORK), |budget| {
         // The bounds go last: they make the tests of the constraints easy, and users look to the constraints first.
         filter.thin_out(0..parts.constraint_count, budget);
         parts.drop_unused_bounds(&mut filter.kept);
@@ -77,7 +78,8 @@ impl Filter<'_> {
         if Propagator::new(&problem).propagate(budget).is_err() {
             return Verdict::Infeasible;
         }
-        let findings = search::run(&problem, &self.settings, &mut |_| ControlFlow::Continue(()), budget);
+        let unwatched = &mut |_: Event| ControlFlow::Continue(());
+        let findings = budget.anew(|budget| search::run(&problem, &self.settings, unwatched, budget));
         match findings.ending {
             _ if !findings.solutions.is_empty() => Verdict::Feasible,
             Ending::Infeasible => Verdict::Infeasible,

@@ -1,0 +1,104 @@
+//! Finds the next best solutions, each by a search in which the decisions of those before it are ruled out.
+
+use std::ops::ControlFlow;
+
+use crate::budget::Budget;
+use crate::problem::{Builder, Label, Problem, Restriction, Sum, Variable};
+use crate::search::{self, Candidate, Ending, Event, Findings, Observer, Settings};
+
+/// The work of building the problem for a search, for each unit of its size.
+const BUILDING_WORK: usize = 30;
+
+/// Improves on the alternatives that the first search came across, and returns why that ended.
+pub(super) fn rank(
+    problem: &Problem,
+    settings: &Settings,
+    findings: &mut Findings,
+    observer: Observer,
+    budget: &mut Budget,
+) -> Ending {
+    let Findings { solutions, bound, ending, .. } = findings;
+    let (bound, mut ending) = (bound.as_ref().ok().copied(), *ending);
+    let settings = Settings { target: None, ..settings.clone() };
+    let mut rest = Builder::resume(problem.clone());
+    let mut ranked = solutions.drain(..solutions.len().min(1)).collect::<Vec<_>>();
+    while let Some(last) = ranked.last()
+        && ranked.len() < settings.keep
+        && matches!(ending, Ending::Optimal | Ending::WorkDone)
+    {
+        rule_out(&mut rest, problem, &last.point);
+        budget.spend(BUILDING_WORK * rest.problem().size());
+        let mut waiting = |_: Event| observer(Event { best: ranked.first(), bound, improved: false });
+        let found = budget.anew(|budget| search::run(rest.problem(), &settings, &mut waiting, budget));
+        if !matches!(found.ending, Ending::Optimal | Ending::Infeasible) {
+            ending = found.ending;
+        }
+        for mut candidate in found.solutions {
+            candidate.point.truncate(problem.variables.len());
+            insert(problem, solutions, candidate);
+        }
+        solutions.truncate(settings.keep);
+        if solutions.is_empty() {
+            break;
+        }
+        ranked.push(solutions.remove(0));
+    }
+    let first = ranked.first().map(|best| best.objective);
+    ranked.into_iter().rev().for_each(|candidate| insert(problem, solutions, candidate));
+    solutions.truncate(settings.keep);
+    if solutions.first().map(|best| best.objective) != first && ending != Ending::Stopped {
+        // The run is over, so there is nothing left to stop.
+        let _: ControlFlow<()> = observer(Event { best: solutions.first(), bound, improved: true });
+    }
+    ending
+}
+
+/// Keeps `solutions` in order, with only the best of those that take the same decisions.
+fn insert(problem: &Problem, solutions: &mut Vec<Candidate>, new: Candidate) {
+    let sign = problem.sense.sign();
+    let place = solutions.partition_point(|other| sign * other.objective < sign * new.objective);
+    let is_twin = |other: &Candidate| problem.has_same_decisions(&other.point, &new.point);
+    if !solutions[..place].iter().any(is_twin) {
+        solutions.retain(|other| !is_twin(other));
+        solutions.insert(place, new);
+    }
+}
+
+/// Demands that some discrete decision of `problem` differs from its value at `point`.
+fn rule_out(builder: &mut Builder, problem: &Problem, point: &[f64]) {
+    let mut changes = Sum::default();
+    for (restriction, _) in problem.written.iter().flat_map(|written| &written.logic.restrictions) {
+        if let Restriction::Catalogue { values, .. } = restriction {
+            let taken = values.iter().filter(|(_, guard)| guard.holds_at(point));
+            taken.for_each(|&(_, guard)| changes.add_scaled(&(!guard).indicator(), 1.0));
+        }
+    }
+    for (index, variable) in problem.variables.iter().enumerate() {
+        if !variable.integer || !problem.is_discrete_decision(index) {
+            continue;
+        }
+        let (below, above) = (point[index] - variable.lower.ceil(), variable.upper.floor() - point[index]);
+        let rise = Sum::variable(index) - Sum::constant(point[index]);
+        for (shift, room, room_behind) in [(rise.clone(), above, below), (-rise, below, above)] {
+            if room > 0.0 {
+                changes.add_scaled(&has_shifted(builder, shift, room_behind), 1.0);
+            }
+        }
+    }
+    builder.add_row(changes, 1.0, f64::INFINITY, Label::Helper);
+}
+
+/// A formula that can be positive only where `shift`, a whole number of at least `-room_behind`, is.
+fn has_shifted(builder: &mut Builder, shift: Sum, room_behind: f64) -> Sum {
+    if room_behind == 0.0 {
+        return shift;
+    }
+    let flag = Sum::variable(builder.add_variable(Variable::BINARY, Label::Helper));
+    let excess = if room_behind.is_finite() {
+        shift + Sum::constant(room_behind) - flag.clone() * (room_behind + 1.0)
+    } else {
+        builder.product(vec![flag.clone(), shift - Sum::constant(1.0)])
+    };
+    builder.add_row(excess, 0.0, f64::INFINITY, Label::Helper);
+    flag
+}
