@@ -1,0 +1,81 @@
+//! The application examples give answers that hold when checked by plain code.
+
+use minlp::{Options, Status};
+
+#[expect(dead_code)]
+#[path = "../examples/floor_plan.rs"]
+mod floor_plan;
+#[expect(dead_code)]
+#[path = "../examples/heat_pump.rs"]
+mod heat_pump;
+#[expect(dead_code)]
+#[path = "../examples/suspension.rs"]
+mod suspension;
+#[expect(dead_code)]
+#[path = "../examples/unit_commitment.rs"]
+mod unit_commitment;
+
+#[test]
+fn warm_control_steps_match_cold_ones_and_keep_the_house_warm() {
+    let mut state = heat_pump::model();
+    let mut plan = state.solve().unwrap();
+    for _ in 0..12 {
+        state = heat_pump::advance(&state, &plan);
+        plan = state.solve_from(&plan, &Options::default()).unwrap();
+        assert_eq!(plan.status(), Status::Optimal);
+        assert!((plan.objective() / state.solve().unwrap().objective() - 1.0).abs() < 2e-4);
+        assert!(plan.power.iter().all(|(t, &power)| if plan.on[*t] { power >= 3.0 } else { power == 0.0 }));
+    }
+    assert!((state.measured - 21.0).abs() < 1.0, "{}", state.measured);
+}
+
+#[test]
+fn the_schedule_meets_the_demand_however_its_file_was_saved() {
+    let saved_on_windows =
+        format!("\u{feff}{}", include_str!("../examples/unit_commitment.json").replace('\n', "\r\n"));
+    let grid = unit_commitment::parse(&saved_on_windows).unwrap();
+    assert_eq!(grid.compile().unwrap().to_string(), unit_commitment::model().compile().unwrap().to_string());
+    let plan = grid.solve().unwrap();
+    assert_eq!(plan.status(), Status::Optimal);
+    for (t, demand) in grid.demand.iter().enumerate() {
+        let running = (0..grid.units.len()).filter(|&u| plan.on[(u, t)]);
+        assert!((running.map(|u| plan.output[(u, t)]).sum::<f64>() - demand).abs() < 1e-5);
+    }
+    assert!((plan.cost.values().sum::<f64>() - plan.objective()).abs() < 1e-5);
+}
+
+#[test]
+fn no_rooms_overlap_and_each_is_drawn() {
+    let house = floor_plan::model();
+    let plan = house.solve().unwrap();
+    assert_eq!(plan.status(), Status::Optimal);
+    for (i, j) in (0..house.rooms.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        let across = (plan.x[i] - plan.x[j]).abs() - (plan.w[i] + plan.w[j]) / 2.0;
+        let along = (plan.y[i] - plan.y[j]).abs() - (plan.d[i] + plan.d[j]) / 2.0;
+        assert!(across.max(along) >= -1e-6, "{plan}");
+    }
+    assert_eq!(floor_plan::draw(&house, &plan).matches("<rect").count(), 1 + house.rooms.len());
+}
+
+#[test]
+fn the_suspension_beats_a_grid_search_and_claims_no_proof() {
+    let trailer = suspension::model();
+    let design = trailer.solve().unwrap();
+    assert_eq!(design.status(), Status::Feasible);
+    assert!(design.why_no_bound().unwrap().contains("shake"), "{design}");
+    for (leaves, rate) in
+        (2..=8).flat_map(|leaves| trailer.leaf_rates.iter().map(move |rate| (f64::from(leaves), rate)))
+    {
+        let stiffness = leaves * rate;
+        let allowed = |damping: &f64| {
+            0.22 * stiffness >= 9.81 * trailer.mass && *damping >= 0.4 * (stiffness * trailer.mass).sqrt()
+        };
+        for damping in (4..=80).map(|step| 50.0 * f64::from(step)).filter(allowed) {
+            let price = 9.0 * leaves + 0.002 * stiffness + 0.01 * damping;
+            assert!(
+                design.objective()
+                    <= 60.0 * suspension::shake(stiffness, damping, trailer.mass) + price + 1e-6
+            );
+        }
+    }
+}

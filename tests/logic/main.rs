@@ -1,0 +1,6 @@
+//! Each logical form means what it says.
+
+mod forms;
+mod formula;
+mod functions;
+mod random;

@@ -1,0 +1,9 @@
+//! What a solve gives back, and how a run is steered.
+
+mod explaining;
+mod printing;
+mod resolving;
+mod sensitivity;
+mod steering;
+#[cfg(feature = "serde")]
+mod storing;

@@ -1,0 +1,67 @@
+//! Solutions and options under the `serde` feature. The samples here must open in every later release.
+
+use std::time::Duration;
+
+use minlp::{Method, Options, Outcome, Part, Penalty, Solution, Status, StopReason, minlp};
+
+minlp! {
+    model Lamp {
+        var on: bool;
+        var level[i in 0..2]: f64 in 0.0..=4.0;
+        minimize (level[0] - 3)^2 + level[1] - on;
+        subject to {
+            dim: level[0] <= 2;
+            dark: if !on { level[0] == 0 };
+        }
+    }
+}
+
+const STORED_OUTCOME: &str = r#"{
+    "format": 1, "status": "feasible", "stop_reason": "time_limit", "objective": 0.0, "bound": -0.5, "why_no_bound": null,
+    "gap": 1.0, "seconds": 0.25,
+    "variables": [{"name": "on", "value": 1.0}, {"name": "level[0]", "value": 2.0}, {"name": "level[1]", "value": 0.0}],
+    "constraints": [{"name": "dim", "slack": 0.0, "multiplier": -2.0}, {"name": "dark", "slack": null, "multiplier": 0.0}],
+    "rounds": [{"mu": 1.0, "r": 2.0, "h": 3.0, "fractionality": 0.0, "violation": 0.0}], "alternatives": []
+}"#;
+
+const STORED_OPTIONS: &str = r#"{
+    "time_limit": 1.5, "seed": 7, "threads": 2, "method": "exact_penalty", "gap": 0.01, "absolute_gap": 0.5,
+    "objective_target": 3.0, "tolerance": 1e-7, "penalty": {"q5": {"t": 0.25}}, "keep_best": 3, "disabled": ["tabu"]
+}"#;
+
+#[test]
+fn a_stored_outcome_opens_and_can_be_solved_from() {
+    let outcome: Outcome = serde_json::from_str(STORED_OUTCOME).unwrap();
+    assert_eq!((outcome.status(), outcome.stop_reason()), (Status::Feasible, StopReason::TimeLimit));
+    assert_eq!((outcome.bound(), outcome.elapsed()), (Some(-0.5), Duration::from_millis(250)));
+    assert_eq!((outcome.slack("dark"), outcome.multiplier("dim")), (Some(f64::INFINITY), Some(-2.0)));
+    assert_eq!(outcome.rounds()[0].r, 2.0);
+    let again = Lamp.compile().unwrap().solve_from(&outcome, &Options::default().time_limit(Duration::ZERO));
+    assert_eq!(again.unwrap().value("level[0]"), Some(2.0));
+}
+
+#[test]
+fn a_solution_comes_back_as_it_was() {
+    let plan = Lamp.solve_with(&Options::default().keep_best(2)).unwrap();
+    let json = serde_json::to_string(&plan).unwrap();
+    let back: Solution<Lamp> = serde_json::from_str(&json).unwrap();
+    assert_eq!((back.on, &back.level, back.to_string()), (true, &plan.level, plan.to_string()));
+    assert_eq!((back.multiplier("dim"), back.alternatives()[0].on), (plan.multiplier("dim"), false));
+    assert_eq!(back.slacks().collect::<Vec<_>>(), plan.slacks().collect::<Vec<_>>());
+}
+
+#[test]
+fn stored_options_open_and_missing_ones_take_their_default() {
+    let built = Options::default()
+        .time_limit(Duration::from_millis(1500))
+        .seed(7)
+        .threads(2)
+        .method(Method::ExactPenalty);
+    let built = built.gap(0.01).absolute_gap(0.5).objective_target(3.0).tolerance(1e-7).keep_best(3);
+    let built = built.penalty(Penalty::Q5 { t: 0.25 }).disable(Part::Tabu);
+    let read = |json: &str| serde_json::from_str::<Options>(json).unwrap();
+    assert_eq!(format!("{:?}", read(STORED_OPTIONS)), format!("{built:?}"));
+    assert_eq!(format!("{:?}", read(&serde_json::to_string(&built).unwrap())), format!("{built:?}"));
+    assert_eq!(format!("{:?}", read("{}")), format!("{:?}", Options::default()));
+    assert!(read(r#"{"time_limit": -1}"#).check().unwrap_err().to_string().contains("time_limit"));
+}
