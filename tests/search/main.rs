@@ -1,0 +1,4 @@
+//! The search as users meet it.
+
+mod hard_cases;
+mod parts;
