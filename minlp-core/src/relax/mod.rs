@@ -78,6 +78,12 @@ impl Relaxation {
     /// Gives one column the bounds that it has in `propagator`.
     pub fn follow_column(&mut self, column: usize, propagator: &Propagator) {
         let (lower, upper) = usable_bounds(propagator.bounds(column));
+        if self.terms.is_empty()
+            && !self.structure.graph.integer[column]
+            && crate::search::knob("nocont", 0.0) > 0.0
+        {
+            return;
+        } // TRACE
         if self.lp.bounds(column) != (lower, upper) {
             self.lp.set_bounds(column, lower, upper);
         }
@@ -128,6 +134,17 @@ impl Relaxation {
     pub fn add_cut(&mut self, entries: &[Entry], upper: f64) {
         self.lp.add_row(entries, f64::NEG_INFINITY, upper);
         self.pool.note(None);
+    }
+
+    /// Like `add_cut`, for a row that follows from integrality.
+    pub fn add_integer_cut(&mut self, entries: &[Entry], upper: f64) {
+        self.lp.add_row(entries, f64::NEG_INFINITY, upper);
+        self.pool.note_integer_cut();
+    }
+
+    /// Drops those that are slack, or all. Returns whether there were any.
+    pub fn drop_integer_cuts(&mut self, is_all: bool) -> bool {
+        self.pool.drop_integer_cuts(&mut self.lp, is_all)
     }
 
     /// After a solve: drops cuts that have long been slack.

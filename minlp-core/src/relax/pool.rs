@@ -14,6 +14,7 @@ pub type Scope = [(usize, Interval); 2];
 struct Record {
     last_used: u64,
     scope: Option<Scope>,
+    is_from_integrality: bool,
 }
 
 /// A record for each row after the permanent ones.
@@ -31,7 +32,18 @@ impl Pool {
 
     /// Notes a row just added. Without a scope it holds everywhere.
     pub fn note(&mut self, scope: Option<Scope>) {
-        self.records.push(Record { last_used: self.clock, scope });
+        self.records.push(Record { last_used: self.clock, scope, is_from_integrality: false });
+    }
+
+    pub fn note_integer_cut(&mut self) {
+        self.records.push(Record { last_used: self.clock, scope: None, is_from_integrality: true });
+    }
+
+    /// Drops the cuts from integrality that the last vertex did not rest on, or all. Returns whether there were any.
+    pub fn drop_integer_cuts(&mut self, lp: &mut Lp, is_all: bool) -> bool {
+        let (before, clock) = (self.records.len(), self.clock);
+        self.retain(lp, |record| !record.is_from_integrality || (!is_all && record.last_used == clock));
+        self.records.len() < before
     }
 
     pub fn drop_invalid(&mut self, lp: &mut Lp, bounds: impl Fn(usize) -> Interval) {
@@ -50,7 +62,8 @@ impl Pool {
                 record.last_used = self.clock;
             }
         }
-        let allowed = SPARE_CUTS + (SPARE_CUTS_PER_COLUMN * lp.column_count() as f64) as usize;
+        let allowed = SPARE_CUTS
+            + (crate::search::knob("spare", SPARE_CUTS_PER_COLUMN) * lp.column_count() as f64) as usize;
         if slack > 2 * allowed {
             let mut times: Vec<u64> = self.records.iter().map(|record| record.last_used).collect();
             let oldest_kept = *times.select_nth_unstable(slack - allowed).1;

@@ -7,6 +7,7 @@ use super::{Effort, Search};
 use crate::budget::Budget;
 use crate::interval::Interval;
 use crate::propagate::Conflict;
+use crate::search::knob; // TRACE
 
 /// A column's pseudo-costs are trusted after this many observations each way.
 const RELIABLE: u32 = 3;
@@ -89,7 +90,7 @@ impl PseudoCosts {
         Self { columns: vec![Default::default(); columns], overall: Record::default() }
     }
 
-    fn gains(&self, candidate: &Candidate) -> [f64; 2] {
+    pub fn gains(&self, candidate: &Candidate) -> [f64; 2] {
         [0, 1].map(|way| {
             let known = [self.columns[candidate.column][way], self.overall]
                 .into_iter()
@@ -99,7 +100,7 @@ impl PseudoCosts {
     }
 
     fn is_reliable(&self, column: usize) -> bool {
-        self.columns[column].iter().all(|record| record.count >= RELIABLE)
+        self.columns[column].iter().all(|record| record.count >= knob("rel", RELIABLE as f64) as u32)
     }
 }
 
@@ -158,7 +159,8 @@ impl Search {
             .map(|candidate| (score(self.costs(&candidate).gains(&candidate)), candidate))
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let may_probe = may_narrow && ranked.len() > 1 && self.effort == Effort::Proof;
+        let may_probe =
+            may_narrow && ranked.len() > 1 && (self.effort == Effort::Proof || knob("hprobe", 0.0) > 0.0);
         let mut best: Option<(f64, Split)> = None;
         let (mut misses, mut has_snapshot) = (0, false);
         for (mut value, candidate) in ranked {
@@ -193,8 +195,8 @@ impl Search {
     }
 
     fn can_afford_trial(&self, budget: &Budget) -> bool {
-        let allowance =
-            PROBING_SHARE * self.work(budget) as f64 + (FIRST_PROBING_WORK * self.graph.size() as u64) as f64;
+        let allowance = knob("pshare", PROBING_SHARE) * self.work(budget) as f64
+            + (knob("pfirst", FIRST_PROBING_WORK as f64) as u64 * self.graph.size() as u64) as f64;
         (self.probing_work as f64) < allowance && !budget.exhausted()
     }
 

@@ -112,6 +112,11 @@ impl Frontier {
         self.is_plunging
     }
 
+    /// Whether the last node handed out is the first of a plunge.
+    pub fn starts_plunge(&self) -> bool {
+        !self.is_plunging && self.backtracks == 0
+    }
+
     /// The last is solved first.
     pub fn add_children(&mut self, children: [Node; 2]) {
         self.plunge.extend(children);
@@ -172,9 +177,12 @@ impl Frontier {
         let Some(node) = self.plunge.last() else { return true };
         let others = self.plunge.iter().take(1).chain(self.heap.peek());
         let least = others.fold(node.bound, |least, other| least.min(other.bound));
-        let is_near = node.bound == least || node.bound - least <= PLUNGE_REACH * (level - least);
+        let is_near = node.bound == least
+            || node.bound - least <= crate::search::knob("reach", PLUNGE_REACH) * (level - least);
         let is_promising = is_near || node.bound >= level || effort == Effort::Heuristic;
-        is_promising && self.backtracks <= MOST_BACKTRACKS && node.blind_splits <= LONGEST_BLIND_PLUNGE
+        is_promising
+            && self.backtracks <= crate::search::knob("mback", MOST_BACKTRACKS as f64) as usize
+            && node.blind_splits <= LONGEST_BLIND_PLUNGE
     }
 
     fn push(&mut self, node: Node) {

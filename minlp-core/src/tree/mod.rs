@@ -1,12 +1,15 @@
 //! Branch and bound on the linear relaxation, over integers and the arguments of nonconvex terms.
 
 mod branch;
+mod dive;
 mod frontier;
 mod node;
 mod objective;
 mod paths;
 mod points;
+mod pump;
 mod root;
+mod rounds;
 mod spatial;
 mod squeeze;
 
@@ -68,6 +71,7 @@ struct Search {
     point: Vec<f64>,
     root: root::Root,
     points: points::Points,
+    dives: dive::Dives,
     integer_costs: PseudoCosts,
     spatial_costs: PseudoCosts,
     /// The variables that are integers.
@@ -99,6 +103,7 @@ impl Tree {
                 point: Vec::new(),
                 root: Default::default(),
                 points: Default::default(),
+                dives: Default::default(),
                 integer_costs: PseudoCosts::new(graph.column_count()),
                 spatial_costs: PseudoCosts::new(graph.column_count()),
                 integers: (0..graph.variable_count).filter(|&variable| graph.integer[variable]).collect(),
@@ -224,4 +229,4 @@ impl Search {
         self.frontier.add_children(children);
     }
 }
-#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if self.effort == Effort::Proof && crate::search::knob("TT", 0.0) > 0.0 { let lp = &self.relaxation.lp; eprintln!("w{}M n{} it{} lp{}x{} t{} pr{}M sq{}M po{}M root {:.5} cut {:.5} sh{:.2}{}", self.earlier_work / 1000000, self.nodes, lp.iterations(), lp.row_count(), lp.column_count(), self.relaxation.terms.len(), self.probing_work / 1000000, self.root.squeezing.work / 1000000, self.points.fruitless_work / 1000000, self.root.bound as f32, self.objective.level as f32, self.frontier.closed_share, if self.frontier.has_parked() { " PARKED" } else { "" }); } } } // TRACE
+#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if crate::search::knob("TT", 0.0) > 0.0 && self.effort == Effort::Proof { let lp = &self.relaxation.lp; eprintln!("TT nodes {} it {} work {} probe {} lp {}x{} bound {:.6} level {:.6} dives {}", self.nodes, lp.iterations(), self.earlier_work / 1000000, self.probing_work / 1000000, lp.row_count(), lp.column_count(), self.frontier.least_bound().min(self.current.as_ref().map_or(f64::INFINITY, |c| c.0.bound)), self.objective.level, self.dive_trace()); } } } // TRACE

@@ -50,7 +50,7 @@ pub enum Verdict {
 /// How far the work on a node has come.
 #[derive(Debug)]
 pub struct Progress {
-    basis: Option<Basis>,
+    pub basis: Option<Basis>,
     solves: u32,
     stalls: u32,
     /// The program's optimum before the last round of cuts.
@@ -149,6 +149,14 @@ impl Search {
         if may_go_on && self.tighten_by_reduced_costs(bound, budget)? {
             return Ok(None);
         }
+        let starts_plunge = node.depth == 0 || self.frontier.starts_plunge();
+        if may_go_on && !is_integral && starts_plunge && self.dive_if_due(progress, host, budget) {
+            return Ok(None);
+        }
+        if node.depth == 0 && !is_integral && self.cut_fractions(objective, budget) {
+            progress.stalls = progress.stalls.min(AT_ROOT.stalls - 1);
+            return Ok(None);
+        }
         if node.depth == 0 && self.strengthen_root(host, budget)? {
             progress.stalls = 0;
             return Ok(None);
@@ -226,6 +234,10 @@ impl Search {
         }
         let added = self.relaxation.add_tangents(&self.point, &self.point, patience.violation, budget)
             + self.relaxation.add_local_cuts(&self.point, &self.propagator, budget);
+        if !is_integral && node.depth > 0 && progress.solves >= crate::search::knob("lazy", 99.0) as u32 {
+            progress.stalls = 99;
+            return false;
+        } // TRACE
         progress.before_cuts = (added > 0).then_some(objective);
         added > 0
     }

@@ -17,6 +17,7 @@ pub struct Root {
     /// The level that the root's bounds were last tightened for.
     level: f64,
     pub squeezing: super::squeeze::Squeezing,
+    pub rounds: super::rounds::Rounds,
 }
 
 impl Default for Root {
@@ -27,6 +28,7 @@ impl Default for Root {
             reduced_costs: Vec::new(),
             level: f64::INFINITY,
             squeezing: Default::default(),
+            rounds: Default::default(),
         }
     }
 }

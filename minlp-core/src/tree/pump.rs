@@ -1,0 +1,132 @@
+//! The feasibility pump: rounds with propagation, and finds the nearest point of the relaxation, in turns
+//! (Fischetti and Salvagnin, 2009). The objective has a fading say (Achterberg and Berthold, 2007).
+
+use super::Search;
+use super::node::INTEGRALITY;
+use crate::budget::Budget;
+use crate::host::Host;
+use crate::lp::{Lp, LpStatus};
+use crate::search::knob; // TRACE
+
+const MOST_TURNS: usize = 60;
+/// What the objective keeps of its weight from one turn to the next.
+const FADING: f64 = 0.7;
+/// When a rounding comes again, up to this many of the integers furthest from it go the other way.
+const MOST_FLIPS: usize = 20;
+
+impl Search {
+    /// Pumps from the solved node.
+    pub(super) fn pump(&mut self, host: &mut dyn Host, budget: &mut Budget) {
+        let mut lp = self.relaxation.lp.clone();
+        budget.spend(10 * self.graph.size());
+        let norm = lp.cost().iter().map(|cost| cost * cost).sum::<f64>().sqrt();
+        let mut weight = if norm > 0.0 { (self.integers.len() as f64).sqrt() / norm } else { 0.0 };
+        let mut seen: Vec<Vec<f64>> = Vec::new();
+        for _ in 0..MOST_TURNS {
+            let mut wanted: Vec<f64> = self.integers.iter().map(|&column| lp.primal()[column]).collect();
+            let (mut target, mut is_consistent) = self.round_by_propagation(&wanted, budget);
+            if let Some(age) = seen.iter().rev().position(|earlier| *earlier == target) {
+                self.shake(&mut wanted, &target, age > 0);
+                (target, is_consistent) = self.round_by_propagation(&wanted, budget);
+            }
+            weight *= FADING;
+            self.aim(&mut lp, &target, weight);
+            if lp.solve(f64::INFINITY, usize::MAX, budget) != LpStatus::Optimal {
+                return;
+            }
+            let misses = self
+                .integers
+                .iter()
+                .map(|&column| lp.primal()[column])
+                .filter(|value| (value - value.round()).abs() > INTEGRALITY)
+                .count();
+            if knob("TT", 0.0) > 3.0 {
+                eprintln!("pump {misses} {is_consistent} it {}", lp.iterations());
+            } // TRACE
+            if misses == 0 {
+                host.polish(&lp.primal()[..self.graph.variable_count], budget);
+                if self.hear_cutoff(host) {
+                    return;
+                }
+            }
+            budget.spend((20 + seen.len()) * target.len());
+            seen.push(target);
+            if budget.exhausted() {
+                return;
+            }
+        }
+    }
+
+    /// Fixes the integers one by one, the surest first, as near to `wanted` as those before allow. Also says
+    /// whether there was no conflict.
+    fn round_by_propagation(&mut self, wanted: &[f64], budget: &mut Budget) -> (Vec<f64>, bool) {
+        let (start, mut is_consistent) = (self.propagator.mark(), true);
+        // Raising a variable settles more than leaving one at its lower bound.
+        let sureness = |place: usize| {
+            let is_raised = wanted[place] > self.propagator.lower()[self.integers[place]] + INTEGRALITY;
+            if is_raised { 1.0 - (wanted[place].ceil() - wanted[place]) } else { 0.0 }
+        };
+        let mut order: Vec<(f64, usize)> = (0..wanted.len()).map(|place| (sureness(place), place)).collect();
+        self.rng.shuffle(&mut order);
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        budget.spend(40 * order.len());
+        let mut target = vec![0.0; wanted.len()];
+        for (_, place) in order {
+            let range = self.propagator.bounds(self.integers[place]);
+            let nearest = range.clamp((wanted[place] + 0.3 + 0.4 * self.rng.f64()).floor());
+            let other =
+                if nearest > wanted[place] || nearest == range.upper { nearest - 1.0 } else { nearest + 1.0 };
+            let fixed = [nearest, other]
+                .into_iter()
+                .find(|&value| range.width() == 0.0 || self.try_fixing(self.integers[place], value, budget));
+            is_consistent &= fixed.is_some();
+            target[place] = fixed.unwrap_or(nearest);
+        }
+        self.propagator.undo(start);
+        (target, is_consistent)
+    }
+
+    fn try_fixing(&mut self, column: usize, value: f64, budget: &mut Budget) -> bool {
+        let mark = self.propagator.mark();
+        let outcome =
+            self.propagator.tighten(column, value, value).and_then(|()| self.propagator.propagate(budget));
+        outcome.inspect_err(|_| self.propagator.undo(mark)).is_ok()
+    }
+
+    /// Leads `wanted` out of a cycle through `target`. A long cycle needs changes at random.
+    fn shake(&mut self, wanted: &mut [f64], target: &[f64], is_long: bool) {
+        let noise = if is_long { 0.7 } else { 1e-3 };
+        let mut order: Vec<(f64, usize)> = (0..wanted.len())
+            .map(|place| ((wanted[place] - target[place]).abs() + noise * self.rng.f64(), place))
+            .collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let apart = wanted
+            .iter()
+            .zip(target)
+            .filter(|(value, target)| (*value - *target).abs() > INTEGRALITY)
+            .count();
+        let flips = self.rng.usize(1..=MOST_FLIPS.min(apart + 2 * usize::from(is_long)).max(1));
+        for &(_, place) in order.iter().take(flips) {
+            let is_lowest = target[place] == self.propagator.lower()[self.integers[place]];
+            wanted[place] =
+                target[place] + if is_lowest || wanted[place] > target[place] { 1.0 } else { -1.0 };
+        }
+    }
+
+    /// Makes the cost pull each integer towards its target, beside `weight` times the objective.
+    fn aim(&self, lp: &mut Lp, target: &[f64], weight: f64) {
+        let cost = self.relaxation.lp.cost();
+        cost.iter().enumerate().for_each(|(column, cost)| lp.set_cost(column, weight * cost));
+        for (&column, &target) in self.integers.iter().zip(target) {
+            let (range, value) = (self.propagator.bounds(column), lp.primal()[column]);
+            // The distance is linear on one side of the target: the side of the present value.
+            let is_above = target == range.lower
+                || (target < range.upper
+                    && (value > target || (value == target && lp.reduced_costs()[column] < 0.0)));
+            let (lower, upper, pull) =
+                if is_above { (target, range.upper, 1.0) } else { (range.lower, target, -1.0) };
+            lp.set_bounds(column, lower.min(value), upper.max(value));
+            lp.set_cost(column, weight * cost[column] + pull);
+        }
+    }
+}
