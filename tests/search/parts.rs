@@ -58,7 +58,10 @@ fn each_part_alone_reaches_the_optimum() {
 #[test]
 fn nothing_is_proved_without_the_tree() {
     let plan = layout(4, 0).solve_with(&Options::default().disable(Part::Tree)).unwrap();
-    assert_eq!((plan.status(), plan.stop_reason(), plan.bound()), (Status::Feasible, StopReason::WorkDone, None));
+    assert_eq!(
+        (plan.status(), plan.stop_reason(), plan.bound()),
+        (Status::Feasible, StopReason::WorkDone, None)
+    );
 }
 
 #[test]

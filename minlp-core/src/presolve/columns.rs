@@ -69,7 +69,7 @@ impl Round<'_> {
     fn fix_unopposed(&mut self, columns: &[Column]) {
         for (index, column) in columns.iter().enumerate() {
             let variable = self.variables[index];
-            if column.nonlinear || (variable.integer && !self.rules.drop_dominated) {
+            if column.nonlinear {
                 continue;
             }
             if column.rows == 0 && column.cost == 0.0 {

@@ -47,8 +47,6 @@ pub(crate) struct Rules {
     pub depth: Depth,
     /// By how much a row may miss.
     pub tolerance: f64,
-    /// Whether integer solutions may be dropped where one as good remains.
-    pub drop_dominated: bool,
 }
 
 /// No point satisfies the rows, even within the tolerance.

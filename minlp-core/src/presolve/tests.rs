@@ -7,8 +7,8 @@ use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
 const INFINITY: f64 = f64::INFINITY;
 const TOLERANCE: f64 = 1e-6;
 
-fn reduce(problem: &Problem, depth: Depth, drop_dominated: bool) -> Option<Reduced> {
-    let rules = Rules { depth, tolerance: TOLERANCE, drop_dominated };
+fn reduce(problem: &Problem, depth: Depth) -> Option<Reduced> {
+    let rules = Rules { depth, tolerance: TOLERANCE };
     presolve(problem, problem.variables.clone(), rules, &mut Budget::unlimited()).ok()
 }
 
@@ -86,14 +86,8 @@ fn the_optimum_stays_and_every_reduced_solution_maps_to_a_real_one() {
     for seed in 0..3000 {
         let problem = random_integer_problem(&mut Rng::with_seed(seed));
         let all = solutions(&problem);
-        for (depth, drop_dominated) in [
-            (Depth::Copy, true),
-            (Depth::Simplify, true),
-            (Depth::Strengthen, true),
-            (Depth::Probe, true),
-            (Depth::Probe, false),
-        ] {
-            let Some(reduced) = reduce(&problem, depth, drop_dominated) else {
+        for depth in [Depth::Copy, Depth::Simplify, Depth::Strengthen, Depth::Probe] {
+            let Some(reduced) = reduce(&problem, depth) else {
                 assert!(all.is_empty(), "seed {seed}, {depth:?}");
                 continue;
             };
@@ -102,7 +96,6 @@ fn the_optimum_stays_and_every_reduced_solution_maps_to_a_real_one() {
             assert!(restored.iter().all(|point| all.contains(point)), "seed {seed}, {depth:?}");
             assert_eq!(optimum(&problem, &restored), optimum(&problem, &all), "seed {seed}, {depth:?}");
             assert_eq!(optimum(&reduced.problem, &kept), optimum(&problem, &all), "seed {seed}, {depth:?}");
-            assert!(drop_dominated || kept.len() == all.len(), "seed {seed}");
             shrunk += usize::from(reduced.problem.variables.len() < problem.variables.len());
         }
     }
@@ -113,7 +106,7 @@ fn the_optimum_stays_and_every_reduced_solution_maps_to_a_real_one() {
 fn a_big_m_shrinks_to_the_bound_that_it_needs() {
     let variables = [Variable::continuous(0.0, 7.5), Variable::BINARY];
     let problem = linear_problem(&variables, squares(2), &[(&[(0, 1.0), (1, -1e9)], -INFINITY, 0.0)]);
-    let reduced = reduce(&problem, Depth::Strengthen, true).unwrap().problem;
+    let reduced = reduce(&problem, Depth::Strengthen).unwrap().problem;
     let row = &reduced.rows[0];
     assert_eq!((row.body.linear[0], row.upper), ((0, 1.0), 0.0));
     assert!((row.body.linear[1].1 + 7.5).abs() < 1e-12, "{row:?}");
@@ -127,8 +120,8 @@ fn probing_fixes_a_binary_that_no_single_row_fixes() {
         (&[(1, 1.0), (2, 1.0)], -INFINITY, 1.0),
     ];
     let problem = linear_problem(&[Variable::BINARY; 3], squares(3), &rows);
-    assert_eq!(reduce(&problem, Depth::Strengthen, true).unwrap().problem.variables.len(), 3);
-    assert_eq!(reduce(&problem, Depth::Probe, true).unwrap().postsolve.restore(&[0.0, 1.0]), [0.0, 0.0, 1.0]);
+    assert_eq!(reduce(&problem, Depth::Strengthen).unwrap().problem.variables.len(), 3);
+    assert_eq!(reduce(&problem, Depth::Probe).unwrap().postsolve.restore(&[0.0, 1.0]), [0.0, 0.0, 1.0]);
 }
 
 #[test]
@@ -138,7 +131,7 @@ fn a_variable_that_names_the_objective_goes_and_comes_back() {
     builder.add_variable(Variable::FREE, Label::Numbered);
     builder.set_objective(Sum::variable(1), Sense::Minimize);
     builder.add_row(squares(1) - Sum::variable(1) * 2.0, -INFINITY, 1.0, Label::Numbered);
-    let reduced = reduce(&builder.finish(), Depth::Simplify, true).unwrap();
+    let reduced = reduce(&builder.finish(), Depth::Simplify).unwrap();
     assert!(reduced.problem.rows.is_empty());
     assert_eq!(reduced.problem.assess(&[3.0], TOLERANCE).objective, -5.0);
     assert_eq!(reduced.postsolve.restore(&[3.0]), [3.0, -5.0]);
@@ -151,7 +144,7 @@ fn opposed_inequalities_become_an_equality() {
         (&[(0, -2.0), (1, -4.0), (2, -2.0)], -INFINITY, -8.0),
     ];
     let problem = linear_problem(&[Variable::continuous(0.0, 9.0); 3], squares(3), &rows);
-    let reduced = reduce(&problem, Depth::Simplify, true).unwrap().problem;
+    let reduced = reduce(&problem, Depth::Simplify).unwrap().problem;
     assert_eq!(reduced.rows.len(), 1);
     assert_eq!(reduced.rows[0].lower, reduced.rows[0].upper);
 }

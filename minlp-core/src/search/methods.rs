@@ -11,6 +11,7 @@ use super::station::{Records, Station};
 use super::tabu::Tabu;
 use super::{Part, Settings};
 use crate::budget::Budget;
+use crate::host::Host;
 use crate::penalty::WeightedLoop;
 use crate::problem::Problem;
 use crate::search::knob; // TRACE
@@ -34,6 +35,16 @@ impl Method {
     pub const ALL: [Self; 7] =
         [Self::Tabu, Self::Tree, Self::Penalty, Self::Descent, Self::Walk, Self::Repair, Self::Restarts];
 
+    /// The work, for each part of the problem, that the others get before this method's first turn.
+    pub fn first_wait(self) -> f64 {
+        match self {
+            Self::Tabu => 0.0,
+            Self::Penalty | Self::Restarts => 1.0,
+            Self::Tree => knob("wait_tree", 0.5),
+            Self::Descent | Self::Walk | Self::Repair => knob("wait", 1500.0),
+        }
+    }
+
     fn part(self) -> Part {
         match self {
             Self::Tabu => Part::Tabu,
@@ -50,9 +61,13 @@ pub(super) struct Methods<'a> {
     settings: &'a Settings,
     rng: Rng,
     has_integers: bool,
+    is_convex: bool,
     suits_tabu: bool,
+    penalty_has_ended: bool,
     /// Whether the continuous variables alone may have several local optima.
     has_valleys: bool,
+    /// Whether the best point has stood for long.
+    pub is_stalled: bool,
     pub tree_status: TreeStatus,
     /// No point is better than this; or why there is no such bound.
     pub bound: Result<f64, String>,
@@ -73,8 +88,11 @@ impl<'a> Methods<'a> {
             settings,
             rng,
             has_integers: problem.has_integers(),
+            is_convex: records.is_convex,
+            penalty_has_ended: false,
             suits_tabu: Tabu::suits(problem),
             has_valleys: !records.is_convex && curved.any(|(variable, curved)| curved && !variable.integer),
+            is_stalled: false,
             tree_status: if grows_tree { TreeStatus::Paused } else { TreeStatus::Stuck },
             bound: problem.objective.as_constant().ok_or_else(|| why.to_owned()),
             tree: None,
@@ -93,36 +111,56 @@ impl<'a> Methods<'a> {
     /// The share of the work that a method gets before it has had any success.
     pub fn weight(&self, method: Method, best: Option<f64>) -> f64 {
         let weight = match (method, best) {
-            (Method::Tabu, _) if self.suits_tabu => knob("tabu", 1.0),
+            (Method::Tabu, _) if self.suits_tabu => self.tabu_weight(),
             (Method::Tree, _) if self.tree_status == TreeStatus::Paused => self.tree_weight(best),
             (Method::Restarts, _) if self.has_valleys && !self.has_integers => 2.0,
-            (Method::Restarts, Some(_)) if self.has_valleys => knob("restarts", 0.15),
+            (Method::Restarts, Some(_)) if self.has_valleys => knob("restarts", 0.1),
             _ if !self.has_integers => 0.0,
-            (Method::Penalty, None) => 1.5,
-            (Method::Penalty, Some(_)) => knob("penalty", 0.4),
-            (Method::Descent, _) => knob("descent", 1.0),
+            (Method::Penalty, None) => knob("penalty0", 2.0),
+            (Method::Penalty, Some(_)) => knob("penalty", 0.6),
+            (Method::Descent, None) if self.has_guide() => knob("descent0", 0.7),
+            (Method::Repair, None) if self.has_guide() => knob("repair", 1.0),
+            (Method::Descent, Some(_)) => knob("descent", 1.0),
             (Method::Walk, Some(_)) => knob("walk", 1.0),
-            (Method::Repair, None) => knob("repair", 1.0),
             _ => 0.0,
         };
         if self.settings.uses(method.part()) { weight } else { 0.0 }
     }
 
-    /// The tree gets most where a proof is in sight, and nearly all of its thread where others search beside it.
-    fn tree_weight(&self, best: Option<f64>) -> f64 {
-        let gap = match (best, &self.bound) {
-            (Some(best), Ok(bound)) => (best - bound) / best.abs().max(bound.abs()),
-            (None, _) => 0.5,
-            _ => 1.0,
-        };
-        let weight = if gap < 0.1 {
-            3.0
-        } else if gap < 0.6 {
-            2.0
-        } else {
+    /// Whether there is a relaxed point to search around, or no reason to wait for one.
+    fn has_guide(&self) -> bool {
+        self.penalty_has_ended
+            || !self.settings.uses(Part::Penalty)
+            || !relaxed_points(&self.tree, &self.penalty).is_empty()
+    }
+
+    fn tabu_weight(&self) -> f64 {
+        if self.tabu.as_ref().is_some_and(|tabu| !tabu.is_promising()) {
+            0.3
+        } else if self.is_stalled {
             1.0
-        };
-        knob("tree", 1.0) * weight * (self.settings.threads as f64).powi(2)
+        } else {
+            knob("tabu", 3.0)
+        }
+    }
+
+    /// The tree finds first points well and better ones badly. So once there is a point, it gets most where a proof
+    /// is in sight and the others have stalled, and nearly all of its thread where others search beside it.
+    fn tree_weight(&self, best: Option<f64>) -> f64 {
+        let weight = best.map_or(if self.is_convex { 3.0 } else { knob("tree0", 1.5) }, |best| {
+            let gap = self.bound.as_ref().map_or(1.0, |bound| (best - bound) / best.abs().max(bound.abs()));
+            let is_closing = gap < 0.02 || self.tree.as_ref().is_some_and(|tree| tree.progress() > 0.05);
+            let promise = if is_closing {
+                3.0
+            } else if gap < 0.6 || self.is_convex {
+                1.5
+            } else {
+                0.7
+            };
+            promise
+                * if self.is_stalled || self.is_convex { knob("stalled", 1.0) } else { knob("fresh", 0.4) }
+        });
+        weight * (self.settings.threads as f64).powi(2)
     }
 
     pub fn take_turn(&mut self, method: Method, station: &mut Station, budget: &mut Budget) {
@@ -136,6 +174,12 @@ impl<'a> Methods<'a> {
             Method::Tree => {
                 let tree = tree.get_or_insert_with(|| Tree::new(problem, Effort::Proof, rng.u64(..), budget));
                 self.tree_status = tree.run(station, budget);
+                if let Some(point) = tree
+                    .relaxed_point()
+                    .filter(|_| tree.nodes() <= 1 && self.has_integers && knob("round", 1.0) > 0.0)
+                {
+                    station.polish(point, budget);
+                }
                 self.bound = match (tree.bound(), &self.bound) {
                     (Ok(new), Ok(old)) => Ok(new.max(*old)),
                     (Err(_), Ok(old)) => Ok(*old),
@@ -144,7 +188,7 @@ impl<'a> Methods<'a> {
             }
             Method::Penalty => {
                 let make = || WeightedLoop::new(problem, settings.penalty, rng.u64(..), budget);
-                penalty.get_or_insert_with(make).run(None, station, budget);
+                self.penalty_has_ended |= penalty.get_or_insert_with(make).run(None, station, budget);
             }
             Method::Descent | Method::Walk => {
                 let make = || Neighbourhoods::new(station.records, settings, rng.fork(), budget);

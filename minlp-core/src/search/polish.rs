@@ -20,7 +20,7 @@ impl Fixed {
             if variable.integer { Variable::integer(value, value) } else { *variable }
         };
         let variables = problem.variables.iter().zip(point).map(fixed).collect();
-        let rules = Rules { depth: Depth::Simplify, tolerance, drop_dominated: true };
+        let rules = Rules { depth: Depth::Simplify, tolerance };
         let reduced = presolve(problem, variables, rules, budget).ok()?;
         let is_linear = reduced.problem.functions().all(|sum| sum.is_linear());
         let solver = (!is_linear).then(|| LocalSolver::new(&reduced.problem, budget));

@@ -26,6 +26,13 @@ impl<T: Copy + PartialEq> Shares<T> {
         Self { accounts: methods.into_iter().map(account).collect() }
     }
 
+    /// Makes a method wait as if it had worked this much: for one whose turns are long and cannot be cut short.
+    pub fn delay(&mut self, method: T, work: f64) {
+        if let Some(account) = self.account(method) {
+            account.debt += work;
+        }
+    }
+
     pub fn next(&self) -> Option<T> {
         self.furthest_behind().map(|account| account.method)
     }

@@ -89,7 +89,10 @@ impl Station<'_> {
             tried.insert(key, None);
             return None;
         };
-        let work = (POLISH_WORK * problem.size() as u64).max(LEAST_POLISH_WORK);
+        let size = problem.size() as u64;
+        let most = (POLISH_WORK * size).max(LEAST_POLISH_WORK);
+        let early = (super::knob("early", 2500.0) as u64 * size).max(1_000_000).max(before / 4);
+        let work = if problem.has_integers() { early.min(most) } else { most };
         let end = budget.granting(work, |budget| fixed.solve(&start, budget));
         let is_linear = fixed.is_linear();
         let records = &mut *self.records;

@@ -50,13 +50,17 @@ impl<'a> Worker<'a> {
         let mut seeds = Rng::with_seed(settings.seed);
         let seed = std::iter::repeat_with(|| seeds.u64(..)).nth(index).unwrap_or(0);
         let records = Records::new(Arc::clone(&reduced.problem), settings.tolerance);
+        let mut shares = Shares::new(Method::ALL.map(|method| (method, 0.0)));
+        for method in Method::ALL {
+            shares.delay(method, method.first_wait() * reduced.problem.size() as f64);
+        }
         Self {
             is_first: index == 0,
             original,
             reduced,
             methods: Methods::new(&records, settings, Rng::with_seed(seed), index == 0),
             records,
-            shares: Shares::new(Method::ALL.map(|method| (method, 0.0))),
+            shares,
             traded_at: f64::INFINITY,
             rays_tried_at: None,
             last_improvement: 0,
@@ -82,6 +86,7 @@ impl<'a> Worker<'a> {
             if let Some(ending) = self.ending(judge.clerk, budget) {
                 return (ending, self.methods.bound);
             }
+            self.methods.is_stalled = budget.used() > 3 * self.last_improvement;
             for method in Method::ALL {
                 self.shares
                     .set_weight(method, self.methods.weight(method, self.records.pool.best_objective()));
@@ -125,15 +130,7 @@ impl<'a> Worker<'a> {
         budget.within(turn, |budget| self.methods.take_turn(method, &mut station, budget));
         station.refine_best(budget);
         let paid = self.records.pool.best_objective().is_some_and(|best| best < cutoff);
-        if super::knob("TRACE", 0.0) >= 2.0 - f64::from(paid) {
-            eprintln!(
-                "{:9.2}ms {method:?} {:.2}ms best {:?} bound {:?}",
-                budget.used() as f64 / 1e6,
-                (budget.used() - before) as f64 / 1e6,
-                self.records.pool.best_objective(),
-                self.methods.bound.as_ref().ok()
-            );
-        } // TRACE
+        #[rustfmt::skip] super::trace(|| format!("{method:?} {:?}", self.methods.bound.as_ref().ok()), budget, self.records.pool.best_objective()); // TRACE
         self.shares.record(method, budget.used() - before, f64::from(paid));
     }
 
@@ -155,6 +152,9 @@ impl<'a> Worker<'a> {
         if self.is_first && self.is_unbounded(budget) {
             return Some(Ending::Unbounded);
         }
+        if budget.used() as f64 > 1e6 * super::knob("work", 1e12) {
+            return Some(Ending::WorkDone);
+        } // TRACE
         let is_tired = self.is_first && !budget.has_deadline() && self.is_tired(budget);
         (is_tired || budget.exhausted()).then_some(Ending::WorkDone)
     }

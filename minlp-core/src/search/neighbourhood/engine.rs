@@ -14,6 +14,7 @@ use crate::penalty::Penalty;
 use crate::penalty::WeightedLoop;
 use crate::presolve::{Depth, Rules, presolve};
 use crate::problem::Variable;
+use crate::search::knob; // TRACE
 use crate::search::station::Records;
 use crate::search::{Part, Settings};
 use crate::tree::{Effort, Tree, TreeStatus};
@@ -51,12 +52,12 @@ impl Engine {
         let problem = &records.problem;
         let has_continuous = f64::from(problem.variables.iter().any(|variable| !variable.integer));
         [
-            (Self::Tree, 3.0 - 2.0 * nonconvex),
-            (Self::Penalty, 0.7 * f64::from(settings.uses(Part::Penalty))),
-            (Self::Branching, 0.2 + 0.5 * nonconvex),
-            (Self::Cover, 0.7 * nonconvex * has_continuous),
-            (Self::Linearised, 0.7 * nonconvex),
-            (Self::Step, 0.5),
+            (Self::Linearised, if records.is_convex { knob("lincvx", 1.0) } else { knob("lin", 2.5) }),
+            (Self::Tree, 2.5 - 1.5 * nonconvex),
+            (Self::Penalty, 0.6 * f64::from(settings.uses(Part::Penalty))),
+            (Self::Branching, 0.3 * knob("branching", 1.0)),
+            (Self::Cover, 0.5 * nonconvex * has_continuous),
+            (Self::Step, knob("step", 0.7)),
         ]
     }
 
@@ -89,9 +90,7 @@ impl Engine {
         }
         let is_local = matches!(self, Self::Penalty | Self::Branching);
         let depth = if is_local { Depth::Simplify } else { Depth::Strengthen };
-        let Ok(reduced) =
-            presolve(&whole, variables, Rules { depth, tolerance, drop_dominated: true }, budget)
-        else {
+        let Ok(reduced) = presolve(&whole, variables, Rules { depth, tolerance }, budget) else {
             return Verdict::SearchedOut;
         };
         let (mut problem, start) = (reduced.problem, reduced.postsolve.reduce(centre));

@@ -68,7 +68,8 @@ impl Neighbourhoods {
                 .choice(relaxed)
                 .map_or_else(|| station.records.problem.start(), |point| point.to_vec()),
         };
-        let effort = DESCENT_EFFORT * (1.0 + f64::from(self.descent_failures) / FAILURES_PER_GROWTH);
+        let effort = super::knob("deff", DESCENT_EFFORT)
+            * (1.0 + f64::from(self.descent_failures) / FAILURES_PER_GROWTH);
         let errand = Errand {
             centre: &centre,
             relaxed,
@@ -91,7 +92,7 @@ impl Neighbourhoods {
             centre: &walker.member.point,
             relaxed,
             cutoff: station.judge.clearly_below(walker.member.objective),
-            effort: WALK_EFFORT,
+            effort: super::knob("weff", WALK_EFFORT),
             held: walker.held.filter(|_| walker.failures < WALK_PATIENCE / 2),
             must_move: false,
         };
@@ -114,7 +115,7 @@ impl Neighbourhoods {
             centre: &centre,
             relaxed,
             cutoff: f64::INFINITY,
-            effort: WALK_EFFORT,
+            effort: super::knob("weff", WALK_EFFORT),
             held: None,
             must_move: true,
         };

@@ -29,11 +29,11 @@ pub(super) enum Ordering {
 
 impl Ordering {
     pub const ALL: [Self; 7] = [
+        Self::LikeRival,
         Self::LikeRelaxed,
         Self::NearChoices,
         Self::Near,
         Self::RandomChoices,
-        Self::LikeRival,
         Self::Window,
         Self::Random,
     ];

@@ -53,7 +53,7 @@ impl Track {
         Self {
             engines: Shares::new(Engine::weighted(records, settings)),
             orderings: Shares::new(Ordering::ALL.map(|ordering| (ordering, 1.0))),
-            sizes: [FIRST_SIZE; Engine::COUNT],
+            sizes: [crate::search::knob("size", FIRST_SIZE); Engine::COUNT],
             factors: [1.0; Ordering::ALL.len()],
             unit: UNIT_PER_PART * records.problem.size() as f64 + LEAST_UNIT,
             penalty: settings.penalty,
@@ -90,7 +90,9 @@ impl Track {
         let seed = carver.random_integer(rng, errand.held);
         let order = ordering.arrange(carver, seed, errand, &station.records.pool, rng, budget);
         let forced = must_move.then_some(seed);
-        let work = errand.effort * self.unit.max(station.records.polish_work);
+        let affordable = errand.effort * crate::search::knob("afford", 0.04) * before as f64;
+        let work =
+            (errand.effort * station.records.polish_work).min(affordable).max(errand.effort * self.unit);
 
         let (verdict, found) = match carver.carve(errand, forced, &order, size, rng, budget) {
             Some(variables) => {
@@ -107,14 +109,7 @@ impl Track {
             Some(_) if !errand.must_move => LOCAL_REWARD,
             _ => 0.0,
         };
-        if crate::search::knob("TRACE", 0.0) >= 2.0 - f64::from(reward == 1.0) {
-            eprintln!(
-                "      {engine:?} {ordering:?} size {size} forced {forced:?} {verdict:?} {:?} {:.2}/{:.2}ms",
-                found.as_ref().map(|m| m.objective),
-                (budget.used() - before) as f64 / 1e6,
-                work / 1e6
-            );
-        } // TRACE
+        #[rustfmt::skip] crate::search::trace(|| format!("- {engine:?} {ordering:?} {size} {} {verdict:?} {:?}", forced.is_some(), found.as_ref().map(|m| m.objective)), budget, None); // TRACE
         self.engines.record(engine, budget.used() - before, reward);
         if engine != Engine::Step {
             self.orderings.record(ordering, budget.used() - before, reward);

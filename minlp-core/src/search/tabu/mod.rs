@@ -53,6 +53,9 @@ pub(crate) struct Tabu {
     least_violated: usize,
     typical_weight: f64,
     has_continuous: bool,
+    has_been_feasible: bool,
+    /// The episode ends after this many steps without a better point.
+    patience: usize,
 }
 
 impl Tabu {
@@ -82,10 +85,17 @@ impl Tabu {
             best: None,
             least_violated: usize::MAX,
             typical_weight: 1.0,
+            has_been_feasible: false,
+            patience: 0,
             has_continuous: problem.variables.iter().any(|variable| !variable.integer),
         };
         tabu.choose_first_weights(problem);
         tabu
+    }
+
+    /// Whether it is young, or has reached the feasible set.
+    pub fn is_promising(&self) -> bool {
+        self.has_been_feasible || self.episodes <= 2
     }
 
     /// Goes on until the allowance is spent.
@@ -99,7 +109,7 @@ impl Tabu {
                 self.hand_in(host, budget);
                 self.begin_episode(host);
             }
-            budget.spend(20 + std::mem::take(&mut self.landscape.work));
+            budget.spend(20 + 2 * std::mem::take(&mut self.landscape.work));
         }
         if let Some((point, objective)) = &self.best
             && *objective < host.cutoff()
@@ -162,20 +172,29 @@ impl Tabu {
         self.moves.round(&mut start, &mut self.rng);
         self.landscape.reset(&start);
         // The first episodes are short, so that an easy model is done with soon.
-        self.sweeps_left = FEWEST_SWEEPS << self.rng.u32(..=self.episodes.min(SWEEP_DOUBLINGS));
+        self.sweeps_left =
+            FEWEST_SWEEPS << self.rng.u32((self.episodes / 2).min(3)..=self.episodes.min(SWEEP_DOUBLINGS));
         let typical = self.typical_change();
         let coldest = 0.03 * typical;
         self.temperature = (0.08 + 0.4 * self.rng.f64()) * typical;
         self.cooling = (coldest / self.temperature).powf(1.0 / self.sweeps_left as f64);
         let longest_tenure = (start.len() as f64 / 4.0).max(2.0);
         self.tenure = longest_tenure.powf(0.3 + 0.7 * self.rng.f64()) as usize;
+        let longest_patience = PATIENCE * start.len().clamp(8, 200);
+        self.patience = if self.has_been_feasible || self.landscape.is_feasible() {
+            (longest_patience
+                >> self.rng.u32(super::knob("plo", 1.0) as u32..=super::knob("phi", 5.0) as u32))
+            .max(8)
+        } else {
+            longest_patience
+        };
         self.least_violated = usize::MAX;
         self.extend_episode();
         self.episodes += 1;
     }
 
     fn extend_episode(&mut self) {
-        self.last_step = self.step + PATIENCE * self.moves.variable_count().clamp(8, 200);
+        self.last_step = self.step + self.patience;
     }
 
     /// One pass of random moves, each taken by Metropolis' rule.
@@ -241,6 +260,7 @@ impl Tabu {
             }
             return;
         }
+        self.has_been_feasible = true;
         self.landscape.reweigh(|row| (row.weight * WEIGHT_FALL).max(least));
         let objective = self.landscape.objective();
         if self.best.as_ref().is_none_or(|best| objective < best.1 - 1e-9 * best.1.abs()) {
