@@ -59,3 +59,14 @@ macro_rules! minlp {
     // `$crate` finds this crate under whatever name the user's manifest gives it.
     ($($model:tt)*) => { $crate::__private::expand! { $crate $($model)* } };
 }
+
+/// The code of the manual, as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/language.md")]
+    struct Language;
+    #[doc = include_str!("../docs/results.md")]
+    struct Results;
+}

@@ -40,6 +40,11 @@ pub fn error_on(tokens: &[TokenTree], message: impl std::fmt::Display) -> Error 
     Error::new_spanned(stream(tokens), message)
 }
 
+/// The value, or else `None` with the error added to `errors`.
+pub fn or_report<T>(result: syn::Result<T>, errors: &mut Vec<Error>) -> Option<T> {
+    result.map_err(|error| errors.push(error)).ok()
+}
+
 /// Whether `is_match` holds for some identifier, at any depth, and the token that follows it.
 pub fn any_word(tokens: TokenStream, is_match: &impl Fn(&Ident, Option<&TokenTree>) -> bool) -> bool {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();

@@ -28,6 +28,16 @@ impl Arguments {
     }
 }
 
+/// The result of a user's function, which must be of the kind `D` that it was given.
+///
+/// That is checked after the types are, so that a function that is not generic gives one error and not two.
+pub fn returned<D: From<Returned>, Returned>(result: Returned) -> D {
+    const {
+        assert!(size_of::<D>() == size_of::<Returned>(), "a function of variables must return its `D: Real`");
+    }
+    result.into()
+}
+
 /// A number, which a function may take as it is, as an `f64` or as a constant `Real`.
 pub struct Scalar<T>(T);
 

@@ -13,7 +13,7 @@ mod table;
 
 use std::sync::Arc;
 
-pub use argument::{Arguments, Computed, Keep, keep_borrowed};
+pub use argument::{Arguments, Computed, keep_borrowed, returned};
 pub use condition::Condition;
 pub use declared::{Exact, Formulas, Variables, Wide, index_of_type};
 pub use domain::{Domain, ToDomain, VarType};
@@ -24,13 +24,21 @@ pub use minlp_core::problem::compiled::{Formula, compact_kernel, function_kernel
 pub use minlp_core::problem::{Sense, Step, Sum};
 pub use minlp_macros::expand;
 pub use number::{Number, computed, curve, finite, whole};
-pub use place::Show;
-pub use probe::{Copied, Items, Lend, Peel, Probe};
+pub use probe::Probe;
 #[cfg(feature = "serde")]
 pub use serde;
-pub use table::Locate;
 
 pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Real, Solution, SolveError};
+
+/// The traits whose methods the emitted code calls. They have no names, so they hide none of the user's.
+pub mod methods {
+    pub use std::iter::{IntoIterator as _, Iterator as _};
+
+    pub use super::argument::Keep as _;
+    pub use super::place::Show as _;
+    pub use super::probe::{Copied as _, Items as _, Lend as _, Peel as _};
+    pub use super::table::{Locate as _, Subtract as _};
+}
 
 /// Makes a model's typed values from a result.
 pub type Reader<'a, Values> = Box<dyn Fn(&Outcome) -> Values + 'a>;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::hash::{BuildHasher, Hash};
+use std::ops::Sub;
 
 use nalgebra::{Dim, Matrix, RawStorage};
 
@@ -74,5 +75,30 @@ impl<T: ?Sized, Q: Clone> Locate for Probe<(&T, &Q)> {
 
     fn locate(&self, _: &'static str) -> Result<Q, Fault> {
         Ok(self.0.1.clone())
+    }
+}
+
+/// Chooses, as [`Probe`] describes, between a checked subtraction and the one that was written.
+pub trait Subtract {
+    type Output;
+
+    fn subtract(&self, source: &'static str) -> Result<Self::Output, Fault>;
+}
+
+impl<T: Whole + TryFrom<i128>> Subtract for &Probe<(&T, &T)> {
+    type Output = T;
+
+    fn subtract(&self, source: &'static str) -> Result<T, Fault> {
+        let (left, right) = self.0;
+        T::try_from(left.to_i128() - right.to_i128())
+            .map_err(|_| Fault::new(Subject::Source(source), "it takes an unsigned number below zero"))
+    }
+}
+
+impl<Left: Clone + Sub<Right>, Right: Clone> Subtract for Probe<(&Left, &Right)> {
+    type Output = Left::Output;
+
+    fn subtract(&self, _: &'static str) -> Result<Self::Output, Fault> {
+        Ok(self.0.0.clone() - self.0.1.clone())
     }
 }

@@ -61,15 +61,15 @@ impl Problem {
     /// What evaluates the problem's functions and their derivatives.
     pub fn derivatives(&self) -> Derivatives {
         let variable_count = self.variables.len();
-        let whole = Evaluator::new(self);
+        let rows_alone = Evaluator::with_objective(self, &Sum::default(), Order::Gradient);
         Derivatives {
             gradient: DVector::zeros(variable_count),
             constraints: DVector::zeros(self.rows.len()),
-            jacobian: zeros(whole.jacobian_pattern(), variable_count),
-            hessian: zeros(whole.hessian_pattern(), variable_count),
+            jacobian: zeros(rows_alone.jacobian_pattern(), variable_count),
             objective_alone: Evaluator::of_functions(self, &self.objective, &[], Order::Gradient),
-            rows_alone: Evaluator::with_objective(self, &Sum::default(), Order::Gradient),
-            whole,
+            rows_alone,
+            problem: self.clone(),
+            second: None,
         }
     }
 }
@@ -86,17 +86,19 @@ fn zeros(pattern: &Pattern, column_count: usize) -> CsrMatrix<f64> {
 
 /// The exact values and derivatives of a problem, from [`Problem::derivatives`].
 ///
-/// No method allocates, and each sparse matrix has the same pattern at every point. Where a function is
-/// undefined, its entries are NaN or infinite. The objective is as written, even if it is maximized.
+/// Only the first call of [`Self::hessian`] allocates, and each sparse matrix has the same pattern at every
+/// point. Where a function is undefined, its entries are NaN or infinite. The objective is as written, even if
+/// it is maximized. Every method fails on a slice of the wrong length.
 #[derive(Clone)]
 pub struct Derivatives {
     objective_alone: Evaluator,
     rows_alone: Evaluator,
-    whole: Evaluator,
     gradient: DVector<f64>,
     constraints: DVector<f64>,
     jacobian: CsrMatrix<f64>,
-    hessian: CsrMatrix<f64>,
+    problem: Problem,
+    /// Made when it is first asked for, since a Hessian may be dense where the Jacobian is not.
+    second: Option<(Evaluator, CsrMatrix<f64>)>,
 }
 
 impl Derivatives {
@@ -144,9 +146,14 @@ impl Derivatives {
     ) -> Result<&CsrMatrix<f64>, LengthError> {
         self.check(point)?;
         check_length("multipliers", multipliers, self.constraints.len())?;
-        self.whole.evaluate(point, Order::Hessian);
-        self.whole.hessian(objective_weight, multipliers, self.hessian.values_mut());
-        Ok(&self.hessian)
+        let (whole, hessian) = self.second.get_or_insert_with(|| {
+            let whole = Evaluator::new(&self.problem);
+            let hessian = zeros(whole.hessian_pattern(), point.len());
+            (whole, hessian)
+        });
+        whole.evaluate(point, Order::Hessian);
+        whole.hessian(objective_weight, multipliers, hessian.values_mut());
+        Ok(hessian)
     }
 
     fn check(&self, point: &[f64]) -> Result<(), LengthError> {

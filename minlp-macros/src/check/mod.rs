@@ -16,11 +16,11 @@ use syn::{Error, Expr, RangeLimits, Result, Type};
 use crate::limits::MOST_INDICES;
 use crate::model::{Body, Constraint, Declared, Degree, Domain, Item, ItemKind, Term, Var};
 use crate::syntax::{self, Clause, Formula, Model, Statement};
-use crate::tokens::{any_word, error_on, is_number_type, stream, text};
+use crate::tokens::{any_word, error_on, is_number_type, or_report, stream, text};
 use plain::{as_name, bare};
 use scope::{Declaration, Meaning, Role, Scope, bindings};
 
-/// The statements that have no mistake. The mistakes of the others are added to `errors`.
+/// The statements, whose mistakes are added to `errors`. Of those with one, only `var` and `expr` are kept.
 pub fn items(model: &Model, errors: &mut Vec<Error>) -> Vec<Item> {
     let mut checker = Checker::default();
     for (_, statement) in &model.statements {
@@ -38,7 +38,7 @@ pub fn items(model: &Model, errors: &mut Vec<Error>) -> Vec<Item> {
     }
     let mut items = Vec::new();
     for (attributes, statement) in &model.statements {
-        match checker.statement(statement, attributes) {
+        match checker.statement(statement, attributes, errors) {
             Ok(kind) => items.push(Item { attributes: attributes.clone(), kind }),
             Err(error) => errors.push(error),
         }
@@ -70,7 +70,12 @@ impl Checker {
         if is_conditional(attributes) || self.declared.insert(text(name)) { Ok(()) } else { Err(taken(name)) }
     }
 
-    fn statement(&mut self, statement: &Statement, attributes: &[syn::Attribute]) -> Result<ItemKind> {
+    fn statement(
+        &mut self,
+        statement: &Statement,
+        attributes: &[syn::Attribute],
+        errors: &mut Vec<Error>,
+    ) -> Result<ItemKind> {
         match statement {
             Statement::Let(local) => {
                 let is_declared = |name| matches!(self.scope.get(name), Some(Meaning::Declared(_)));
@@ -82,7 +87,10 @@ impl Checker {
             Statement::Var(var) => {
                 self.claim(&var.name, attributes)?;
                 let role = if is_number_type(&text(&var.ty)) { Role::Number } else { Role::Switch };
-                let check = |scope: &mut Scope, _: &Declaration| Ok((Degree::Linear, scope.var(var)?));
+                let check = |scope: &mut Scope, _: &Declaration| {
+                    let bare = Var { ty: var.ty.clone(), domain: Domain::All, or_zero: false, start: None };
+                    (Degree::Linear, or_report(scope.var(var), errors).unwrap_or(bare))
+                };
                 let (declared, var) = self.declare(&var.name, &var.clauses, role, check)?;
                 Ok(ItemKind::Var(declared, Box::new(var)))
             }
@@ -93,7 +101,8 @@ impl Checker {
                     if !clauses.is_empty() && matches!(scope.get(name), Some(Meaning::Later)) {
                         scope.bind(name, Meaning::Declared(own.clone()));
                     }
-                    scope.term(formula).map(|term| (term.degree, term))
+                    let term = or_report(scope.term(formula), errors).unwrap_or(Term::number(0.0));
+                    (term.degree, term)
                 };
                 let (declared, term) = self.declare(name, clauses, Role::Expr, check)?;
                 Ok(ItemKind::Expr(declared, term))
@@ -126,7 +135,7 @@ impl Checker {
         name: &Ident,
         clauses: &[Clause],
         role: Role,
-        check: impl FnOnce(&mut Scope, &Declaration) -> Result<(Degree, T)>,
+        check: impl FnOnce(&mut Scope, &Declaration) -> (Degree, T),
     ) -> Result<(Declared, T)> {
         let handle = format_ident!("__declared_{}", name, span = Span::mixed_site());
         let mut meaning = Meaning::Foreign;
@@ -146,10 +155,10 @@ impl Checker {
                 degree: Degree::Linear,
                 role,
             };
-            let checked = check(scope, &own);
-            own.degree = checked.as_ref().map_or(own.degree, |checked| checked.0);
+            let (degree, checked) = check(scope, &own);
+            own.degree = degree;
             meaning = Meaning::Declared(own);
-            Ok((Declared { name: name.clone(), handle, loops, key }, checked?.1))
+            Ok((Declared { name: name.clone(), handle, loops, key }, checked))
         });
         self.scope.bind(name, meaning);
         checked

@@ -1,13 +1,14 @@
 //! Plain Rust in a model. It may not use a variable, and is rewritten in three ways.
 //!
 //! `&name` borrows the data itself, though the name may be bound to a reference. An index that may be a
-//! reference compares, casts and bounds a range as its value does. Indexing into data is checked.
+//! reference compares, casts and bounds a range as its value does. Indexing into data is checked, and so
+//! is a subtraction in a subscript or at the end of an index set.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Error, Expr, ExprIndex, Local, Result, UnOp};
+use syn::{BinOp, Error, Expr, ExprBinary, ExprIndex, Local, Result, UnOp};
 
 use super::scope::{Meaning, Role, Scope};
 use crate::tokens::{beside, text};
@@ -56,7 +57,18 @@ impl Scope {
     /// The iterable that an index runs over. A named one is not used up.
     pub fn set(&mut self, expr: &Expr, position: &str) -> Result<Expr> {
         let is_named = root_name(expr).is_some();
-        let set = self.plain(expr, position)?;
+        let (source, mut set) = (text(expr), expr.clone());
+        self.rewrite(position, |rewriter| {
+            if let Expr::Range(range) = &mut set {
+                for end in range.start.iter_mut().chain(&mut range.end) {
+                    rewriter.visit_expr_mut(end);
+                    rewriter.peel_if_reference(end);
+                    rewriter.check_subtractions(end, &source);
+                }
+            } else {
+                rewriter.visit_expr_mut(&mut set);
+            }
+        })?;
         Ok(if is_named { Expr::Verbatim(probe(set, "items", expr.span())) } else { set })
     }
 
@@ -143,6 +155,28 @@ impl Rewriter<'_> {
         }
     }
 
+    /// Makes `t - 1` at 0 an error that names `source`, where Rust would panic or wrap around.
+    fn check_subtractions(&self, expr: &mut Expr, source: &str) {
+        match expr {
+            Expr::Paren(paren) => self.check_subtractions(&mut paren.expr, source),
+            Expr::Tuple(tuple) => {
+                tuple.elems.iter_mut().for_each(|part| self.check_subtractions(part, source))
+            }
+            Expr::Binary(ExprBinary { left, op, right, .. }) => {
+                self.check_subtractions(left, source);
+                self.check_subtractions(right, source);
+                if matches!(op, BinOp::Sub(_)) {
+                    self.peel_if_reference(left);
+                    self.peel_if_reference(right);
+                    *expr = Expr::Verbatim(quote_spanned! {beside(op.span())=>
+                        (&&__minlp::Probe((&(#left), &(#right)))).subtract(#source)?
+                    });
+                }
+            }
+            _ => {}
+        }
+    }
+
     fn index(&mut self, index: &mut ExprIndex) -> Option<TokenStream> {
         let root = root_name(&index.expr).map(|name| self.scope.get(name));
         let is_checked = !self.in_closure
@@ -150,6 +184,7 @@ impl Rewriter<'_> {
             && !matches!(bare(&index.index), Expr::Range(_));
         let (source, span) = (is_checked.then(|| text(&index)), beside(index.bracket_token.span.join()));
         visit_mut::visit_expr_index_mut(self, index);
+        source.iter().for_each(|source| self.check_subtractions(&mut index.index, source));
         self.copy_parts(&mut index.index);
         let ExprIndex { expr: table, index: at, .. } = index;
         source.map(|source| {

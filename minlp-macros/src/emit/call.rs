@@ -66,7 +66,7 @@ impl Emitter {
                 continue;
             }
             let at = varying.len();
-            let input = |offset: usize| code!(__inputs[__data.0[#at] + #offset]);
+            let input = |offset: usize| quote_spanned!(beside(call.callee.span())=> __inputs[__data.0[#at] + #offset]);
             let (inputs, pass) = match argument {
                 Argument::One { term, is_borrowed } => {
                     let (value, borrow, input) = (self.value(term), borrow(*is_borrowed), input(0));
@@ -85,7 +85,7 @@ impl Emitter {
             passed.push(pass);
         }
         let (name, invocation) = (&call.name, invoke(call, &passed));
-        let code = code!(|__inputs, _, __data| #invocation);
+        let code = code!(|__inputs, _, __data| __minlp::returned(#invocation));
         code!(({
             let __arguments = __minlp::Arguments::new([#(#varying),*]);
             let __data = (__arguments.starts, (#(#kept,)*));

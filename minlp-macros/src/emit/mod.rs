@@ -31,7 +31,7 @@ struct Emitter {
     depth: usize,
 }
 
-/// With errors, the model's struct and methods are still written, so that its users raise no more of them.
+/// With errors, the model's structs and methods are still written, so that its users raise no more of them.
 pub fn model(root: &TokenTree, model: &Model, items: &[Item], errors: &[Error]) -> TokenStream {
     let name = &model.header.ident;
     let (impl_generics, type_generics, where_clause) = model.header.generics.split_for_impl();
@@ -42,19 +42,13 @@ pub fn model(root: &TokenTree, model: &Model, items: &[Item], errors: &[Error]) 
     let methods = methods::methods(model, values.may_borrow);
     let receiver = Ident::new("self", name.span());
 
-    let (support, values_type, body) = match errors.split_first() {
-        // A type that is an error silences every use of the solution's fields.
-        Some((first, others)) => {
-            let others = others.iter().map(Error::to_compile_error);
-            (quote!(#(#others)*), first.to_compile_error(), quote!(::core::unreachable!()))
-        }
-        None => {
-            let mut emitter = Emitter::default();
-            let statements = emitter.statements(model, items);
-            let (definition, kernels, reader) =
-                (&values.definition, emitter.kernels.definitions(), &values.reader);
-            (quote!(#definition #kernels), values.ty.clone(), quote!(#statements #reader))
-        }
+    let Values { definition: values_definition, ty: values_type, reader, .. } = &values;
+    let (support, body) = if errors.is_empty() {
+        let mut emitter = Emitter::default();
+        let statements = emitter.statements(model, items);
+        (emitter.kernels.definitions(), quote!(#statements #reader))
+    } else {
+        (errors.iter().map(Error::to_compile_error).collect(), quote!(::core::unreachable!()))
     };
     code! {
         #definition
@@ -65,9 +59,10 @@ pub fn model(root: &TokenTree, model: &Model, items: &[Item], errors: &[Error]) 
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
             use #root::__private as __minlp;
-            use __minlp::{Copied as _, Items as _, Keep as _, Lend as _, Locate as _, Peel as _, Show as _};
+            use __minlp::methods::*;
 
             #support
+            #values_definition
             #constructors
 
             impl #impl_generics __minlp::Model for #name #type_generics #where_clause {

@@ -106,8 +106,8 @@ fn constraint(mut input: Cursor) -> Result<Constraint> {
 
 fn branches(input: &mut Cursor) -> Result<Body> {
     if input.eat_word("if") {
-        let condition = rust::parse(input.cut_before_braces())?;
-        let then = branch(input)?;
+        let condition = input.cut_before_braces();
+        let (then, condition) = (branch(input)?, rust::parse(condition)?);
         let otherwise = match input.eat_word("else") {
             true if input.at_word("if") => {
                 vec![Constraint {

@@ -1,13 +1,16 @@
 //! `param`, `var` and `expr`, each after its keyword.
+//!
+//! A mistake that comes after the type is added to `errors`, and the field is kept for the code that uses it.
 
 use proc_macro2::{Delimiter, TokenTree};
-use syn::{Attribute, Result};
+use syn::{Attribute, Error, Result, parse_quote};
 
 use super::cursor::{Cursor, inside};
 use super::{clause, formula, rust};
 use crate::syntax::{Clause, Formula, Param, Shape, Statement, Var};
+use crate::tokens::or_report;
 
-pub fn param(attributes: Vec<Attribute>, mut input: Cursor) -> Result<Param> {
+pub fn param(attributes: Vec<Attribute>, mut input: Cursor, errors: &mut Vec<Error>) -> Result<Param> {
     let name = input.name("param price: f64;")?;
     if !input.eat(":") {
         return Err(
@@ -15,11 +18,13 @@ pub fn param(attributes: Vec<Attribute>, mut input: Cursor) -> Result<Param> {
         );
     }
     let ty = rust::parse(input.cut_type(|next| next.at("=")))?;
-    let default = input.eat("=").then(|| rust::parse(input)).transpose()?;
+    let default = input
+        .eat("=")
+        .then(|| or_report(rust::parse(input), errors).unwrap_or(parse_quote!(::core::unreachable!())));
     Ok(Param { attributes, name, ty, default })
 }
 
-pub fn var(mut input: Cursor) -> Result<Statement> {
+pub fn var(mut input: Cursor, errors: &mut Vec<Error>) -> Result<Statement> {
     let name = input.name("var x: f64;")?;
     let clauses = indices(&mut input)?;
     if !input.eat(":") {
@@ -35,6 +40,11 @@ pub fn var(mut input: Cursor) -> Result<Statement> {
             || ["=", ">=", "<="].iter().any(|op| next.at(op))
     }))?;
     let mut var = Var { name, clauses, ty, domain: None, or_zero: false, start: None };
+    or_report(range_and_start(input, &mut var), errors);
+    Ok(Statement::Var(Box::new(var)))
+}
+
+fn range_and_start(mut input: Cursor, var: &mut Var) -> Result<()> {
     if input.eat_word("in") {
         var.domain =
             Some(rust::parse(input.cut(|next| next.at(",") || next.at_word("or") || is_late_start(next)))?);
@@ -49,7 +59,7 @@ pub fn var(mut input: Cursor) -> Result<Statement> {
     } else {
         input.finish("write a range as `in 0.0..=1.0`, and then a start as `, start 0.5`")?;
     }
-    Ok(Statement::Var(Box::new(var)))
+    Ok(())
 }
 
 /// Whether this is a start that lacks its comma, and not data that is called `start`.
@@ -72,7 +82,7 @@ fn or_zero(input: &mut Cursor) -> Result<bool> {
     }
 }
 
-pub fn expr(mut input: Cursor) -> Result<Statement> {
+pub fn expr(mut input: Cursor, errors: &mut Vec<Error>) -> Result<Statement> {
     let name = input.name("expr cost = 2 * x;")?;
     let clauses = indices(&mut input)?;
     if input.at(":") && input.rest.get(1).is_some_and(|ty| ty.to_string() == "f64") {
@@ -81,7 +91,8 @@ pub fn expr(mut input: Cursor) -> Result<Statement> {
     if !input.eat("=") {
         return Err(input.error(format!("expected `=`, as in `expr {name} = ..;`; its type is always `f64`")));
     }
-    Ok(Statement::Expr { name, clauses, formula: formula::whole(input)? })
+    let zero = Formula { shape: Shape::Number(0.0), tokens: Vec::new() };
+    Ok(Statement::Expr { name, clauses, formula: or_report(formula::whole(input), errors).unwrap_or(zero) })
 }
 
 pub fn indices(input: &mut Cursor) -> Result<Vec<Clause>> {

@@ -77,11 +77,11 @@ fn statement(input: &mut Cursor, model: &mut Model, errors: &mut Vec<Error>) -> 
     let Some(first) = own.advance(1).first() else { return Ok(()) };
     let statement = match first {
         TokenTree::Ident(keyword) if keyword == "param" => {
-            model.params.push(declaration::param(attributes, own)?);
+            model.params.push(declaration::param(attributes, own, errors)?);
             return Ok(());
         }
-        TokenTree::Ident(keyword) if keyword == "var" => declaration::var(own)?,
-        TokenTree::Ident(keyword) if keyword == "expr" => declaration::expr(own)?,
+        TokenTree::Ident(keyword) if keyword == "var" => declaration::var(own, errors)?,
+        TokenTree::Ident(keyword) if keyword == "expr" => declaration::expr(own, errors)?,
         TokenTree::Ident(keyword) if keyword == "minimize" || keyword == "maximize" => {
             Statement::Objective { keyword: keyword.clone(), formula: formula::whole(own)? }
         }
