@@ -154,6 +154,27 @@ def test_special_ordered_sets(kind, seed):
     assert [model.x[i].value for i in best] == approx([targets[i] for i in best], abs=1e-3)
 
 
+def test_pyomos_piecewise_with_its_default_sos2():
+    model = disc()
+    model.height = pyo.Var()
+    breaks, heights = [-10, -2, 1, 3, 10], [5, -1, 4, -2, 9]
+    model.curve = pyo.Piecewise(model.height, model.y, pw_pts=breaks, f_rule=heights, pw_constr_type="EQ")
+    model.cost = pyo.Objective(expr=model.height + (model.y - 1) ** 2 + model.x**2)
+    solve_to_optimality(model)
+    # Between 1 and 3 the height falls by 3 for each unit.
+    assert (model.y.value, model.height.value) == approx((2.5, -0.5), abs=2e-3)
+
+
+def test_a_set_with_an_unbounded_member_is_refused_by_name(caplog):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=pyo.NonNegativeReals)
+    model.few = pyo.SOSConstraint(var=model.x, sos=1)
+    model.cost = pyo.Objective(expr=sum((x - 1) ** 2 for x in model.x.values()))
+    with pytest.raises(ApplicationError):
+        solve(model, labels=True)
+    assert "x[0]" in caplog.text
+
+
 def test_an_optimum_on_a_kink():
     model = disc()
     model.cost = pyo.Objective(expr=3 * abs(model.y - 0.3) - abs(model.x + model.y))

@@ -6,8 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::nl::write::Export;
-
-const QUICK_ROUNDS: u64 = 20_000;
+use crate::solve::{Method, Options, point_of};
 
 const ORDERED_SET: &str = "S0 3 sosno\n0 -1\n1 -1\n2 -1\nS0 2 ref\n0 2\n2 1\n";
 
@@ -51,8 +50,8 @@ fn damage(file: &mut Vec<u8>, random: &mut Rng) {
     file.splice(start..end, replacement);
 }
 
-/// Whether the file of this seed loads.
-fn try_one(seed: u64) -> bool {
+/// The problem in the damaged file of this seed, if it loads.
+fn load(seed: u64) -> Option<Problem> {
     let random = &mut Rng::with_seed(seed);
     let text = match random.u8(0..4) {
         0 => with_objective(3, &random_expression(random)),
@@ -65,23 +64,44 @@ fn try_one(seed: u64) -> bool {
     }
     let read =
         NlFile::parse(&file).inspect_err(|error| assert!(!error.to_string().contains(char::is_control)));
-    let Ok(NlFile { problem, .. }) = read else { return false };
+    let problem = read.ok()?.problem;
     assert!(problem.size() <= 64 * file.len());
-    assert_eq!(functions_at(&problem, &problem.start()).len(), 1 + problem.rows.len());
-    assert!(Export::new(&problem).is_ok());
-    true
+    Some(problem)
+}
+
+/// Calls `succeeds` with at least `least` seeds, and checks that they try both success and failure.
+fn fuzz(least: u64, succeeds: fn(u64) -> bool) {
+    let seconds = std::env::var("MINLP_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let end = Instant::now() + Duration::from_secs(seconds);
+    let (mut tried, mut successes) = (0, 0);
+    while tried < least || Instant::now() < end {
+        let outcome = std::panic::catch_unwind(|| succeeds(tried));
+        successes += u64::from(outcome.unwrap_or_else(|_| panic!("with seed {tried}")));
+        tried += 1;
+    }
+    println!("{successes} successes with {tried} files");
+    assert!((tried / 10..tried * 9 / 10).contains(&successes));
 }
 
 #[test]
 fn damaged_files_never_panic() {
-    let seconds = std::env::var("MINLP_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let end = Instant::now() + Duration::from_secs(seconds);
-    let (mut tried, mut loaded) = (0, 0);
-    while tried < QUICK_ROUNDS || Instant::now() < end {
-        let outcome = std::panic::catch_unwind(|| try_one(tried));
-        loaded += u64::from(outcome.unwrap_or_else(|_| panic!("with seed {tried}")));
-        tried += 1;
-    }
-    println!("{loaded} of {tried} files loaded");
-    assert!((tried / 10..tried * 9 / 10).contains(&loaded), "the files must try both loading and refusal");
+    fuzz(20_000, |seed| {
+        let Some(problem) = load(seed) else { return false };
+        assert_eq!(functions_at(&problem, &problem.start()).len(), 1 + problem.rows.len());
+        assert!(Export::new(&problem).is_ok());
+        true
+    });
+}
+
+#[test]
+fn what_loads_is_solved_without_a_panic_or_a_false_point() {
+    fuzz(600, |seed| {
+        let Some(problem) = load(seed) else { return false };
+        let (_, method) = Method::NAMED[seed as usize % Method::NAMED.len()];
+        let options = Options::default().method(method).time_limit(Duration::from_millis(20));
+        let Ok(outcome) = problem.solve_with(&options) else { return false };
+        let assessment = problem.assess(point_of(&outcome), 1e-6);
+        assert!(assessment.feasible && assessment.objective == outcome.objective(), "{problem}\n{outcome}");
+        true
+    });
 }
