@@ -14,7 +14,7 @@ pub mod math;
 pub mod nl;
 pub mod nlp;
 pub mod penalty;
-mod presolve;
+pub mod presolve;
 pub mod problem;
 pub mod propagate;
 pub mod relax;

@@ -75,6 +75,13 @@ pub(crate) fn presolve(
     Ok(Reduced { problem: Arc::new(reduced), postsolve })
 }
 
+/// `problem` reduced as far as presolve goes, for measuring presolve alone. `None` if it is infeasible.
+pub fn fully_reduced(problem: &Problem) -> Option<Arc<Problem>> {
+    let rules = Rules { depth: Depth::Probe, tolerance: 1e-6, drop_dominated: true };
+    let reduced = presolve(problem, problem.variables.clone(), rules, &mut Budget::unlimited());
+    reduced.ok().map(|reduced| reduced.problem)
+}
+
 fn simplify(
     problem: &Problem,
     variables: Vec<Variable>,
