@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::*;
 use crate::math::op::{Binary, Unary};
 use crate::nl::write_whole;
-use crate::problem::{Builder, CompiledKernel, Label, Order, Sense, Step, Sum, Variable};
+use crate::problem::{Builder, CompiledKernel, Label, Order, Row, Sense, Step, Sum, Variable};
 
 pub fn assert_close(found: f64, expected: f64, context: &str) {
     let both_undefined = !found.is_finite() && !expected.is_finite();
@@ -38,8 +38,10 @@ pub fn assert_round_trip(problem: &Problem, point: &[f64]) -> String {
     let rows: HashMap<_, _> = (0..problem.rows.len()).map(|index| (problem.row_name(index), index)).collect();
     for (index, row) in copy.rows.iter().enumerate() {
         let original = rows[&copy.row_name(index)];
-        assert_eq!((row.lower, row.upper), (problem.rows[original].lower, problem.rows[original].upper));
-        assert_close(found[1 + index], expected[1 + original], &copy.row_name(index));
+        let Row { body, lower, upper } = &problem.rows[original];
+        let moved = if body.is_linear() && body.constant.is_finite() { body.constant } else { 0.0 };
+        assert_eq!((row.lower, row.upper), (lower - moved, upper - moved));
+        assert_close(found[1 + index], expected[1 + original] - moved, &copy.row_name(index));
     }
     fs::read_to_string(path).unwrap()
 }
@@ -50,6 +52,14 @@ fn builder_with(variables: usize) -> Builder {
         builder.add_variable(Variable::FREE, Label::Numbered);
     }
     builder
+}
+
+#[test]
+fn the_constant_of_a_linear_row_is_written_in_its_range() {
+    let mut builder = builder_with(1);
+    builder.add_row(Sum::variable(0) + Sum::constant(2.0), 3.0, 7.0, Label::Numbered);
+    let text = assert_round_trip(&builder.finish(), &[0.5]);
+    assert!(text.contains("C0\nn0.0\n") && text.contains("r\n0 1.0 5.0\n"), "{text}");
 }
 
 #[test]

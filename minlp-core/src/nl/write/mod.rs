@@ -24,7 +24,8 @@ pub(super) struct Export {
 
 impl Export {
     pub fn new(problem: &Problem) -> Result<Self, NlError> {
-        let problem = problem.expanded();
+        let mut problem = problem.expanded().into_owned();
+        move_linear_constants_to_ranges(&mut problem);
         refuse_user_functions(&problem)?;
         let layout = Layout::new(&problem);
         let columns = name_list(layout.variables.iter().map(|&variable| problem.variable_name(variable)));
@@ -109,6 +110,14 @@ impl Export {
             writeln!(self.model, "\t# {meaning}")?;
         }
         Ok(())
+    }
+}
+
+/// SCIP crashes on a linear row whose expression is not zero.
+fn move_linear_constants_to_ranges(problem: &mut Problem) {
+    for row in problem.rows.iter_mut().filter(|row| row.body.is_linear() && row.body.constant.is_finite()) {
+        let constant = std::mem::take(&mut row.body.constant);
+        (row.lower, row.upper) = (row.lower - constant, row.upper - constant);
     }
 }
 
