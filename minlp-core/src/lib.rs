@@ -19,5 +19,7 @@ pub mod problem;
 pub mod propagate;
 pub mod relax;
 pub mod search;
+#[cfg(test)]
+mod sketch;
 pub mod solve;
 pub mod tree;

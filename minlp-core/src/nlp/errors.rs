@@ -1,6 +1,6 @@
 //! How far an iterate is from a solution, and from showing that there is none nearby.
 
-use super::iterate::{ELASTIC_COST, Iterate};
+use super::iterate::Iterate;
 use super::matrix::largest;
 use super::reduced::Reduced;
 
@@ -13,8 +13,8 @@ const REACH: f64 = 1e6;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Errors {
     pub violation: f64,
-    /// The largest slope of the Lagrangian, times the size of its variable.
-    pub dual: f64,
+    /// The total by which the constraints miss.
+    pub missed: f64,
     /// The most that moving one variable could gain.
     pub gain: f64,
     /// The largest slope of the objective, times the size of its variable.
@@ -29,10 +29,9 @@ pub(super) struct Errors {
 impl Errors {
     /// Also writes the gradient of the objective plus the multipliers times the constraints to `slopes`.
     pub fn of(model: &Reduced, iterate: &Iterate, slopes: &mut [f64], scratch: &mut [f64]) -> Self {
-        slopes.copy_from_slice(&model.gradient);
+        model.lagrangian_slopes(&iterate.multipliers, slopes);
         let mut saturated = 0.0;
-        for (index, &multiplier) in iterate.multipliers.iter().enumerate() {
-            model.slopes(index).for_each(|(place, slope)| slopes[place] += multiplier * slope);
+        for index in 0..iterate.multipliers.len() {
             if iterate.is_saturated(index, model.values[index]) {
                 saturated += model.values[index].abs();
             }
@@ -52,7 +51,7 @@ impl Errors {
             )
         };
         let pull = sized(&model.gradient, 0.0);
-        let dual = sized(scratch, noise);
+
         // A slope that leads into a bound can gain no more than the room that is left, however steep it is.
         for (bound, gap) in iterate.bounds.iter().zip(&iterate.gaps[iterate.slack_count()..]) {
             let gain = bound.sign * slopes[bound.place] * gap;
@@ -62,13 +61,18 @@ impl Errors {
         }
         Self {
             violation: model.violation(),
-            dual,
+            missed: model.missed(),
             gain: sized(scratch, noise),
             pull,
             complementarity: iterate.complementarity(),
             objective_size: model.objective.abs().min(1e2 * pull).max(model.objective_scale),
             saturated,
         }
+    }
+
+    /// Whether the slacks have taken up nearly all that the saturated constraints miss by, leaving `residual`.
+    pub fn is_settled(&self, residual: f64) -> bool {
+        residual < 0.1 * self.saturated
     }
 
     /// The distance from a stationary point, relative to the objective.

@@ -61,13 +61,13 @@ impl Iterate {
         self.multipliers[index].abs() > 0.9 * ELASTIC_COST && self.multipliers[index] * value > 0.0
     }
 
-    /// Sets a multiplier with the duals of its slacks, and centres those for `barrier`.
-    pub fn set_multiplier(&mut self, index: usize, is_equality: bool, multiplier: f64, barrier: f64) {
+    /// Sets a multiplier with the duals of its slacks, and centres all slacks but the `room` of an inequality.
+    pub fn set_multiplier(&mut self, index: usize, room: Option<f64>, multiplier: f64, barrier: f64) {
         self.multipliers[index] = multiplier;
-        let below = if is_equality { ELASTIC_COST + multiplier } else { multiplier };
-        for (pair, dual) in [(index, below), (index + self.multipliers.len(), ELASTIC_COST - multiplier)] {
-            (self.gaps[pair], self.duals[pair]) = (barrier / dual, dual);
-        }
+        let below = if room.is_some() { multiplier } else { ELASTIC_COST + multiplier };
+        (self.gaps[index], self.duals[index]) = (room.unwrap_or(barrier / below), below);
+        let (pair, above) = (index + self.multipliers.len(), ELASTIC_COST - multiplier);
+        (self.gaps[pair], self.duals[pair]) = (barrier / above, above);
     }
 
     /// Lets the slacks take up all that the constraints miss by, at the least cost for `barrier`.

@@ -7,11 +7,15 @@ use super::reduced::Reduced;
 use crate::budget::Budget;
 use crate::problem::Order;
 
+/// On a first try, the slack of an inequality may shrink to this share to match its room. Later it may only grow.
 const SLACK_RESET: f64 = 0.5;
+/// The duals step at most this many times as far as the variables, and keep this share unless they go far.
 const DUAL_AHEAD: f64 = 10.0;
-const DUAL_CATCH: f64 = 0.0;
 const DUAL_CLIP: f64 = 0.01;
-const DUAL_SPREAD: f64 = 10000000000.0;
+/// A dual stays within this factor below its centred value, so that its constraint is not lost from sight.
+const DUAL_SPREAD: f64 = 1e4;
+/// A step that is cut to less than this share was stopped by something that the Hessian does not show.
+const LEARN_BELOW: f64 = 0.3;
 /// The share of the predicted or the present measure by which a step must improve on it.
 const MARGIN: f64 = 1e-5;
 /// Relative to the first residual: below this the objective must fall, and above that no step may go.
@@ -66,14 +70,6 @@ impl Merit {
     }
 }
 
-/// A step that was taken.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Taken {
-    pub length: f64,
-    /// The share of the longest possible step.
-    pub share: f64,
-}
-
 #[derive(Clone, Default)]
 pub(super) struct LineSearch {
     pub current: Merit,
@@ -89,10 +85,17 @@ pub(super) struct Line<'a> {
     pub model: &'a mut Reduced,
     pub iterate: &'a mut Iterate,
     pub newton: &'a mut Newton,
-    pub direction: &'a Direction,
+    pub direction: &'a mut Direction,
     pub barrier: f64,
     /// The share of each gap and dual that the step may use.
     pub boundary: f64,
+}
+
+impl Line<'_> {
+    /// Finds the direction for the present targets.
+    pub fn solve(&mut self, budget: &mut Budget) {
+        self.newton.solve(self.iterate, self.direction, budget);
+    }
 }
 
 impl LineSearch {
@@ -115,9 +118,9 @@ impl LineSearch {
         self.filter.clear();
     }
 
-    /// Moves the iterate and leaves the model evaluated there, or leaves both as they were.
-    pub fn step(&mut self, mut line: Line, budget: &mut Budget) -> Option<Taken> {
-        let (longest, dual_length) = line.direction.step_lengths(line.iterate, line.boundary);
+    /// Moves the iterate and leaves the model evaluated there, or leaves both as they were. Returns the length.
+    pub fn step(&mut self, mut line: Line, budget: &mut Budget) -> Option<f64> {
+        let (longest, dual_length) = line.direction.step_lengths(line.boundary);
         let moves = line.iterate.x.iter().zip(&line.direction.solution);
         let longest = longest.min(
             LONGEST_MOVE
@@ -126,33 +129,60 @@ impl LineSearch {
                 ),
         );
         let slope = barrier_slope(line.model, line.iterate, line.direction, line.barrier);
-        let (mut length, mut trials) = (longest, 0.0);
+        let (mut length, mut trials, mut refused) = (longest, 0.0, 0.0);
         while trials < MOST_TRIALS && slope.is_finite() && !budget.interrupted() {
             let order = if trials == 0.0 { Order::Hessian } else { Order::Value };
             let merit = self.try_step(line.model, line.iterate, Some(line.direction), length, order, budget);
-            let taken = Some(Taken { length, share: length / longest });
+
             if let Some(merit) = merit {
                 if self.accepts(&merit, length * slope, line.barrier) {
                     if order == Order::Value {
+                        if length < LEARN_BELOW * longest && refused > 0.0 {
+                            self.learn(&mut line, refused, budget);
+                            self.try_step(
+                                line.model,
+                                line.iterate,
+                                Some(line.direction),
+                                length,
+                                Order::Value,
+                                budget,
+                            );
+                        }
+
                         line.model.evaluate(self.x.iter().copied(), Order::Hessian, budget);
                     }
                     if line.model.gather_slopes() {
+                        if trials == 0.0 {
+                            line.newton.stiffness.fade();
+                        }
                         self.commit(&mut line, false, length, dual_length, merit);
-                        return taken;
+                        return Some(length);
                     }
                 } else if trials == 0.0
                     && merit.residual >= self.current.residual
                     && self.correct(&mut line, length, slope, merit.residual, budget)
                 {
-                    return taken;
+                    return Some(length);
                 }
             }
+            refused = if merit.is_some() { length } else { 0.0 };
             trials += if merit.is_some() { 1.0 } else { UNDEFINED_TRIAL };
             length *= if trials < 4.0 { 0.5 } else { 0.25 };
+        }
+        if refused > 0.0 {
+            self.learn(&mut line, refused, budget);
         }
         line.model.evaluate(line.iterate.x.iter().copied(), Order::Hessian, budget);
         line.model.gather_slopes();
         None
+    }
+
+    fn learn(&mut self, line: &mut Line, refused: f64, budget: &mut Budget) {
+        self.try_step(line.model, line.iterate, Some(line.direction), refused, Order::Gradient, budget);
+        if line.model.gather_slopes() {
+            line.newton.stiffness.learn(line.model, line.iterate, &line.newton.slopes, &self.x);
+        }
+        budget.spend(3 * line.model.matrix.values.len());
     }
 
     /// Bends a step that the curvature of the constraints spoiled back towards them.
@@ -172,9 +202,9 @@ impl LineSearch {
                 let missed = line.model.values[index] + self.gaps[index] - self.gaps[count + index];
                 *value = length * (*value + slack) + missed - slack;
             }
-            line.newton.solve(line.model, line.iterate, true, &mut self.corrected, budget);
+            line.newton.solve(line.iterate, &mut self.corrected, budget);
             let dual_length;
-            (length, dual_length) = self.corrected.step_lengths(line.iterate, line.boundary);
+            (length, dual_length) = self.corrected.step_lengths(line.boundary);
             let Some(merit) = self.try_step(line.model, line.iterate, None, length, Order::Hessian, budget)
             else {
                 return false;
@@ -224,11 +254,12 @@ impl LineSearch {
             return None;
         }
         // An inequality with room to spare leaves no residual, however it curves.
+        let kept = if order == Order::Hessian { SLACK_RESET } else { 1.0 };
         let (below, above) = self.gaps.split_at_mut(model.values.len());
         for (((side, value), below), above) in
             model.constraints.iter().zip(&model.values).zip(below).zip(above)
         {
-            if !side.is_equality && *above - value > SLACK_RESET * *below {
+            if !side.is_equality && *above - value > kept * *below {
                 *below = *above - value;
             }
         }
@@ -255,19 +286,21 @@ impl LineSearch {
     }
 
     fn commit(&mut self, line: &mut Line, corrected: bool, length: f64, dual_length: f64, merit: Merit) {
-        let direction = if corrected { &self.corrected } else { line.direction };
+        let direction = if corrected { &self.corrected } else { &*line.direction };
         let iterate = &mut *line.iterate;
-        let dual_length = dual_length.min(DUAL_AHEAD * length).max((DUAL_CATCH * length).min(length));
+        let dual_length = dual_length.min(DUAL_AHEAD * length);
         std::mem::swap(&mut iterate.x, &mut self.x);
         std::mem::swap(&mut iterate.gaps, &mut self.gaps);
         let (count, kept) =
             (iterate.multipliers.len(), if dual_length > 0.9 { 1.0 - line.boundary } else { DUAL_CLIP });
         let (slacks, bounds) = iterate.duals.split_at_mut(2 * count);
         let (below, above) = slacks.split_at_mut(count);
-        for (((multiplier, below), above), change) in
-            iterate.multipliers.iter_mut().zip(below).zip(above).zip(&direction.duals)
+        for (index, ((multiplier, below), above)) in
+            iterate.multipliers.iter_mut().zip(below).zip(above).enumerate()
         {
-            let change = (dual_length * change).max((kept - 1.0) * *below).min((1.0 - kept) * *above);
+            let least = (kept * *below).max(line.barrier / (DUAL_SPREAD * iterate.gaps[index]));
+            let change =
+                (dual_length * direction.duals[index]).max(least - *below).min((1.0 - kept) * *above);
             (*multiplier, *below, *above) = (*multiplier + change, *below + change, *above - change);
         }
         for ((dual, change), gap) in

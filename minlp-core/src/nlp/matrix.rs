@@ -36,18 +36,6 @@ impl Symmetric {
             .zip(&self.values[places])
             .map(|(&at, &value)| (at as usize, value))
     }
-
-    /// Subtracts the product with `vector` from `out`.
-    pub fn subtract_product(&self, vector: &[f64], out: &mut [f64]) {
-        for (row, &own) in vector.iter().enumerate() {
-            let mut total = self.values[self.diagonal(row)] * own;
-            for (column, value) in self.left(row) {
-                total += value * vector[column];
-                out[column] -= value * own;
-            }
-            out[row] -= total;
-        }
-    }
 }
 
 /// Makes `vector` hold `len` copies of `value`, in the memory that it has.

@@ -1,5 +1,6 @@
 //! Local solves with integrality ignored: a primal-dual interior-point method on elastic constraints.
 
+mod barrier;
 mod bounds;
 mod errors;
 mod factor;
@@ -9,13 +10,20 @@ mod lift;
 mod line_search;
 mod matrix;
 mod newton;
+mod projection;
 mod reduced;
+mod scaling;
 mod start;
+mod stiffness;
+#[cfg(test)]
+mod tests;
+mod verdict;
 
 use interior::Interior;
 use lift::Lifted;
 use matrix::{largest, reset};
 use reduced::Reduced;
+use verdict::ACCEPTABLE;
 
 use crate::budget::Budget;
 use crate::problem::{Input, Order, Problem};
@@ -135,14 +143,21 @@ impl LocalSolver {
             }
         }
         model.select(budget);
-        self.paused = self.method.begin(options.warm.then_some(&self.known_weights), budget) && !crossed;
+        let has_begun = self.method.begin(options.warm.then_some(&self.known_weights), budget);
+        self.paused =
+            has_begun && !crossed && !self.method.model.breaks_fixed_row(ACCEPTABLE * options.tolerance);
         if self.paused {
             return self.resume(budget);
         }
-        let nothing_to_choose = self.method.model.free.is_empty();
-        self.finish(if nothing_to_choose { LocalStatus::Optimal } else { LocalStatus::Failed }, budget);
+        let stopped = if budget.interrupted() { LocalStatus::Limit } else { LocalStatus::Failed };
+        self.finish(stopped, budget);
+        let model = &self.method.model;
         if crossed {
             (self.status, self.violation) = (LocalStatus::Infeasible, f64::INFINITY);
+        } else if model.breaks_fixed_row(ACCEPTABLE * options.tolerance) {
+            self.status = LocalStatus::Infeasible;
+        } else if model.free.is_empty() && self.violation.is_finite() {
+            self.status = LocalStatus::Optimal;
         }
         self.status
     }
@@ -183,7 +198,7 @@ impl LocalSolver {
     }
 
     fn finish(&mut self, status: LocalStatus, budget: &mut Budget) {
-        let Interior { model, iterate, best, best_objective, options, .. } = &mut self.method;
+        let Interior { model, iterate, best, best_objective, .. } = &mut self.method;
         let fall_back =
             best_objective.is_finite() && !matches!(status, LocalStatus::Optimal | LocalStatus::Unbounded);
         for (place, &value) in if fall_back { &*best } else { &iterate.x }.iter().enumerate() {
@@ -207,14 +222,7 @@ impl LocalSolver {
         if !self.objective.is_finite() {
             self.violation = f64::INFINITY;
         }
-        // The method never saw the rows that have no free variable.
-        let mut dropped = self.violation;
-        if self.violation > 1e2 * options.tolerance && self.violation.is_finite() {
-            model.gather_values();
-            dropped -= 2.0 * model.violation();
-        }
-        let broken = status == LocalStatus::Optimal && dropped > 1e2 * options.tolerance;
-        self.status = if broken { LocalStatus::Infeasible } else { status };
+        self.status = status;
         self.find_multipliers();
         if self.status == LocalStatus::Optimal {
             self.known_weights.copy_from_slice(&self.weights);

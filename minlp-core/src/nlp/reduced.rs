@@ -1,6 +1,6 @@
 //! The problem as the method sees it: free variables only, and scaled constraints `c <= 0` or `c = 0`.
 
-use super::bounds::Bounds;
+use super::bounds::{Bounds, NO_RANGE};
 use super::matrix::{Symmetric, largest, reset};
 use crate::budget::Budget;
 use crate::eval::Evaluator;
@@ -38,6 +38,8 @@ pub(super) struct Reduced {
     /// For each free variable, a change that moves the scaled constraints by about 1.
     pub units: Vec<f64>,
     pub constraints: Vec<Constraint>,
+    /// The rows that must hold and have no free variable.
+    fixed_rows: Vec<usize>,
     /// The scaled objective, constraints and gradient at `point`.
     pub objective: f64,
     pub values: Vec<f64>,
@@ -66,6 +68,7 @@ impl Reduced {
             free: Vec::new(),
             units: Vec::new(),
             constraints: Vec::new(),
+            fixed_rows: Vec::new(),
             objective: 0.0,
             values: Vec::new(),
             gradient: Vec::new(),
@@ -113,13 +116,19 @@ impl Reduced {
         };
         free.iter().for_each(|&variable| add_row(hessian.starts[variable], hessian.row(variable)));
         constraints.clear();
+        self.fixed_rows.clear();
         for (row, &(lower, upper)) in bounds.ranges.iter().enumerate() {
+            if (lower, upper) != NO_RANGE
+                && jacobian.row(row).iter().all(|&variable| places[variable] == ABSENT)
+            {
+                self.fixed_rows.push(row);
+                continue;
+            }
             let is_equality = lower == upper;
             for (target, scale) in
                 [(upper, 1.0), (lower, -1.0)].into_iter().take(2 - usize::from(is_equality))
             {
-                if target.is_finite() && jacobian.row(row).iter().any(|&variable| places[variable] != ABSENT)
-                {
+                if target.is_finite() {
                     constraints.push(Constraint { row, target, scale, is_equality });
                     add_row(jacobian.starts[row], jacobian.row(row));
                 }
@@ -217,6 +226,28 @@ impl Reduced {
         for (place, curvature) in self.curvatures.iter_mut().enumerate() {
             *curvature = self.matrix.values[self.matrix.diagonal(place)];
         }
+    }
+
+    /// Writes the gradient of the objective plus the multipliers times the constraints.
+    pub fn lagrangian_slopes(&self, multipliers: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(&self.gradient);
+        for (index, &multiplier) in multipliers.iter().enumerate() {
+            self.slopes(index).for_each(|(place, slope)| out[place] += multiplier * slope);
+        }
+    }
+
+    /// Whether a row with no free variable is undefined, or misses by more than `tolerance` and rounding error.
+    pub fn breaks_fixed_row(&self, tolerance: f64) -> bool {
+        !self.fixed_rows.iter().all(|&row| {
+            let (body, (lower, upper)) = (self.evaluator.rows()[row], self.bounds.ranges[row]);
+            body.is_finite()
+                && (lower - body).max(body - upper) <= tolerance + 1e2 * f64::EPSILON * body.abs()
+        })
+    }
+
+    /// The total by which the scaled constraints miss.
+    pub fn missed(&self) -> f64 {
+        self.constraints.iter().zip(&self.values).map(|(side, &value)| side.excess(value)).sum()
     }
 
     /// The worst violation of a constraint, in the problem's units.

@@ -4,6 +4,8 @@ mod encoding;
 mod fixings;
 mod function;
 mod published;
+#[cfg(test)]
+mod tests;
 mod weighted;
 mod windows;
 

@@ -28,6 +28,8 @@ const DIVE_SHARE: f64 = 0.25;
 /// The rounds of one run, and the relaxations without a solution that it may meet.
 const MOST_ROUNDS: f64 = 60.0;
 const MOST_RETREATS: f64 = 12.0;
+/// Rounding a point that is whole should cost no more than this share of its objective.
+const ROUNDING_LOSS: f64 = 1e-2;
 const STYLE: f64 = -1.0;
 const RANDOM_START: f64 = 0.5;
 const POLISH_SHARE: f64 = 0.3;
@@ -281,12 +283,15 @@ impl WeightedLoop {
         consistent
     }
 
-    /// Hands the targets to the host. False if they are shown to be infeasible.
+    /// Hands the targets to the host. False if they are shown to be infeasible, or worse than the relaxed point.
     fn polish(&mut self, run: &mut Run, host: &mut dyn Host, budget: &mut Budget) -> bool {
         let before = budget.used();
         let polished = host.polish(&self.rounded, budget);
         run.polish_work += budget.used() - before;
-        polished.is_none_or(|polished| polished.feasible)
+        let relaxed = self.solver.objective();
+        polished.is_none_or(|polished| {
+            polished.feasible && polished.objective <= relaxed + ROUNDING_LOSS * relaxed.abs().max(1.0)
+        })
     }
 
     /// Fixes the fractional integers that are nearest to being decided. False if no way is left.

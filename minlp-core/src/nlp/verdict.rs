@@ -1,0 +1,94 @@
+//! When a solve ends, and how.
+
+use super::LocalStatus;
+use super::errors::{Errors, rules_out_feasibility};
+use super::iterate::Iterate;
+use super::matrix::largest;
+use super::newton::Newton;
+use super::reduced::Reduced;
+
+/// A point within this many times the tolerance is accepted once it has been so for some iterations.
+pub(super) const ACCEPTABLE: f64 = 50.0;
+const ACCEPTABLE_ITERATIONS: usize = 3;
+/// Past this a variable is taken to grow without limit, and past its square the objective.
+const HUGE: f64 = 1e15;
+/// A solve is given up after this many iterations with no clear change of objective or violation.
+const STALL: usize = 60;
+/// For so many iterations in a row curved constraints must rule out feasibility; longer where they are not convex.
+const CONVEX_EVIDENCE: usize = 2;
+const NONCONVEX_EVIDENCE: usize = 15;
+
+/// What the verdict remembers of earlier iterations.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Watch {
+    tolerance: f64,
+    is_linear: bool,
+    /// For how many iterations in a row the point was acceptable, feasibility was ruled out, and nothing changed.
+    acceptable: usize,
+    infeasible: usize,
+    stalled: usize,
+    /// The objective and violation at the last clear change of either.
+    landmark: (f64, f64),
+}
+
+impl Watch {
+    pub fn new(model: &Reduced, tolerance: f64) -> Self {
+        let is_linear = model.constraints.iter().all(|constraint| model.bounds.is_linear(constraint.row));
+        Self { tolerance, is_linear, landmark: (f64::INFINITY, f64::INFINITY), ..Self::default() }
+    }
+
+    pub fn suspects_infeasibility(&self) -> bool {
+        self.infeasible > 0
+    }
+
+    /// Looks at one iterate, whose elastic equations miss by `residual`.
+    pub fn verdict(
+        &mut self,
+        model: &Reduced,
+        iterate: &Iterate,
+        newton: &Newton,
+        errors: &Errors,
+        residual: f64,
+    ) -> Option<LocalStatus> {
+        let feasible = errors.violation <= ACCEPTABLE * self.tolerance;
+        if diverges(model, iterate) {
+            return Some(if feasible { LocalStatus::Unbounded } else { LocalStatus::Failed });
+        }
+        let acceptable = feasible && errors.optimality() <= ACCEPTABLE * self.tolerance;
+        self.acceptable = if acceptable { self.acceptable + 1 } else { 0 };
+        if errors.violation.max(errors.optimality()) <= self.tolerance
+            || self.acceptable > ACCEPTABLE_ITERATIONS
+        {
+            return Some(LocalStatus::Optimal);
+        }
+        if self.has_stalled(model.objective / model.objective_scale, errors.violation) {
+            return Some(LocalStatus::Failed);
+        }
+        // A linearisation of curved constraints is trusted only where the slacks have come to rest.
+        let trusted = self.is_linear || errors.is_settled(residual);
+        let ruled_out =
+            !feasible && trusted && rules_out_feasibility(model, iterate, &newton.slopes, self.tolerance);
+        self.infeasible = if ruled_out { self.infeasible + 1 } else { 0 };
+        let needed = match (self.is_linear, newton.shift > 0.0) {
+            (true, _) => 1,
+            (false, false) => CONVEX_EVIDENCE,
+            (false, true) => NONCONVEX_EVIDENCE,
+        };
+        (self.infeasible >= needed).then_some(LocalStatus::Infeasible)
+    }
+
+    fn has_stalled(&mut self, objective: f64, violation: f64) -> bool {
+        self.stalled += 1;
+        if (objective - self.landmark.0).abs() > 1e2 * self.tolerance * objective.abs().max(1.0)
+            || violation.max(ACCEPTABLE * self.tolerance) < 0.9 * self.landmark.1
+        {
+            (self.stalled, self.landmark) = (0, (objective, violation));
+        }
+        self.stalled > STALL
+    }
+}
+
+pub(super) fn diverges(model: &Reduced, iterate: &Iterate) -> bool {
+    largest(iterate.x.iter().map(|x| x.abs())) > HUGE
+        || model.objective < -HUGE * HUGE * model.objective_scale
+}
