@@ -77,7 +77,7 @@ pub(crate) fn presolve(
 
 /// `problem` reduced as far as presolve goes, for measuring presolve alone. `None` if it is infeasible.
 pub fn fully_reduced(problem: &Problem) -> Option<Arc<Problem>> {
-    let rules = Rules { depth: Depth::Probe, tolerance: 1e-6, drop_dominated: true };
+    let rules = Rules { depth: Depth::Probe, tolerance: 1e-6 };
     let reduced = presolve(problem, problem.variables.clone(), rules, &mut Budget::unlimited());
     reduced.ok().map(|reduced| reduced.problem)
 }
