@@ -15,6 +15,11 @@ pub trait Host {
     /// Only objectives below this are of use: the incumbent's less the gap, or infinity without one.
     fn cutoff(&self) -> f64;
 
+    /// What an objective must be under to count as better than `objective`.
+    fn clearly_below(&self, objective: f64) -> f64 {
+        objective
+    }
+
     fn incumbent(&self) -> Option<&[f64]>;
 
     /// Rounds `point` and checks it on the model as written. Returns its objective if it is feasible.

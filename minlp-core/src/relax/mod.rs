@@ -10,6 +10,8 @@ mod lines;
 mod planes;
 mod pool;
 mod tangents;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

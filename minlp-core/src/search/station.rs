@@ -134,6 +134,10 @@ impl Host for Station<'_> {
         self.judge.cutoff()
     }
 
+    fn clearly_below(&self, objective: f64) -> f64 {
+        self.judge.clearly_below(objective)
+    }
+
     fn incumbent(&self) -> Option<&[f64]> {
         self.records.pool.best().map(|best| &best.point[..])
     }

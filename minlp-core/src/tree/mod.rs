@@ -10,8 +10,12 @@ mod points;
 mod pump;
 mod root;
 mod rounds;
+#[cfg(test)]
+pub(crate) mod samples;
 mod spatial;
 mod squeeze;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

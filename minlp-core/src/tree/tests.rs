@@ -1,0 +1,133 @@
+use std::sync::Arc;
+
+use super::samples::{Sample, sample};
+use super::{Effort, Tree, TreeStatus};
+use crate::budget::Budget;
+use crate::host::{Host, Polished};
+use crate::math::op::Unary;
+use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+
+fn gap(objective: f64) -> f64 {
+    1e-5 * objective.abs().max(1.0)
+}
+
+/// Keeps the best few points with distinct integers. It has no local solver, so the tree must find all by itself.
+struct Keeper {
+    problem: Arc<Problem>,
+    keep: usize,
+    best: Vec<(f64, Vec<f64>)>,
+}
+
+impl Host for Keeper {
+    fn cutoff(&self) -> f64 {
+        self.best.get(self.keep - 1).map_or(f64::INFINITY, |last| self.clearly_below(last.0))
+    }
+
+    fn clearly_below(&self, objective: f64) -> f64 {
+        objective - gap(objective)
+    }
+
+    fn incumbent(&self) -> Option<&[f64]> {
+        self.best.first().map(|best| &best.1[..])
+    }
+
+    fn offer(&mut self, point: &[f64], _: &mut Budget) -> Option<f64> {
+        let mut point = point.to_vec();
+        self.problem.snap(&mut point);
+        let objective = Some(self.problem.assess(&point, 1e-6)).filter(|verdict| verdict.feasible)?.objective;
+        self.best.push((objective, point));
+        self.best = distinct(&self.problem, std::mem::take(&mut self.best), self.keep);
+        Some(objective)
+    }
+
+    fn polish(&mut self, _: &[f64], _: &mut Budget) -> Option<Polished> {
+        None
+    }
+}
+
+/// The best point for each of the `count` best choices of the integers.
+fn distinct(problem: &Problem, mut points: Vec<(f64, Vec<f64>)>, count: usize) -> Vec<(f64, Vec<f64>)> {
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut kept: Vec<(f64, Vec<f64>)> = Vec::new();
+    for (objective, point) in points {
+        let is_twin = |other: &(f64, Vec<f64>)| {
+            (0..point.len()).all(|index| !problem.variables[index].integer || other.1[index] == point[index])
+        };
+        if kept.len() < count && !kept.iter().any(is_twin) {
+            kept.push((objective, point));
+        }
+    }
+    kept
+}
+
+fn plant(problem: Problem, effort: Effort, keep: usize) -> (Tree, Keeper) {
+    let problem = Arc::new(problem);
+    let tree = Tree::new(Arc::clone(&problem), effort, 1, &mut Budget::unlimited());
+    (tree, Keeper { problem, keep, best: Vec::new() })
+}
+
+/// Runs in short turns, and checks the bound after each and the points at the end. Returns whether it closed.
+fn check(seed: u64, continuous: usize, keep: usize, adjust: impl Fn(&mut Tree)) -> bool {
+    let Sample { problem, feasible } = sample(seed, continuous);
+    let expected = distinct(&problem, feasible, keep);
+    let least = expected.first().map_or(f64::INFINITY, |best| best.0);
+    let (mut tree, mut host) = plant(problem, Effort::Proof, keep);
+    adjust(&mut tree);
+    let mut status = TreeStatus::Paused;
+    for _ in 0..500 {
+        if status == TreeStatus::Paused {
+            status = Budget::unlimited().within(20_000, |budget| tree.run(&mut host, budget));
+            let found = host.best.first().map_or(f64::INFINITY, |best| best.0);
+            let bound = tree.bound().unwrap_or(f64::NEG_INFINITY).min(found);
+            assert!(bound <= least + gap(least), "seed {seed}: the bound {bound} is past {least}");
+        }
+    }
+    for (place, (objective, point)) in expected.iter().enumerate().filter(|_| status == TreeStatus::Closed) {
+        let found = host.best.get(place).map_or(f64::INFINITY, |best| best.0);
+        assert!(found <= objective + 2.0 * gap(*objective), "seed {seed}: {found}, not {objective} at {point:?}");
+    }
+    status == TreeStatus::Closed
+}
+
+#[test]
+fn proofs_on_integer_models_agree_with_enumeration() {
+    for seed in 0..4_000 {
+        assert!(check(seed, 0, 1, |_| {}), "seed {seed} has no proof");
+    }
+}
+
+#[test]
+fn no_proof_or_bound_on_a_mixed_model_passes_a_sampled_point() {
+    let closed = (0..1_500).filter(|&seed| check(seed, 1 + seed as usize % 3, 1, |_| {})).count();
+    // The others have poles or jumps, next to which no bound exists or none is attained.
+    assert!(closed >= 1_100, "{closed}");
+}
+
+#[test]
+fn the_best_few_agree_with_enumeration() {
+    for seed in 0..500 {
+        assert!(check(seed, 0, 4, |_| {}), "seed {seed} has no proof");
+    }
+    let closed = (0..300).filter(|&seed| check(seed, 1, 3, |_| {})).count();
+    assert!(closed >= 220, "{closed}");
+}
+
+#[test]
+fn proofs_hold_when_memory_allows_only_depth_first() {
+    let starve = |tree: &mut Tree| tree.search.iter_mut().for_each(|search| search.frontier.memory_cap = 0);
+    for seed in 0..500 {
+        assert!(check(seed, 0, 1, starve), "seed {seed} has no proof");
+    }
+}
+
+#[test]
+fn a_pole_leaves_no_bound_and_a_reason() {
+    let mut builder = Builder::new();
+    let x = Sum::variable(builder.add_variable(Variable::continuous(-1.0, 1.0), Label::Numbered));
+    let objective = builder.unary(Unary::Power(-1.0), x);
+    builder.set_objective(objective, Sense::Minimize);
+    let (mut tree, mut host) = plant(builder.finish(), Effort::Proof, 1);
+    assert!(tree.bound().unwrap_err().contains("before the first relaxation"));
+    assert_eq!(tree.run(&mut host, &mut Budget::unlimited()), TreeStatus::Stuck);
+    assert!(tree.bound().unwrap_err().contains("pole"));
+}
