@@ -49,6 +49,7 @@ impl Relaxation {
             terms: Vec::new(),
             curves: Vec::new(),
             cones,
+            joint: None,
             pool: Default::default(),
         };
         relaxation.add_terms();

@@ -38,6 +38,23 @@ impl Cut {
         self.plus_constant(weight * x.offset)
     }
 
+    /// Like `plus`, for a cut that will be `merged`.
+    pub fn beside(mut self, weight: f64, x: Argument) -> Self {
+        self.entries.extend((weight * x.scale != 0.0).then_some((x.column, weight * x.scale)));
+        self.plus_constant(weight * x.offset)
+    }
+
+    /// The cut with one entry for each column, and room for the error of each weight anywhere within `bounds`.
+    pub fn merged(mut self, bounds: impl Fn(usize) -> Interval) -> Self {
+        let size: f64 = self.entries.iter().map(|entry| entry.1.abs() * bounds(entry.0).magnitude()).sum();
+        self.entries.sort_by_key(|entry| entry.0);
+        self.entries.dedup_by(|later, kept| {
+            kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
+            later.0 == kept.0
+        });
+        self.allowing_for(size)
+    }
+
     /// Adds `slope * (x - at)`.
     pub fn plus_slope(self, slope: f64, x: Argument, at: f64) -> Self {
         self.plus(slope, x).plus_constant(-slope * at)

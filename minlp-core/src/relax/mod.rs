@@ -5,10 +5,14 @@
 
 mod build;
 mod cut;
+mod cycles;
 mod indicators;
+mod joint;
 mod lines;
+mod multiplied;
 mod planes;
 mod pool;
+mod products;
 mod tangents;
 #[cfg(test)]
 mod tests;
@@ -57,6 +61,8 @@ pub struct Relaxation {
     curves: Vec<ConvexCurve>,
     cones: Vec<RotatedCone>,
     pool: Pool,
+    /// Made when first needed.
+    joint: Option<joint::Joint>,
 }
 
 fn usable_bounds(range: Interval) -> (f64, f64) {
@@ -75,6 +81,12 @@ impl Relaxation {
     /// The range of one of the program's columns in the whole tree.
     pub fn range(&self, column: usize) -> Interval {
         self.structure.ranges.get(column).copied().unwrap_or(Interval::NONNEGATIVE)
+    }
+
+    /// Takes the bounds of `propagator`, which must be those of the root, for the ranges in the whole tree.
+    pub fn narrow_ranges(&mut self, propagator: &Propagator) {
+        let ranges = self.structure.ranges.iter_mut().enumerate();
+        ranges.for_each(|(column, range)| *range = propagator.bounds(column));
     }
 
     /// Gives one column the bounds that it has in `propagator`.

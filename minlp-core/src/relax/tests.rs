@@ -40,6 +40,7 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
                 assert!(bound <= objective + 1e-9 * objective.abs().max(1.0), "seed {seed}: {bound} {objective}");
                 let vertex = relaxation.lp.primal().to_vec();
                 relaxation.add_tangents(&vertex, &vertex, 0.0, budget);
+                relaxation.add_joint_cuts(&vertex, budget);
                 relaxation.add_local_cuts(&vertex, &propagator, budget);
                 checked += check_rows(&relaxation, &values, seed);
             }

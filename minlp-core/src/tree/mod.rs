@@ -87,6 +87,7 @@ struct Search {
     earlier_work: u64,
     run_start: u64,
     probing_work: u64,
+    joint_cuts: spatial::JointCuts,
 }
 
 impl Tree {
@@ -117,6 +118,7 @@ impl Tree {
                 earlier_work: 0,
                 run_start: 0,
                 probing_work: 0,
+                joint_cuts: Default::default(),
                 graph,
                 propagator,
                 relaxation,
@@ -196,7 +198,9 @@ impl Search {
 
     /// Returns whether the cutoff has fallen.
     fn hear_cutoff(&mut self, host: &dyn Host) -> bool {
-        self.objective.set_cutoff(host.cutoff())
+        self.objective.set_cutoff(host.cutoff()
+.min(crate::search::knob("CUT", f64::INFINITY)) // TRACE
+)
     }
 
     /// Moves to the next node, unless propagation closes it. Returns false if there is none.
@@ -234,3 +238,4 @@ impl Search {
     }
 }
 #[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if crate::search::knob("TT", 0.0) > 0.0 && self.effort == Effort::Proof { let lp = &self.relaxation.lp; eprintln!("TT nodes {} it {} work {} probe {} lp {}x{} bound {:.6} level {:.6} dives {}", self.nodes, lp.iterations(), self.earlier_work / 1000000, self.probing_work / 1000000, lp.row_count(), lp.column_count(), self.frontier.least_bound().min(self.current.as_ref().map_or(f64::INFINITY, |c| c.0.bound)), self.objective.level, self.dive_trace()); } } } // TRACE
+#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if self.effort == Effort::Proof && crate::search::knob("TT", 0.0) > 0.0 { let lp = &self.relaxation.lp; eprint!("j{} ", self.joint_cuts.found); eprintln!("w{}M n{} it{} lp{}x{} t{} pr{}M sq{}M po{}M root {:.5} cut {:.5} sh{:.2}{}", self.earlier_work / 1000000, self.nodes, lp.iterations(), lp.row_count(), lp.column_count(), self.relaxation.terms.len(), self.probing_work / 1000000, self.root.squeezing.work / 1000000, self.points.fruitless_work / 1000000, self.root.bound as f32, self.objective.level as f32, self.frontier.closed_share, if self.frontier.has_parked() { " PARKED" } else { "" }); } } } // TRACE

@@ -139,6 +139,9 @@ impl Search {
         if is_integral && self.try_point(host, budget) {
             return Ok(None);
         }
+        if is_integral && self.has_best_of_its_integers(node.bound, host) {
+            return Err(Conflict);
+        }
         let may_go_on = progress.solves < MOST_SOLVES;
         if may_go_on && self.cut(node, progress, objective, is_integral, budget) {
             return Ok(None);
@@ -238,6 +241,10 @@ impl Search {
             progress.stalls = 99;
             return false;
         } // TRACE
+        if node.depth == 0 {
+            self.relaxation.narrow_ranges(&self.propagator);
+        }
+        let added = added + self.add_joint_cuts(node.depth, budget);
         progress.before_cuts = (added > 0).then_some(objective);
         added > 0
     }

@@ -9,6 +9,11 @@ const STEP_TOLERANCE: f64 = 1e-4;
 /// Weights are searched for a common step down to this many decimals.
 const MOST_DECIMALS: i32 = 4;
 
+/// The least bound that counts as `value`.
+pub fn reaching(value: f64) -> f64 {
+    value - REACHES * value.abs()
+}
+
 #[derive(Debug)]
 pub struct Objective {
     cutoff: f64,
@@ -30,7 +35,7 @@ impl Objective {
         let is_lower = cutoff < self.cutoff;
         if is_lower {
             self.cutoff = cutoff;
-            self.level = cutoff - REACHES * cutoff.abs();
+            self.level = reaching(cutoff);
             if let Some(step) =
                 self.step.filter(|step| f64::EPSILON * cutoff.abs() < 0.1 * STEP_TOLERANCE * step)
             {

@@ -1,7 +1,10 @@
 //! Hands the host the points that the tree comes across.
 
+use rustc_hash::FxHashMap;
+
 use super::Search;
 use super::node::Progress;
+use super::objective::reaching;
 use crate::budget::Budget;
 use crate::host::Host;
 
@@ -20,9 +23,35 @@ pub struct Points {
     values: Vec<f64>,
     /// The work of the local solves that gave no better solution.
     pub fruitless_work: u64,
+    /// Where the host keeps several solutions: the best objective of each choice of integers that beat the cutoff.
+    kept: FxHashMap<Vec<i64>, f64>,
 }
 
 impl Search {
+    fn integers_of(&self, point: &[f64]) -> Vec<i64> {
+        self.integers.iter().map(|&variable| point[variable].round() as i64).collect()
+    }
+
+    /// Notes a solution with the integers of the program's point.
+    fn note_solution(&mut self, objective: f64, host: &dyn Host) {
+        if objective < host.cutoff() {
+            let best = self.points.kept.entry(self.integers_of(&self.point)).or_insert(objective);
+            *best = best.min(objective);
+        }
+    }
+
+    /// The objective of a solution that beats the cutoff and has the integers of the program's point.
+    pub(super) fn best_with_same_integers(&self) -> Option<f64> {
+        let kept = Some(&self.points.kept).filter(|kept| !kept.is_empty())?;
+        kept.get(&self.integers_of(&self.point)).copied()
+    }
+
+    /// Whether the node has one choice of integers left, for which the host has the best point already.
+    pub(super) fn has_best_of_its_integers(&self, bound: f64, host: &dyn Host) -> bool {
+        self.best_with_same_integers().is_some_and(|best| bound >= reaching(host.clearly_below(best)))
+            && self.integers.iter().all(|&variable| self.propagator.bounds(variable).width() == 0.0)
+    }
+
     /// Offers the one point that is left, if every variable is fixed.
     pub(super) fn offer_if_all_fixed(&mut self, host: &mut dyn Host, budget: &mut Budget) -> bool {
         let point = &self.propagator.lower()[..self.graph.variable_count];
@@ -54,7 +83,9 @@ impl Search {
         {
             return false;
         }
-        host.offer(&values[..graph.variable_count], budget);
+        if let Some(objective) = host.offer(&values[..graph.variable_count], budget) {
+            self.note_solution(objective, host);
+        }
         self.hear_cutoff(host)
     }
 
@@ -74,6 +105,9 @@ impl Search {
         progress.polishes += 1;
         let start = budget.used();
         let polished = host.polish(&self.point[..self.graph.variable_count], budget);
+        if let Some(solution) = polished.as_ref().filter(|polished| polished.feasible) {
+            self.note_solution(solution.objective, host);
+        }
         let is_better = self.hear_cutoff(host);
         self.points.fruitless_work += if is_better { 0 } else { budget.used() - start };
         let Some(mut near) = polished.map(|polished| polished.point) else { return is_better };

@@ -6,6 +6,7 @@ use super::{Effort, Search};
 use crate::budget::Budget;
 use crate::graph::Definition;
 use crate::interval::Interval;
+use crate::search::knob; // TRACE
 use crate::math::op::{Binary, Unary};
 
 /// A term that misses by less than this, absolutely and as a share of its value, is met.
@@ -23,7 +24,28 @@ const MOST_BLIND_SPLITS: u32 = 60;
 /// The same where the program failed, which splitting seldom mends and never for long.
 const MOST_SPLITS_AFTER_FAILURE: u32 = 12;
 
+/// How the search for cuts on several products has fared.
+#[derive(Debug, Default)]
+pub struct JointCuts {
+    pub found: usize,
+    /// In the nodes below the root.
+    pub work: u64,
+}
+
 impl Search {
+    /// Below the root, these are sought only if the root had some, and within a share of the work.
+    pub(super) fn add_joint_cuts(&mut self, depth: u32, budget: &mut Budget) -> usize {
+        let is_affordable = (self.joint_cuts.work as f64) < knob("jshare", 0.1) * self.work(budget) as f64;
+        if self.effort != Effort::Proof || (depth > 0 && (self.joint_cuts.found == 0 || !is_affordable)) {
+            return 0;
+        }
+        let start = budget.used();
+        let added = self.relaxation.add_joint_cuts(&self.point, budget);
+        self.joint_cuts.found += added;
+        self.joint_cuts.work += if depth > 0 { budget.used() - start } else { 0 };
+        added
+    }
+
     /// By how much each nonconvex term misses at the point, as a share of its size. Those that are met are left out.
     fn violations(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.relaxation.terms.iter().filter(|term| !term.is_convex).filter_map(|term| {
@@ -46,6 +68,11 @@ impl Search {
         if self.effort == Effort::Heuristic && !self.integers.is_empty() {
             // Other integers are what a neighbourhood is searched for; the local solve has seen to the rest.
             return self.widest(self.integers.iter().copied()).into_iter().collect();
+        }
+        if self.best_with_same_integers().is_some()
+            && let Some(candidate) = self.widest(self.integers.iter().copied())
+        {
+            return vec![candidate];
         }
         let graph = &*self.graph;
         let mut weights = vec![0.0; graph.column_count()];
@@ -121,7 +148,7 @@ impl Search {
         }
         let value = range.clamp(self.point[column]);
         let place = if range.is_bounded() {
-            value + PULL_TO_MIDDLE * (range.centre() - value)
+            value + knob("pull", PULL_TO_MIDDLE) * (range.centre() - value)
         } else if range == Interval::ALL {
             0.0
         } else {
