@@ -5,6 +5,7 @@
 
 mod cones;
 mod curvature;
+mod divisors;
 mod monomial;
 mod quadratic;
 mod rewrite;

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::curvature::{Bend, Trend, bend, trend};
+use super::divisors::common_divisors;
 use super::monomial::{Monomial, Monomials};
 use super::quadratic::{Block, blocks};
 use super::sides::{Needs, Side};
@@ -254,6 +255,15 @@ impl Rewriter<'_> {
                 replaced.extend(block.places);
                 self.has_changed = true;
             }
+        }
+        if crate::search::knob("group", 1.0) > 0.0 {
+        for group in common_divisors(self.graph, summands) {
+            let (dividend, divisor) = (self.form(&group.dividend), self.argument(group.divisor));
+            let dividend = self.lifter.argument(dividend);
+            form.linear.push((self.lifter.binary(Binary::Div, dividend, divisor), 1.0));
+            replaced.extend(group.places);
+            self.has_changed = true;
+        }
         }
         replaced.sort_unstable();
         for (place, &(column, weight)) in summands.iter().enumerate() {

@@ -71,6 +71,16 @@ fn usable_bounds(range: Interval) -> (f64, f64) {
     (lower_end(range.lower), -lower_end(-range.upper))
 }
 
+/// The columns on whose bounds the rows of a definition depend.
+fn watched(column: usize, definition: Definition) -> Option<[usize; 2]> {
+    match definition {
+        Definition::Unary(_, x) => Some([x.column; 2]),
+        Definition::Binary(Binary::Div, _, b) => Some([column, b.column]),
+        Definition::Binary(_, a, b) => Some([a.column, b.column]),
+        _ => None,
+    }
+}
+
 impl Relaxation {
     /// What the objective has beside the program's cost.
     pub fn offset(&self) -> f64 {
@@ -87,6 +97,24 @@ impl Relaxation {
     pub fn narrow_ranges(&mut self, propagator: &Propagator) {
         let ranges = self.structure.ranges.iter_mut().enumerate();
         ranges.for_each(|(column, range)| *range = propagator.bounds(column));
+    }
+
+    /// After a solve: for each column, the rate at which the bound would rise if its definition pushed it further.
+    pub fn prices(&self) -> Vec<f64> {
+        let lp = &self.lp;
+        let mut prices = lp.reduced_costs().to_vec();
+        for (row, &dual) in lp.duals().iter().enumerate().skip(self.model_rows).filter(|pair| *pair.1 != 0.0) {
+            if let Some(&(column, weight)) = lp.row(row).last() {
+                prices[column] += dual * weight;
+            }
+        }
+        prices
+    }
+
+    /// Whether the rows of some term depend on the bounds of this column.
+    pub fn is_watched(&self, column: usize) -> bool {
+        let definitions = &self.structure.graph.definitions;
+        self.terms.iter().any(|term| watched(term.column, definitions[term.column]).is_some_and(|pair| pair.contains(&column)))
     }
 
     /// Gives one column the bounds that it has in `propagator`.
@@ -112,12 +140,8 @@ impl Relaxation {
         let mut rewritten = 0;
         for term in &mut self.terms {
             let definition = graph.definitions[term.column];
-            let (watched, is_product) = match definition {
-                Definition::Unary(_, x) => ([x.column; 2], false),
-                Definition::Binary(Binary::Div, _, b) => ([term.column, b.column], false),
-                Definition::Binary(op, a, b) => ([a.column, b.column], op == Binary::Mul),
-                _ => continue,
-            };
+            let Some(watched) = watched(term.column, definition) else { continue };
+            let is_product = matches!(definition, Definition::Binary(Binary::Mul, ..));
             // A product's rows are exact at both values of a binary, so fixing that changes nothing.
             let bounds = |column: usize| {
                 let is_exact = is_product && graph.integer[column] && ranges[column].width() == 1.0;
@@ -125,7 +149,7 @@ impl Relaxation {
             };
             let present = watched.map(bounds);
             let still_fits = |(now, then): (&Interval, &Interval)| {
-                now == then || (then.hull(*now) == *then && now.width() > STILL_TIGHT * then.width())
+                now == then || (then.hull(*now) == *then && now.width() > crate::search::knob("tight", STILL_TIGHT) * then.width())
             };
             if present.iter().zip(&term.written_for).all(still_fits) {
                 continue;

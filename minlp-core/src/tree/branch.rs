@@ -38,6 +38,8 @@ pub struct Split {
     /// What trials have proved of each child.
     pub bounds: [f64; 2],
     pub parent_objective: f64,
+    /// The product of the gains expected of the children.
+    pub score: f64,
 }
 
 /// The branch that made a node, kept until its gain is known.
@@ -54,7 +56,7 @@ impl Split {
     pub fn new(candidate: Candidate, point: &[f64], parent_objective: f64) -> Self {
         let [down, up] = candidate.ranges;
         let is_up_first = point[candidate.column] >= 0.5 * (down.upper + up.lower);
-        Self { candidate, is_up_first, bounds: [f64::NEG_INFINITY; 2], parent_objective }
+        Self { candidate, is_up_first, bounds: [f64::NEG_INFINITY; 2], parent_objective, score: 0.0 }
     }
 
     pub fn origin(&self, way: usize) -> Option<Origin> {
@@ -146,10 +148,34 @@ impl Search {
         may_narrow: bool,
         budget: &mut Budget,
     ) -> Result<Choice, Conflict> {
-        let mut candidates = self.integer_candidates();
-        if candidates.is_empty() {
-            candidates = self.spatial_candidates(budget);
-        }
+        let fractional = self.integer_candidates();
+        let first = match self.choose_among(fractional, node, objective, may_narrow, budget)? {
+            Choice::Split(split) => split,
+            Choice::Narrowed => return Ok(Choice::Narrowed),
+            Choice::Nothing => {
+                let spatial = self.spatial_candidates(budget);
+                return self.choose_among(spatial, node, objective, may_narrow, budget);
+            }
+        };
+        let rivals = self.rival_candidates(budget);
+        Ok(match self.choose_among(rivals, node, objective, may_narrow, budget)? {
+            Choice::Split(rival) if self.spatial_costs.overall.count > 0 && self.outbids(&rival, &first) => {
+                Choice::Split(rival)
+            }
+            Choice::Narrowed => Choice::Narrowed,
+            _ => Choice::Split(first),
+        })
+    }
+
+    /// The candidates are all spatial or all fractional.
+    fn choose_among(
+        &mut self,
+        mut candidates: Vec<Candidate>,
+        node: &mut Node,
+        objective: f64,
+        may_narrow: bool,
+        budget: &mut Budget,
+    ) -> Result<Choice, Conflict> {
         budget.spend(40 * candidates.len() + 4 * self.integers.len());
         let least = LEAST_GAIN * self.objective.gap(objective).max(f64::MIN_POSITIVE.sqrt());
         let score = |[down, up]: [f64; 2]| down.max(least) * up.max(least);
@@ -184,7 +210,7 @@ impl Search {
                 }
             }
             if best.is_none_or(|best| value > best.0) {
-                (best, misses) = (Some((value, split)), 0);
+                (best, misses) = (Some((value, Split { score: value, ..split })), 0);
             } else if misses >= LOOKAHEAD || !may_probe {
                 break;
             } else {

@@ -8,6 +8,7 @@ use crate::host::Host;
 use crate::interval::Interval;
 use crate::lp::{Basis, LpStatus};
 use crate::propagate::Conflict;
+use crate::search::knob; // TRACE
 
 /// A value this near to a whole number needs no branching.
 pub const INTEGRALITY: f64 = 1e-6;
@@ -56,11 +57,12 @@ pub struct Progress {
     /// The program's optimum before the last round of cuts.
     before_cuts: Option<f64>,
     pub polishes: u32,
+    squeezes: u32,
 }
 
 impl Progress {
     pub fn starting_from(basis: Option<Basis>) -> Self {
-        Self { basis, solves: 0, stalls: 0, before_cuts: None, polishes: 0 }
+        Self { basis, solves: 0, stalls: 0, before_cuts: None, polishes: 0, squeezes: 0 }
     }
 }
 
@@ -122,6 +124,7 @@ impl Search {
             return Ok(Some(Verdict::Paused));
         }
         progress.solves += 1;
+        self.joint_cuts.solves += 1; // TRACE
         let Solved::Bounded { objective, bound } = solved else {
             return self.go_on_without_bound(node, progress, solved, host, budget);
         };
@@ -163,6 +166,12 @@ impl Search {
         if node.depth == 0 && self.strengthen_root(host, budget)? {
             progress.stalls = 0;
             return Ok(None);
+        }
+        if node.depth > 0 && may_go_on && progress.squeezes < knob("sqmax", 1.0) as u32 {
+            progress.squeezes += 1;
+            if self.squeeze_node(node.depth, is_integral, budget)? {
+                return Ok(None);
+            }
         }
         Ok(match self.choose_split(node, objective, may_go_on, budget)? {
             Choice::Split(split) => Some(Verdict::Split(split)),
@@ -224,7 +233,7 @@ impl Search {
         } else if node.depth == 0 && self.effort == Effort::Proof {
             AT_ROOT
         } else if is_integral {
-            WHILE_NONCONVEX
+            Patience { least_gain: knob("ncgain", 0.1), violation: knob("ncv", 1e-6), ..WHILE_NONCONVEX }
         } else {
             WHILE_FRACTIONAL
         };
@@ -268,6 +277,7 @@ impl Search {
             }
         }
         budget.spend(3 * costs.len());
+        if knob("objb", 1.0) > 0.0 { self.pass_bound_to_objective(bound)?; }
         self.propagator.propagate(budget)?;
         let is_left_out = |column: usize| {
             let value = self.point[column];
@@ -277,7 +287,19 @@ impl Search {
             return Ok(false);
         }
         let has_moved = self.propagator.columns_changed_since(mark).any(is_left_out);
-        Ok(self.relaxation.follow(&self.propagator, budget) > 0 || has_moved)
+        Ok(has_moved || (knob("resolve", 1.0) > 0.0 && self.relaxation.follow(&self.propagator, budget) > 0))
+    }
+
+    /// Where the objective is one column, as for a ratio, the planes of its terms gain from knowing the bound.
+    fn pass_bound_to_objective(&mut self, bound: f64) -> Result<(), Conflict> {
+        let &[(column, scale)] = self.graph.entries(self.graph.objective) else { return Ok(()) };
+        let objective = crate::graph::Argument { column, scale, offset: self.relaxation.offset() };
+        let old = self.propagator.bounds(column);
+        let new = old.intersect(objective.preimage(Interval::new(bound, f64::INFINITY)));
+        if self.relaxation.is_watched(column) && new.width() < (1.0 - WORTHWHILE_SHRINK) * old.width() {
+            self.paths.narrow(column, new, &mut self.propagator)?;
+        }
+        Ok(())
     }
 
     /// After a program that was unbounded or failed: gets some point, and cuts it off or splits at it.

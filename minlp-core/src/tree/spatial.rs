@@ -28,6 +28,7 @@ const MOST_SPLITS_AFTER_FAILURE: u32 = 12;
 #[derive(Debug, Default)]
 pub struct JointCuts {
     pub found: usize,
+    pub solves: usize, // TRACE
     /// In the nodes below the root.
     pub work: u64,
 }
@@ -55,7 +56,8 @@ impl Search {
             }
             let (miss, size) = (term.side.sign() * (value - held), held.abs().max(value.abs()));
             let range = self.relaxation.range(term.column).width();
-            (miss > MET.0 + MET.1 * size).then(|| (term.column, miss / range.min(size.max(1.0)).max(miss)))
+            let scale = if knob("vs", 0.0) == 1.0 && range.is_finite() { range } else { range.min(size.max(1.0)) };
+            (miss > MET.0 + MET.1 * size).then(|| (term.column, miss / scale.max(miss)))
         })
     }
 
@@ -74,9 +76,33 @@ impl Search {
         {
             return vec![candidate];
         }
+        let candidates = self.blamed_candidates(budget);
+        if candidates.is_empty() { self.last_resort().into_iter().collect() } else { candidates }
+    }
+
+    /// The few splits for nonconvex terms that may compete with one on a fractional integer.
+    pub(super) fn rival_candidates(&mut self, budget: &mut Budget) -> Vec<Candidate> {
+        if self.effort != Effort::Proof || self.relaxation.terms.is_empty() || knob("bias", 4.0) > 1e9 {
+            return Vec::new();
+        }
+        let mut candidates = self.blamed_candidates(budget);
+        candidates.retain(|candidate| self.relaxation.range(candidate.column).width() > 1.0 || !self.graph.integer[candidate.column]);
+        candidates.sort_by(|a, b| b.distances[0].total_cmp(&a.distances[0]));
+        candidates.truncate(knob("rivals", 5.0) as usize);
+        candidates
+    }
+
+    pub(super) fn outbids(&self, rival: &Split, fractional: &Split) -> bool {
+        rival.score > knob("bias", 4.0) * fractional.score
+    }
+
+    /// The operands of the terms that miss, each with its share of the blame.
+    pub(super) fn blamed_candidates(&self, budget: &mut Budget) -> Vec<Candidate> {
         let graph = &*self.graph;
         let mut weights = vec![0.0; graph.column_count()];
+        let prices = if knob("dual", 0.0) > 0.0 { self.relaxation.prices() } else { Vec::new() };
         for (column, violation) in self.violations() {
+            let violation = if knob("dual", 0.0) > 0.0 { let price = prices[column].abs() * (self.point[column] - graph.value(column, &self.point)).abs(); (if price.is_finite() { price / (1e-9 + self.objective.gap(self.relaxation.lp.objective() + self.relaxation.offset()).min(knob("dcap", 0.0)).max(self.objective.gap(self.root.bound).min(1e30))) } else { 0.0 }) + knob("dual", 0.0) * violation } else { violation };
             let (mut total, mut shares) = (0.0, smallvec::SmallVec::<[(usize, f64); 2]>::new());
             for operand in graph.operands(column) {
                 let share = self.share_left(operand);
@@ -97,9 +123,7 @@ impl Search {
         }
         budget.spend(30 * self.relaxation.terms.len() + 2 * weights.len());
         let weighted = weights.iter().enumerate().filter(|pair| *pair.1 > 0.0);
-        let candidates: Vec<Candidate> =
-            weighted.filter_map(|(column, &weight)| self.candidate(column, weight)).collect();
-        if candidates.is_empty() { self.last_resort().into_iter().collect() } else { candidates }
+        weighted.filter_map(|(column, &weight)| self.candidate(column, weight)).collect()
     }
 
     /// The share of its first range that a column has left; zero if it cannot be split.

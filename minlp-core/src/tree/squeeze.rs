@@ -1,10 +1,11 @@
 //! Tightens the arguments of nonconvex terms by minimising and maximising each over the relaxation.
 
-use super::Search;
+use super::{Effort, Search};
 use crate::budget::Budget;
 use crate::interval::Interval;
 use crate::lp::{Lp, LpStatus};
 use crate::propagate::Conflict;
+use crate::search::knob; // TRACE
 
 /// The work allowed for all passes at the root, for each part of the graph.
 const ROOT_WORK_PER_PART: u64 = 10_000;
@@ -19,6 +20,7 @@ const MOST_ITERATIONS: usize = 300;
 #[derive(Debug, Default)]
 pub struct Squeezing {
     pub work: u64,
+    pub node_work: u64,
     /// The level at which a pass last failed to pay.
     exhausted_at: Option<f64>,
 }
@@ -27,7 +29,7 @@ impl Search {
     /// One pass, if it is likely to pay. Returns whether it was made.
     pub(super) fn squeeze(&mut self, budget: &mut Budget) -> Result<bool, Conflict> {
         let allowance =
-            (ROOT_WORK_PER_PART * self.graph.size() as u64).saturating_sub(self.root.squeezing.work);
+            (knob("sqroot", 1e4) as u64 * self.graph.size() as u64).saturating_sub(self.root.squeezing.work);
         let goals = self.goals();
         if goals.is_empty()
             || allowance == 0
@@ -44,10 +46,31 @@ impl Search {
         Ok(true)
     }
 
+    /// Below the root: one pass over the operands of the terms that miss, if it is due. Returns whether it paid.
+    pub(super) fn squeeze_node(&mut self, depth: u32, is_integral: bool, budget: &mut Budget) -> Result<bool, Conflict> {
+        let allowance = knob("sq", 0.2) * self.work(budget) as f64;
+        let is_due = match knob("sqmode", 0.0) as u32 { 0 => true, 1 => is_integral, 2 => !self.frontier.is_plunging(), _ => depth % 4 == 0 };
+        if self.effort != Effort::Proof || self.root.squeezing.node_work as f64 >= allowance || !is_due || self.relaxation.terms.is_empty() {
+            return Ok(false);
+        }
+        let start = budget.used();
+        let mut blamed = self.blamed_candidates(budget);
+        blamed.sort_by(|a, b| b.distances[0].total_cmp(&a.distances[0]));
+        blamed.truncate(knob("sqn", 10.0) as usize);
+        let goals = self.goals_for(blamed.iter().map(|candidate| candidate.column).collect());
+        let work = ROOT_WORK_PER_PART * self.graph.size() as u64;
+        let shrink = if goals.is_empty() { Ok(0.0) } else { budget.granting(work, |budget| self.pass(goals, budget)) };
+        self.root.squeezing.node_work += budget.used() - start;
+        Ok(shrink? > WORTHWHILE_SHRINK)
+    }
+
     /// Each column to minimise, with a sign of one, or to maximise.
     fn goals(&self) -> Vec<(usize, f64)> {
         let terms = self.relaxation.terms.iter().filter(|term| !term.is_convex);
-        let mut columns: Vec<usize> = terms.flat_map(|term| self.graph.operands(term.column)).collect();
+        self.goals_for(terms.flat_map(|term| self.graph.operands(term.column)).collect())
+    }
+
+    fn goals_for(&self, mut columns: Vec<usize>) -> Vec<(usize, f64)> {
         columns.sort_unstable();
         columns.dedup();
         columns.retain(|&column| {
