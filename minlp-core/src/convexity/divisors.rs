@@ -14,7 +14,9 @@ pub struct Group {
 /// Only variables count as dividends, since a nonlinear one may make its quotient convex.
 pub fn common_divisors(graph: &Graph, entries: &[Entry]) -> Vec<Group> {
     let quotient = |(place, &(column, weight)): (usize, &Entry)| match graph.definitions[column] {
-        Definition::Binary(Binary::Div, a, b) if a.column < graph.variable_count && !graph.optional[column] => {
+        Definition::Binary(Binary::Div, a, b)
+            if a.column < graph.variable_count && !graph.optional[column] =>
+        {
             Some((place, a.scaled(weight), b))
         }
         _ => None,

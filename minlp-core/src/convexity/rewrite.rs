@@ -256,14 +256,12 @@ impl Rewriter<'_> {
                 self.has_changed = true;
             }
         }
-        if crate::search::knob("group", 1.0) > 0.0 {
         for group in common_divisors(self.graph, summands) {
             let (dividend, divisor) = (self.form(&group.dividend), self.argument(group.divisor));
             let dividend = self.lifter.argument(dividend);
             form.linear.push((self.lifter.binary(Binary::Div, dividend, divisor), 1.0));
             replaced.extend(group.places);
             self.has_changed = true;
-        }
         }
         replaced.sort_unstable();
         for (place, &(column, weight)) in summands.iter().enumerate() {

@@ -116,12 +116,33 @@ impl Relaxation {
             self.structure.shapes.iter().map(|shape| shape_cut(&self.structure, shape, &origin, 1.0)),
         );
         for cut in cuts {
-            if let Some(cut) =
-                cut.tidied(|column| self.range(column)).filter(|cut| cut.steepness() < FIRST_REACH)
-            {
+            if let Some(cut) = self.if_mild(cut) {
                 self.lp.add_row(&cut.entries, f64::NEG_INFINITY, cut.limit());
             }
         }
+    }
+
+    /// Adds the tangents at values of the variables near which the optimum is likely to be.
+    pub fn add_tangents_at(&mut self, mut point: Vec<f64>, budget: &mut Budget) {
+        let structure = &self.structure;
+        structure.graph.complete(&mut point);
+        let mut cuts: Vec<Cut> =
+            self.curves.iter().map(|convex| convex.cut_at(convex.place(&point))).collect();
+        let at = |x: Argument| x.value(point[x.column]);
+        cuts.extend(self.cones.iter().map(|cone| cone.cut_at(at(cone.root) / at(cone.second))));
+        cuts.extend(structure.shapes.iter().map(|shape| shape_cut(structure, shape, &point, 0.0)));
+        budget.spend(4 * structure.graph.size() + 250 * cuts.len());
+        for cut in cuts {
+            if let Some(cut) = self.if_mild(cut) {
+                self.add_cut(&cut.entries, cut.limit());
+            }
+        }
+    }
+
+    /// A flat tangent says no more than the bounds do.
+    fn if_mild(&self, cut: Cut) -> Option<Cut> {
+        cut.tidied(|column| self.range(column))
+            .filter(|cut| cut.entries.len() > 1 && cut.steepness() < FIRST_REACH)
     }
 }
 

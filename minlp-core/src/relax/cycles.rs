@@ -18,6 +18,8 @@ const LONGEST: f64 = 0.95;
 const STEP_COST: f64 = 2e-3;
 /// A column this near to a bound, as a share of its range, starts no search.
 const AT_BOUND: f64 = 0.02;
+/// Nor does one that is in this many cycles already, which it would only find again.
+const MOST_USES: u8 = 2;
 /// The work allowed in one call, for each product.
 const WORK_PER_PRODUCT: u64 = 1_500;
 
@@ -32,7 +34,7 @@ pub fn separate(setting: Setting, last_start: &mut usize, cuts: &mut Vec<Cut>, b
     for start in (*last_start + 1..ranges.len()).chain(0..=*last_start) {
         let share = (point[start] - ranges[start].lower) / ranges[start].width();
         let is_inside = (AT_BOUND..=1.0 - AT_BOUND).contains(&share);
-        if !is_inside || products.of(start).len() < 2 || is_used[start] >= crate::search::knob("cyuse", 2.0) as u8 {
+        if !is_inside || products.of(start).len() < 2 || is_used[start] >= MOST_USES {
             continue;
         }
         if budget.used() > last_work || budget.interrupted() {
@@ -41,7 +43,9 @@ pub fn separate(setting: Setting, last_start: &mut usize, cuts: &mut Vec<Cut>, b
         *last_start = start;
         let cycle = search.shortest_odd_cycle(setting, start, budget);
         if cycle.len() >= 3 {
-            cycle.iter().for_each(|step| is_used[step.0.own.column] = is_used[step.0.own.column].saturating_add(1));
+            cycle
+                .iter()
+                .for_each(|step| is_used[step.0.own.column] = is_used[step.0.own.column].saturating_add(1));
             cuts.push(inequality(setting, &cycle));
             budget.spend(200 * cycle.len());
         }
@@ -52,7 +56,8 @@ pub fn separate(setting: Setting, last_start: &mut usize, cuts: &mut Vec<Cut>, b
 fn difference(setting: Setting, product: Product) -> [f64; 4] {
     let (a, b) = (setting.ranges[product.own.column], setting.ranges[product.other.column]);
     let area = a.width() * b.width();
-    [-2.0, b.lower + b.upper, a.lower + a.upper, -(a.lower * b.upper + a.upper * b.lower)].map(|part| part / area)
+    [-2.0, b.lower + b.upper, a.lower + a.upper, -(a.lower * b.upper + a.upper * b.lower)]
+        .map(|part| part / area)
 }
 
 /// Each step is a product, and whether it is in the odd set.
@@ -81,14 +86,23 @@ struct Paths {
 
 impl Paths {
     /// Empty if none is short enough.
-    fn shortest_odd_cycle(&mut self, setting: Setting, start: usize, budget: &mut Budget) -> Vec<(Product, bool)> {
+    fn shortest_odd_cycle(
+        &mut self,
+        setting: Setting,
+        start: usize,
+        budget: &mut Budget,
+    ) -> Vec<(Product, bool)> {
         let Setting { products, point, .. } = setting;
-        self.reached.drain(..).for_each(|place| (self.lengths[place], self.arrivals[place]) = (LONGEST, None));
+        self.reached
+            .drain(..)
+            .for_each(|place| (self.lengths[place], self.arrivals[place]) = (LONGEST, None));
         self.heap.clear();
         self.reach(2 * start, 0.0, None);
         // A place and its twin of the other parity close a cycle, so the search need only go half way round.
         let (mut shortest, mut meeting) = (LONGEST, None);
-        while let Some(Reverse((bits, place))) = self.heap.pop().filter(|top| 2.0 * f64::from_bits(top.0.0) < shortest) {
+        while let Some(Reverse((bits, place))) =
+            self.heap.pop().filter(|top| 2.0 * f64::from_bits(top.0.0) < shortest)
+        {
             if bits != self.lengths[place].to_bits() {
                 continue;
             }
@@ -97,7 +111,8 @@ impl Paths {
             for (index, &product) in products.of(own).iter().enumerate() {
                 let other = product.other.column;
                 let [both, first, second, constant] = difference(setting, product);
-                let differs = both * product.held(point) + first * point[own] + second * point[other] + constant;
+                let differs =
+                    both * product.held(point) + first * point[own] + second * point[other] + constant;
                 if other == own || !differs.is_finite() || both == 0.0 {
                     continue;
                 }

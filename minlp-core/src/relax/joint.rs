@@ -5,10 +5,7 @@ use super::multiplied::{Multiplier, Setting};
 use super::products::Products;
 use super::{Relaxation, cycles};
 use crate::budget::Budget;
-use crate::search::knob; // TRACE
 
-/// A cut must be violated by this share of how much its terms can vary.
-const LEAST_DEPTH: f64 = 1e-4;
 /// One round adds at most this many cuts, and this many for each column.
 const MOST_CUTS: (usize, f64) = (20, 0.25);
 
@@ -20,8 +17,9 @@ pub struct Joint {
 }
 
 impl Relaxation {
-    /// Adds the deepest cuts of this kind that `point` violates. They hold in the whole tree. Returns their number.
-    pub fn add_joint_cuts(&mut self, point: &[f64], budget: &mut Budget) -> usize {
+    /// Adds cuts that `point` violates by `least_depth` of how much their terms can vary, and returns their number.
+    /// They hold in the whole tree.
+    pub fn add_joint_cuts(&mut self, point: &[f64], least_depth: f64, budget: &mut Budget) -> usize {
         if self.terms.is_empty() {
             return 0;
         }
@@ -34,20 +32,18 @@ impl Relaxation {
         let setting = Setting { graph, products, ranges, point };
         let mut cuts = Vec::new();
         for factor in 0..ranges.len() {
-            if !products.of(factor).is_empty() && !budget.interrupted() && knob("rlt", 1.0) > 0.0 {
+            if !products.of(factor).is_empty() && !budget.interrupted() {
                 multiplier.separate(setting, factor, &mut cuts, budget);
             }
         }
-        if knob("cyc", 1.0) > 0.0 {
         cycles::separate(setting, last_start, &mut cuts, budget);
-        }
         let depth = |cut: &Cut| {
             let spread = |&(column, weight): &(usize, f64)| (weight * ranges[column].width()).powi(2);
             cut.violation(point) / cut.entries.iter().map(spread).sum::<f64>().sqrt()
         };
         let tidied = cuts.into_iter().filter_map(|cut| cut.tidied(|column| ranges[column]));
         let mut ranked: Vec<(f64, Cut)> = tidied.map(|cut| (depth(&cut), cut)).collect();
-        ranked.retain(|(depth, cut)| *depth > knob("depth", LEAST_DEPTH) && cut.is_violated(point, 0.0));
+        ranked.retain(|(depth, cut)| *depth > least_depth && cut.is_violated(point, 0.0));
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked.dedup_by(|a, b| a.1.entries == b.1.entries);
         ranked.truncate(MOST_CUTS.0 + (MOST_CUTS.1 * ranges.len() as f64) as usize);

@@ -103,7 +103,8 @@ impl Relaxation {
     pub fn prices(&self) -> Vec<f64> {
         let lp = &self.lp;
         let mut prices = lp.reduced_costs().to_vec();
-        for (row, &dual) in lp.duals().iter().enumerate().skip(self.model_rows).filter(|pair| *pair.1 != 0.0) {
+        for (row, &dual) in lp.duals().iter().enumerate().skip(self.model_rows).filter(|pair| *pair.1 != 0.0)
+        {
             if let Some(&(column, weight)) = lp.row(row).last() {
                 prices[column] += dual * weight;
             }
@@ -114,7 +115,9 @@ impl Relaxation {
     /// Whether the rows of some term depend on the bounds of this column.
     pub fn is_watched(&self, column: usize) -> bool {
         let definitions = &self.structure.graph.definitions;
-        self.terms.iter().any(|term| watched(term.column, definitions[term.column]).is_some_and(|pair| pair.contains(&column)))
+        self.terms.iter().any(|term| {
+            watched(term.column, definitions[term.column]).is_some_and(|pair| pair.contains(&column))
+        })
     }
 
     /// Gives one column the bounds that it has in `propagator`.
@@ -149,7 +152,7 @@ impl Relaxation {
             };
             let present = watched.map(bounds);
             let still_fits = |(now, then): (&Interval, &Interval)| {
-                now == then || (then.hull(*now) == *then && now.width() > crate::search::knob("tight", STILL_TIGHT) * then.width())
+                now == then || (then.hull(*now) == *then && now.width() > STILL_TIGHT * then.width())
             };
             if present.iter().zip(&term.written_for).all(still_fits) {
                 continue;

@@ -101,7 +101,9 @@ fn multiplied(
             cut.beside(weight, own)
         } else {
             let (first, second) = best_corner([factor, column].map(|x| (ranges[x], point[x])), weight)?;
-            cut.beside(weight * second, own).beside(weight * first, other).plus_constant(-weight * first * second)
+            cut.beside(weight * second, own)
+                .beside(weight * first, other)
+                .plus_constant(-weight * first * second)
         };
     }
     Some(cut.merged(|column| ranges[column]))

@@ -57,7 +57,9 @@ impl Products {
                 Definition::Binary(Binary::Mul, a, b) => (a, b, value),
                 Definition::Unary(Unary::Power(2.0), x) => (x, x, value),
                 Definition::Binary(Binary::Div, a, b) => (value, b, a),
-                Definition::Unary(Unary::Power(-1.0), x) => (value, x, Argument { scale: 0.0, offset: 1.0, ..x }),
+                Definition::Unary(Unary::Power(-1.0), x) => {
+                    (value, x, Argument { scale: 0.0, offset: 1.0, ..x })
+                }
                 _ => continue,
             };
             if ranges[own.column].width() > 0.0 && ranges[other.column].width() > 0.0 {
@@ -81,6 +83,9 @@ impl Products {
 
     pub fn between(&self, own: usize, other: usize) -> Option<Product> {
         let products = self.of(own);
-        products.binary_search_by_key(&other, |product| product.other.column).ok().map(|place| products[place])
+        products
+            .binary_search_by_key(&other, |product| product.other.column)
+            .ok()
+            .map(|place| products[place])
     }
 }

@@ -79,17 +79,21 @@ impl ConvexCurve {
         }
     }
 
-    /// A cut that touches near `near` and cuts off the target.
-    pub fn separate(&self, near: &[f64], target: Target) -> Option<Cut> {
-        let Curve { column, side, op, x } = self.curve;
-        let mut at = x.value(near[x.column]);
+    /// Where the perspective of the curve is touched at `near`.
+    pub fn place(&self, near: &[f64]) -> f64 {
+        let mut at = self.curve.x.value(near[self.curve.x.column]);
         if let Some(Indicator { off, range, .. }) = self.indicator {
             let on = 1.0 - off.value(near[off.column]);
             if on > LEAST_INDICATOR {
                 at = range.clamp(at) + (at - range.clamp(at)) / on;
             }
         }
-        let at = self.range.clamp(at);
+        self.range.clamp(at)
+    }
+
+    /// A cut that touches near `near` and cuts off the target.
+    pub fn separate(&self, near: &[f64], target: Target) -> Option<Cut> {
+        let (Curve { column, side, op, .. }, at) = (self.curve, self.place(near));
         let level = std::iter::once_with(|| {
             let reached = Interval::new(f64::NEG_INFINITY, side.sign() * target.point[column]);
             op.preimage(reached * Interval::point(side.sign()), self.range).clamp(at)

@@ -28,27 +28,35 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
     let mut checked = 0;
     for seed in 0..6_000 {
         let Sample { problem, feasible } = sample(seed, seed as usize % 4);
-        let Some((objective, point)) = rng.choice(&feasible).filter(|pair| pair.0.abs() < 1e9) else { continue };
+        let Some((objective, point)) = rng.choice(&feasible).filter(|pair| pair.0.abs() < 1e9) else {
+            continue;
+        };
         let (structure, mut propagator) = Structure::of(&problem, budget).expect("it has a point");
         let mut values = point.clone();
         structure.graph.complete(&mut values);
         let mut relaxation = Relaxation::new(structure, &mut propagator, budget);
+        relaxation.add_tangents_at(point.iter().map(|value| value + rng.f64()).collect(), budget);
         for step in 0..8 {
             checked += check_rows(&relaxation, &values, seed);
             if relaxation.lp.solve(f64::INFINITY, usize::MAX, budget) == LpStatus::Optimal {
                 let bound = relaxation.lp.safe_bound() + relaxation.offset();
-                assert!(bound <= objective + 1e-9 * objective.abs().max(1.0), "seed {seed}: {bound} {objective}");
+                assert!(
+                    bound <= objective + 1e-9 * objective.abs().max(1.0),
+                    "seed {seed}: {bound} {objective}"
+                );
                 let vertex = relaxation.lp.primal().to_vec();
                 relaxation.add_tangents(&vertex, &vertex, 0.0, budget);
-                relaxation.add_joint_cuts(&vertex, budget);
+                relaxation.add_joint_cuts(&vertex, 0.0, budget);
                 relaxation.add_local_cuts(&vertex, &propagator, budget);
                 checked += check_rows(&relaxation, &values, seed);
             }
             assert!(!relaxation.lp.proves_infeasible(), "seed {seed}");
             if step >= 2 {
                 let variable = rng.usize(..point.len());
-                let Interval { lower, upper } = Interval::point(point[variable]) + Interval::new(-rng.f64(), rng.f64());
-                let narrowed = propagator.tighten(variable, lower, upper).and_then(|()| propagator.propagate(budget));
+                let Interval { lower, upper } =
+                    Interval::point(point[variable]) + Interval::new(-rng.f64(), rng.f64());
+                let narrowed =
+                    propagator.tighten(variable, lower, upper).and_then(|()| propagator.propagate(budget));
                 assert!(narrowed.is_ok(), "seed {seed}");
                 relaxation.follow(&propagator, budget);
             }

@@ -97,7 +97,12 @@ impl Tree {
             problem.elements.iter().zip(used).find(|(element, used)| *used && element.kernel.is_opaque());
         let search = Structure::of(&problem, budget).ok().map(|(structure, mut propagator)| {
             let graph = Arc::clone(&structure.graph);
-            let relaxation = Relaxation::new(structure, &mut propagator, budget);
+            let mut relaxation = Relaxation::new(structure, &mut propagator, budget);
+            if let Some(start) = problem.variables.iter().map(|variable| variable.start).collect()
+                && crate::search::knob("seed", 1.0) > 0.0
+            {
+                relaxation.add_tangents_at(start, budget);
+            }
             let mut paths = Paths::default();
             Box::new(Search {
                 effort,
@@ -133,7 +138,33 @@ impl Tree {
         search.run_start = budget.used();
         let status = search.run(host, budget);
         search.earlier_work = search.work(budget);
-        if crate::search::knob("CUT", 1e300) < 1e300 && search.effort == Effort::Proof && (status == TreeStatus::Closed || search.earlier_work as f64 > 1e6 * crate::search::knob("W", 1e9)) { let b = self.bound().unwrap_or(-1e30); println!("{{\"status\":\"{}\",\"minbound\":{}}}", if status == TreeStatus::Closed { "optimal" } else { "no" }, b.min(1e30)); self.search = None; std::process::exit(0); } // TRACE
+        if crate::search::knob("CUT", 1e300) < 1e300
+            && search.effort == Effort::Proof
+            && (status == TreeStatus::Closed
+                || search.earlier_work as f64 > 1e6 * crate::search::knob("W", 1e9))
+        {
+            eprintln!(
+                "j{} s{} w{}M n{} it{} lp{}x{} pr{}M sq{}M po{}M root {}",
+                search.joint_cuts.found,
+                search.joint_cuts.solves,
+                search.earlier_work / 1000000,
+                search.nodes,
+                search.relaxation.lp.iterations(),
+                search.relaxation.lp.row_count(),
+                search.relaxation.lp.column_count(),
+                search.probing_work / 1000000,
+                search.root.squeezing.work / 1000000,
+                search.points.fruitless_work / 1000000,
+                search.root.bound as f32
+            );
+            let b = self.bound().unwrap_or(-1e30);
+            println!(
+                "{{\"status\":\"{}\",\"minbound\":{}}}",
+                if status == TreeStatus::Closed { "optimal" } else { "no" },
+                b.min(1e30)
+            );
+            std::process::exit(0);
+        } // TRACE
         let is_withheld = status == TreeStatus::Closed && self.opaque.is_some() && host.cutoff().is_finite();
         if is_withheld { TreeStatus::Stuck } else { status }
     }
@@ -148,7 +179,7 @@ impl Tree {
                 Err(format!("the model calls `{name}`, a function that proofs cannot see into"))
             }
             _ if bound > f64::NEG_INFINITY => Ok(bound),
-            _ if search.root.point.is_none() && search.nodes <= 1 => {
+            _ if search.root.point.is_none() && search.nodes <= 1 && !search.frontier.has_parked() => {
                 Err("the run ended before the first relaxation was solved".into())
             }
             _ => {
@@ -176,6 +207,14 @@ impl Search {
     fn run(&mut self, host: &mut dyn Host, budget: &mut Budget) -> TreeStatus {
         loop {
             self.hear_cutoff(host);
+            if self.squeeze(budget).is_err() {
+                self.current = None;
+                self.frontier.clear();
+                return TreeStatus::Closed;
+            }
+            if self.root.squeezing.is_under_way() {
+                return TreeStatus::Paused;
+            }
             if self.current.is_none() && !self.open_next(budget) {
                 return if self.frontier.has_parked() { TreeStatus::Stuck } else { TreeStatus::Closed };
             }
@@ -199,15 +238,17 @@ impl Search {
 
     /// Returns whether the cutoff has fallen.
     fn hear_cutoff(&mut self, host: &dyn Host) -> bool {
-        self.objective.set_cutoff(host.cutoff()
-.min(crate::search::knob("CUT", f64::INFINITY)) // TRACE
-)
+        self.objective.set_cutoff(
+            host.cutoff().min(crate::search::knob("CUT", f64::INFINITY)), // TRACE
+        )
     }
 
     /// Moves to the next node, unless propagation closes it. Returns false if there is none.
     fn open_next(&mut self, budget: &mut Budget) -> bool {
         if self.revisit_root(budget).is_err() {
             self.frontier.clear();
+        } else if self.start_squeezing_again(budget) {
+            return true;
         }
         let Some(mut node) = self.frontier.next(self.objective.level, self.effort, &mut self.paths) else {
             return false;
@@ -239,5 +280,3 @@ impl Search {
     }
 }
 #[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if crate::search::knob("TT", 0.0) > 0.0 && self.effort == Effort::Proof { let lp = &self.relaxation.lp; eprintln!("TT nodes {} it {} work {} probe {} lp {}x{} bound {:.6} level {:.6} dives {}", self.nodes, lp.iterations(), self.earlier_work / 1000000, self.probing_work / 1000000, lp.row_count(), lp.column_count(), self.frontier.least_bound().min(self.current.as_ref().map_or(f64::INFINITY, |c| c.0.bound)), self.objective.level, self.dive_trace()); } } } // TRACE
-#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if self.effort == Effort::Proof && crate::search::knob("TT", 0.0) > 0.0 { let lp = &self.relaxation.lp; eprint!("j{} ", self.joint_cuts.found); eprintln!("w{}M n{} it{} lp{}x{} t{} pr{}M sq{}M po{}M root {:.5} cut {:.5} sh{:.2}{}", self.earlier_work / 1000000, self.nodes, lp.iterations(), lp.row_count(), lp.column_count(), self.relaxation.terms.len(), self.probing_work / 1000000, self.root.squeezing.work / 1000000, self.points.fruitless_work / 1000000, self.root.bound as f32, self.objective.level as f32, self.frontier.closed_share, if self.frontier.has_parked() { " PARKED" } else { "" }); } } } // TRACE
-#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if self.effort == Effort::Proof && crate::search::knob("TT", 0.0) > 0.0 { let lp = &self.relaxation.lp; eprint!("j{} s{} nsq{}M ", self.joint_cuts.found, self.joint_cuts.solves, self.root.squeezing.node_work / 1000000); eprintln!("w{}M n{} it{} lp{}x{} t{} pr{}M sq{}M po{}M root {:.5} cut {:.5} sh{:.2}{}", self.earlier_work / 1000000, self.nodes, lp.iterations(), lp.row_count(), lp.column_count(), self.relaxation.terms.len(), self.probing_work / 1000000, self.root.squeezing.work / 1000000, self.points.fruitless_work / 1000000, self.root.bound as f32, self.objective.level as f32, self.frontier.closed_share, if self.frontier.has_parked() { " PARKED" } else { "" }); } } } // TRACE

@@ -8,7 +8,6 @@ use crate::host::Host;
 use crate::interval::Interval;
 use crate::lp::{Basis, LpStatus};
 use crate::propagate::Conflict;
-use crate::search::knob; // TRACE
 
 /// A value this near to a whole number needs no branching.
 pub const INTEGRALITY: f64 = 1e-6;
@@ -57,12 +56,11 @@ pub struct Progress {
     /// The program's optimum before the last round of cuts.
     before_cuts: Option<f64>,
     pub polishes: u32,
-    squeezes: u32,
 }
 
 impl Progress {
     pub fn starting_from(basis: Option<Basis>) -> Self {
-        Self { basis, solves: 0, stalls: 0, before_cuts: None, polishes: 0, squeezes: 0 }
+        Self { basis, solves: 0, stalls: 0, before_cuts: None, polishes: 0 }
     }
 }
 
@@ -163,15 +161,9 @@ impl Search {
             progress.stalls = progress.stalls.min(AT_ROOT.stalls - 1);
             return Ok(None);
         }
-        if node.depth == 0 && self.strengthen_root(host, budget)? {
+        if node.depth == 0 && self.start_squeezing(budget) {
             progress.stalls = 0;
-            return Ok(None);
-        }
-        if node.depth > 0 && may_go_on && progress.squeezes < knob("sqmax", 1.0) as u32 {
-            progress.squeezes += 1;
-            if self.squeeze_node(node.depth, is_integral, budget)? {
-                return Ok(None);
-            }
+            return Ok(Some(Verdict::Paused));
         }
         Ok(match self.choose_split(node, objective, may_go_on, budget)? {
             Choice::Split(split) => Some(Verdict::Split(split)),
@@ -233,7 +225,7 @@ impl Search {
         } else if node.depth == 0 && self.effort == Effort::Proof {
             AT_ROOT
         } else if is_integral {
-            Patience { least_gain: knob("ncgain", 0.1), violation: knob("ncv", 1e-6), ..WHILE_NONCONVEX }
+            WHILE_NONCONVEX
         } else {
             WHILE_FRACTIONAL
         };
@@ -277,7 +269,7 @@ impl Search {
             }
         }
         budget.spend(3 * costs.len());
-        if knob("objb", 1.0) > 0.0 { self.pass_bound_to_objective(bound)?; }
+        self.pass_bound_to_objective(bound)?;
         self.propagator.propagate(budget)?;
         let is_left_out = |column: usize| {
             let value = self.point[column];
@@ -287,7 +279,7 @@ impl Search {
             return Ok(false);
         }
         let has_moved = self.propagator.columns_changed_since(mark).any(is_left_out);
-        Ok(has_moved || (knob("resolve", 1.0) > 0.0 && self.relaxation.follow(&self.propagator, budget) > 0))
+        Ok(has_moved || self.relaxation.follow(&self.propagator, budget) > 0)
     }
 
     /// Where the objective is one column, as for a ratio, the planes of its terms gain from knowing the bound.
@@ -331,6 +323,9 @@ impl Search {
         } else {
             self.point
                 .extend((0..self.graph.column_count()).map(|column| self.propagator.bounds(column).centre()));
+        }
+        if node.depth == 0 && solved == Solved::Unbounded && self.start_squeezing(budget) {
+            return Ok(Some(Verdict::Paused));
         }
         Ok(Some(
             self.split_blindly(node, solved == Solved::Failed, budget)

@@ -1,9 +1,8 @@
 //! What is done at the root only, since it serves the whole tree.
 
+use super::Search;
 use super::node::within_reach;
-use super::{Effort, Search};
 use crate::budget::Budget;
-use crate::host::Host;
 use crate::interval::Interval;
 use crate::propagate::Conflict;
 
@@ -43,15 +42,6 @@ impl Search {
             let (lower, upper) = lp.bounds(column);
             root.reduced_costs.extend((cost != 0.0).then_some((column, cost, Interval::new(lower, upper))));
         }
-    }
-
-    /// Called when tangents have stalled at the root. Returns whether the program must be solved again.
-    pub(super) fn strengthen_root(
-        &mut self,
-        _host: &mut dyn Host,
-        budget: &mut Budget,
-    ) -> Result<bool, Conflict> {
-        Ok(self.effort == Effort::Proof && self.squeeze(budget)?)
     }
 
     /// Between nodes: tightens the root's bounds if the level has fallen.

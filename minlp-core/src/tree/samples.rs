@@ -52,7 +52,8 @@ impl Maker {
                 builder.unary(Unary::Power(0.5), squares)
             }
             11 => {
-                let mut power = |base| builder.unary(Unary::Power([-1.0, -0.5, 0.5, 2.0][rng.usize(..4)]), base);
+                let mut power =
+                    |base| builder.unary(Unary::Power([-1.0, -0.5, 0.5, 2.0][rng.usize(..4)]), base);
                 let factors = vec![power(a), power(b)];
                 builder.product(factors)
             }
@@ -85,7 +86,8 @@ pub fn sample(seed: u64, continuous: usize) -> Sample {
     for index in 0..count {
         let (lower, width) = (rng.choice([-3.0, -1.0, 0.0, 0.0, 1.0]), rng.choice([1.0, 2.0, 4.0]));
         let (lower, width) = lower.zip(width).filter(|_| !is_binary).unwrap_or((0.0, 1.0));
-        let variable = Variable { integer: index >= continuous, ..Variable::continuous(lower, lower + width) };
+        let variable =
+            Variable { integer: index >= continuous, ..Variable::continuous(lower, lower + width) };
         builder.add_variable(variable, Label::Numbered);
     }
     let points = grid(&builder.problem().variables);

@@ -6,8 +6,8 @@ use super::{Effort, Search};
 use crate::budget::Budget;
 use crate::graph::Definition;
 use crate::interval::Interval;
-use crate::search::knob; // TRACE
 use crate::math::op::{Binary, Unary};
+use crate::search::knob; // TRACE
 
 /// A term that misses by less than this, absolutely and as a share of its value, is met.
 const MET: (f64, f64) = (1e-9, 1e-9);
@@ -15,6 +15,8 @@ const MET: (f64, f64) = (1e-9, 1e-9);
 const NARROWEST: f64 = 1e-10;
 /// Nor is one split further out than this.
 const FURTHEST_SPLIT: f64 = 1e14;
+/// A miss counts by what it costs the bound, and by this share of its size: the price may be zero.
+const UNPRICED_WEIGHT: f64 = 0.01;
 /// How far the place of a split moves from the point towards the middle.
 const PULL_TO_MIDDLE: f64 = 0.5;
 /// One split of an unbounded range reaches at most this many times further from zero.
@@ -41,7 +43,11 @@ impl Search {
             return 0;
         }
         let start = budget.used();
-        let added = self.relaxation.add_joint_cuts(&self.point, budget);
+        let added = self.relaxation.add_joint_cuts(
+            &self.point,
+            if depth > 0 { knob("jd", 1e-2) } else { knob("jr", 1e-4) },
+            budget,
+        );
         self.joint_cuts.found += added;
         self.joint_cuts.work += if depth > 0 { budget.used() - start } else { 0 };
         added
@@ -56,7 +62,7 @@ impl Search {
             }
             let (miss, size) = (term.side.sign() * (value - held), held.abs().max(value.abs()));
             let range = self.relaxation.range(term.column).width();
-            let scale = if knob("vs", 0.0) == 1.0 && range.is_finite() { range } else { range.min(size.max(1.0)) };
+            let scale = range.min(size.max(1.0));
             (miss > MET.0 + MET.1 * size).then(|| (term.column, miss / scale.max(miss)))
         })
     }
@@ -86,7 +92,9 @@ impl Search {
             return Vec::new();
         }
         let mut candidates = self.blamed_candidates(budget);
-        candidates.retain(|candidate| self.relaxation.range(candidate.column).width() > 1.0 || !self.graph.integer[candidate.column]);
+        candidates.retain(|candidate| {
+            self.relaxation.range(candidate.column).width() > 1.0 || !self.graph.integer[candidate.column]
+        });
         candidates.sort_by(|a, b| b.distances[0].total_cmp(&a.distances[0]));
         candidates.truncate(knob("rivals", 5.0) as usize);
         candidates
@@ -100,9 +108,11 @@ impl Search {
     pub(super) fn blamed_candidates(&self, budget: &mut Budget) -> Vec<Candidate> {
         let graph = &*self.graph;
         let mut weights = vec![0.0; graph.column_count()];
-        let prices = if knob("dual", 0.0) > 0.0 { self.relaxation.prices() } else { Vec::new() };
+        let (prices, gap) = (self.relaxation.prices(), self.objective.gap(self.root.bound));
         for (column, violation) in self.violations() {
-            let violation = if knob("dual", 0.0) > 0.0 { let price = prices[column].abs() * (self.point[column] - graph.value(column, &self.point)).abs(); (if price.is_finite() { price / (1e-9 + self.objective.gap(self.relaxation.lp.objective() + self.relaxation.offset()).min(knob("dcap", 0.0)).max(self.objective.gap(self.root.bound).min(1e30))) } else { 0.0 }) + knob("dual", 0.0) * violation } else { violation };
+            let cost = (prices[column] * (self.point[column] - graph.value(column, &self.point)) / gap).abs();
+            let violation =
+                knob("dual", UNPRICED_WEIGHT) * violation + if cost.is_finite() { cost } else { 0.0 };
             let (mut total, mut shares) = (0.0, smallvec::SmallVec::<[(usize, f64); 2]>::new());
             for operand in graph.operands(column) {
                 let share = self.share_left(operand);

@@ -84,7 +84,10 @@ fn check(seed: u64, continuous: usize, keep: usize, adjust: impl Fn(&mut Tree)) 
     }
     for (place, (objective, point)) in expected.iter().enumerate().filter(|_| status == TreeStatus::Closed) {
         let found = host.best.get(place).map_or(f64::INFINITY, |best| best.0);
-        assert!(found <= objective + 2.0 * gap(*objective), "seed {seed}: {found}, not {objective} at {point:?}");
+        assert!(
+            found <= objective + 2.0 * gap(*objective),
+            "seed {seed}: {found}, not {objective} at {point:?}"
+        );
     }
     status == TreeStatus::Closed
 }
