@@ -21,7 +21,7 @@ const UNPRICED_WEIGHT: f64 = 0.01;
 const PULL_TO_MIDDLE: f64 = 0.5;
 /// One split of an unbounded range reaches at most this many times further from zero.
 const MOST_GROWTH: f64 = 1e3;
-/// After this many splits in a row with no bound from the linear program, a node is set aside.
+/// After this many splits in a row with no bound from the linear program, a node is split only on bounded integers.
 const MOST_BLIND_SPLITS: u32 = 60;
 /// The same where the program failed, which splitting seldom mends and never for long.
 const MOST_SPLITS_AFTER_FAILURE: u32 = 12;
@@ -226,7 +226,11 @@ impl Search {
         budget: &mut Budget,
     ) -> Option<Split> {
         if node.blind_splits >= if has_failed { MOST_SPLITS_AFTER_FAILURE } else { MOST_BLIND_SPLITS } {
-            return None;
+            let bounded =
+                self.integers.iter().copied().filter(|&own| self.propagator.bounds(own).is_bounded());
+            return self
+                .widest(bounded)
+                .map(|candidate| Split::new(candidate, &self.point, f64::NEG_INFINITY));
         }
         let mut candidates = self.spatial_candidates(budget);
         candidates.extend(self.integer_candidates());

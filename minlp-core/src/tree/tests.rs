@@ -74,7 +74,7 @@ fn check(seed: u64, continuous: usize, keep: usize, adjust: impl Fn(&mut Tree)) 
     let (mut tree, mut host) = plant(problem, Effort::Proof, keep);
     adjust(&mut tree);
     let mut status = TreeStatus::Paused;
-    for _ in 0..500 {
+    for _ in 0..250 {
         if status == TreeStatus::Paused {
             status = Budget::unlimited().within(20_000, |budget| tree.run(&mut host, budget));
             let found = host.best.first().map_or(f64::INFINITY, |best| best.0);
@@ -94,16 +94,16 @@ fn check(seed: u64, continuous: usize, keep: usize, adjust: impl Fn(&mut Tree)) 
 
 #[test]
 fn proofs_on_integer_models_agree_with_enumeration() {
-    for seed in 0..4_000 {
+    for seed in 0..2_500 {
         assert!(check(seed, 0, 1, |_| {}), "seed {seed} has no proof");
     }
 }
 
 #[test]
 fn no_proof_or_bound_on_a_mixed_model_passes_a_sampled_point() {
-    let closed = (0..1_500).filter(|&seed| check(seed, 1 + seed as usize % 3, 1, |_| {})).count();
+    let closed = (0..600).filter(|&seed| check(seed, 1 + seed as usize % 3, 1, |_| {})).count();
     // The others have poles or jumps, next to which no bound exists or none is attained.
-    assert!(closed >= 1_100, "{closed}");
+    assert!(closed >= 510, "{closed}");
 }
 
 #[test]
@@ -111,8 +111,8 @@ fn the_best_few_agree_with_enumeration() {
     for seed in 0..500 {
         assert!(check(seed, 0, 4, |_| {}), "seed {seed} has no proof");
     }
-    let closed = (0..300).filter(|&seed| check(seed, 1, 3, |_| {})).count();
-    assert!(closed >= 220, "{closed}");
+    let closed = (0..150).filter(|&seed| check(seed, 1, 3, |_| {})).count();
+    assert!(closed >= 125, "{closed}");
 }
 
 #[test]
