@@ -10,6 +10,8 @@ mod number;
 mod place;
 mod probe;
 mod table;
+#[cfg(feature = "serde")]
+mod undefined;
 
 use std::sync::Arc;
 
@@ -27,6 +29,8 @@ pub use number::{Number, computed, curve, finite, whole};
 pub use probe::Probe;
 #[cfg(feature = "serde")]
 pub use serde;
+#[cfg(feature = "serde")]
+pub use undefined::MayBeUndefined;
 
 pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Real, Solution, SolveError};
 

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 use minlp_core::logic::{DataError, Guard, ModelBuilder, Sos};
-use minlp_core::problem::{Label, Problem, Sense, Variable};
+use minlp_core::math::op::Binary;
+use minlp_core::problem::{Label, Problem, Sense, Sum, Variable};
 use minlp_core::solve::{Cause, Options, SolveError, Status};
 
 use crate::formula::Formula;
@@ -205,5 +206,19 @@ fn a_feasible_start_is_a_solution_with_no_search() {
         let outcome =
             problem.solve_with(&no_time).unwrap_or_else(|error| panic!("seed {seed}: {error}\n{problem}"));
         assert!(model.sense.sign() * (outcome.objective() - objective) < 1e-9, "seed {seed}");
+    }
+}
+
+#[test]
+fn an_undefined_constant_in_a_branch_not_taken_rules_nothing_out() {
+    for undefined in [f64::NAN, f64::NEG_INFINITY] {
+        let mut builder = ModelBuilder::new();
+        let [on, x] = [Variable::BINARY, Variable::integer(0.0, 3.0)]
+            .map(|own| Sum::variable(builder.add_variable(own, Label::Numbered)));
+        let branch = builder.binary(Binary::When, on, x.clone() + Sum::constant(undefined));
+        builder.add_row(branch + x.clone(), 1.5, f64::INFINITY, Label::Numbered);
+        builder.set_objective(x, Sense::Minimize);
+        let outcome = builder.finish().unwrap().solve().unwrap();
+        assert_eq!((outcome.objective(), outcome.status()), (2.0, Status::Optimal));
     }
 }

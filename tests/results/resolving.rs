@@ -42,3 +42,18 @@ fn the_last_solution_is_matched_by_name_and_needs_no_time_while_it_is_feasible()
     let plan = moved.solve_from(&last, &no_time).unwrap();
     assert_eq!(plan.output.values().copied().collect::<Vec<_>>(), [last.output[1], last.output[2], 0.0, 0.0]);
 }
+
+#[test]
+fn new_decisions_are_settled_before_the_search_begins() {
+    minlp! {
+        model Rolling {
+            param today: usize;
+            var n[day in today..today + 4]: u32 in 0..=20;
+            minimize sum((n[day] - day - 2.2)^2 for day in today..today + 4);
+        }
+    }
+    let stop_at_once = Options::default().on_progress(|_| std::ops::ControlFlow::Break(()));
+    let plan =
+        Rolling { today: 2 }.solve_from(&Rolling { today: 0 }.solve().unwrap(), &stop_at_once).unwrap();
+    assert_eq!(plan.n.values().copied().collect::<Vec<_>>(), [4, 5, 6, 7]);
+}

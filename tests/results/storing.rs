@@ -8,6 +8,7 @@ minlp! {
     model Lamp {
         var on: bool;
         var level[i in 0..2]: f64 in 0.0..=4.0;
+        expr decibels[i in 0..2] = 10 * log10(level[i] - 1);
         minimize (level[0] - 3)^2 + level[1] - on;
         subject to {
             dim: level[0] <= 2;
@@ -38,6 +39,28 @@ fn a_stored_outcome_opens_and_can_be_solved_from() {
     assert_eq!(outcome.rounds()[0].r, 2.0);
     let again = Lamp.compile().unwrap().solve_from(&outcome, &Options::default().time_limit(Duration::ZERO));
     assert_eq!(again.unwrap().value("level[0]"), Some(2.0));
+}
+
+#[test]
+fn a_stored_solution_opens_with_its_typed_values() {
+    let values = r#"{"on": true, "level": [[0, 2.0], [1, 0.0]], "decibels": [[0, 0.0], [1, null]]}"#;
+    let stored = format!(r#"{{"values": {values}, "outcome": {STORED_OUTCOME}, "alternatives": []}}"#);
+    let plan: Solution<Lamp> = serde_json::from_str(&stored).unwrap();
+    assert_eq!((plan.on, plan.level[0], plan.decibels[0], plan.objective()), (true, 2.0, 0.0, 0.0));
+    assert!(plan.decibels[1].is_nan());
+    assert_eq!(Lamp.solve_from(&plan, &Options::default()).unwrap().status(), Status::Optimal);
+}
+
+#[test]
+fn a_later_format_and_a_misspelt_option_are_refused_by_name() {
+    let later = STORED_OUTCOME.replace(r#""format": 1"#, r#""format": 99"#);
+    assert!(serde_json::from_str::<Outcome>(&later).unwrap_err().to_string().contains("stored in format 99"));
+    assert!(
+        serde_json::from_str::<Options>(r#"{"time_limt": 1}"#)
+            .unwrap_err()
+            .to_string()
+            .contains("`time_limt`")
+    );
 }
 
 #[test]

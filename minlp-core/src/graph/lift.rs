@@ -66,10 +66,11 @@ impl Lifter {
     /// A form as an argument: with a column of its own, unless it has a single entry.
     pub fn argument(&mut self, form: Sum) -> Argument {
         let form = form.normalized();
-        if let [(column, scale)] = form.linear[..]
-            && scale.is_finite()
-            && form.constant.is_finite()
-        {
+        if !form.weights().chain([form.constant]).all(f64::is_finite) {
+            // It may stand in a branch that is not taken, so it must not become a row that nothing meets.
+            return Argument::plain(self.opaque());
+        }
+        if let [(column, scale)] = form.linear[..] {
             return Argument { column, scale, offset: form.constant };
         }
         let is_whole = |&(column, weight): &Entry| self.graph.integer[column] && weight.fract() == 0.0;

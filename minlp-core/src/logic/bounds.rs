@@ -50,7 +50,7 @@ pub(super) fn propagated_bounds(problem: &Problem, logic: &Logic) -> Option<Vec<
 }
 
 /// With a variable in place of each piecewise function, which the propagator cannot see into.
-fn without_curves(problem: Problem) -> Problem {
+pub(super) fn without_curves(problem: Problem) -> Problem {
     if !problem.elements.iter().any(|element| curve_of(element).is_some()) {
         return problem;
     }

@@ -38,7 +38,7 @@ impl<'a> Curve<'a> {
     }
 
     /// The segment nearest to `argument`, and how far along it that is, from 0 to 1.
-    pub fn locate(self, argument: f64) -> (usize, f64) {
+    fn locate(self, argument: f64) -> (usize, f64) {
         let segment = self.0[1..self.0.len() - 1].partition_point(|point| point[0] <= argument);
         let (start, end) = (self.0[segment][0], self.0[segment + 1][0]);
         (segment, ((argument - start) / (end - start)).clamp(0.0, 1.0))

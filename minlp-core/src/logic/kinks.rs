@@ -117,13 +117,21 @@ impl Lowering {
                 self.add_conditional(builder, &[piece], excess, Interval::NONPOSITIVE, shortfall);
             }
         }
-        self.helpers.lifts.push(Lift { element: kink.index, variable, pieces, shares: 0..0 });
+        let (position, ends) = (-lead, vec![f64::NEG_INFINITY, 0.0, f64::INFINITY]);
+        self.helpers.lifts.push(Lift { element: kink.index, variable, pieces, position, ends, shares: 0..0 });
         Ok(Some(Sum::variable(variable)))
     }
 
     fn lift_curve(&mut self, builder: &mut Builder, kink: &Kink, curve: Curve, argument: &Sum) -> Sum {
         let variable = self.add_implied(builder, Variable::FREE, curve.heights());
-        let mut lift = Lift { element: kink.index, variable, pieces: Vec::new(), shares: 0..0 };
+        let mut lift = Lift {
+            element: kink.index,
+            variable,
+            pieces: Vec::new(),
+            position: kink.source.input_sum(kink.source.elements[kink.index].inputs[0]),
+            ends: curve.0.iter().map(|point| point[0]).collect(),
+            shares: 0..0,
+        };
         let Pressure { down, up, .. } = kink.pressure;
         let (is_convex, is_concave) =
             (curve.slopes().is_sorted(), curve.slopes().is_sorted_by(|a, b| a >= b));

@@ -12,6 +12,7 @@ mod directions;
 mod kinks;
 mod lower;
 mod ranges;
+mod resting;
 mod shield;
 mod start;
 

@@ -8,14 +8,13 @@ use rustc_hash::FxHashMap;
 use super::DataError;
 use super::lower::{Lowering, missing_bound};
 use super::ranges::{Ranges, Support, end};
+use super::resting::{Rest, resting_point};
 use crate::interval::Interval;
 use crate::math::op::Binary;
 use crate::problem::{Builder, Condition, Input, Label, Leniency, Problem, Row, StandIn, Sum, Variable};
 
 /// A nonlinear row that would need a larger M than this is shielded too, as stand-ins need only small ones.
-const LARGEST_PLAIN_M: f64 = 1e6;
-/// The points that are tried for stand-ins to rest at.
-const RESTING_TRIES: usize = 64;
+pub(super) const LARGEST_PLAIN_M: f64 = 1e6;
 
 impl Lowering {
     /// Takes on the conditions of the model as written, with their rows shielded where they need it.
@@ -71,7 +70,15 @@ impl Lowering {
                 guarded.check_bounded(&curved).and(Err(Some(missing)))
             };
         }
-        let (resting_point, resting_value) = guarded.resting_point(&curved, &support).ok_or(None)?;
+        let (resting_point, resting_value) = match resting_point(source, &curved, &support, &ranges.variables)
+        {
+            Rest::At(point, value) => (point, value),
+            Rest::Nowhere => {
+                let body = guarded.unmet_body();
+                return Ok((Some(Sum::constant(body)), Interval::point(body)));
+            }
+            Rest::Unknown => return Err(None),
+        };
         let stand_ins: Vec<Sum> = support
             .variables
             .iter()
@@ -136,27 +143,10 @@ impl Guarded<'_> {
         }
     }
 
-    /// Values for the variables of `curved` at which it is defined and small, and its value there.
-    fn resting_point(&self, curved: &Sum, support: &Support) -> Option<(Vec<f64>, f64)> {
-        let mut random = fastrand::Rng::with_seed(0);
-        let mut best: Option<(Vec<f64>, f64)> = None;
-        for attempt in 0..RESTING_TRIES {
-            let place = |&variable: &usize| {
-                let range = self.ranges.variables[variable];
-                let share = [0.5, 0.0, 1.0].get(attempt).copied().unwrap_or_else(|| random.f64());
-                range.clamp(self.source.variables[variable].nearest(range.lower + share * range.width()))
-            };
-            let point: Vec<f64> = support.variables.iter().map(place).collect();
-            let constants: Vec<Sum> = point.iter().map(|&value| Sum::constant(value)).collect();
-            let value = substituted(&mut Builder::new(), self.source, curved, support, &constants).constant;
-            if value.abs() <= LARGEST_PLAIN_M {
-                return Some((point, value));
-            }
-            if value.abs() < best.as_ref().map_or(f64::INFINITY, |best| best.1.abs()) {
-                best = Some((point, value));
-            }
-        }
-        best
+    /// A body that cannot meet the row, and so rules the branch out.
+    fn unmet_body(&self) -> f64 {
+        let Row { lower, upper, .. } = *self.row;
+        if upper.is_finite() { upper + upper.abs().max(1.0) } else { lower - lower.abs().max(1.0) }
     }
 
     /// The row as one formula that is zero where a guard fails: exact, but hard for the solver to bound.
@@ -169,7 +159,7 @@ impl Guarded<'_> {
 }
 
 /// A copy of `sum` with one of `replacements` for each variable of its `support`.
-fn substituted(
+pub(super) fn substituted(
     builder: &mut Builder,
     source: &Problem,
     sum: &Sum,

@@ -1,10 +1,8 @@
 //! Gives the helper variables the values that go with those of the user's variables.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::curve_of;
-use crate::math::op::Binary;
-use crate::problem::{Guard, Kernel, Problem, Restriction, Written};
+use crate::problem::{Condition, Guard, Problem, Restriction, Written};
 
 /// Stands for the violation of an undefined row, so that violations can still be added and subtracted.
 const WORST_VIOLATION: f64 = 1e9;
@@ -26,23 +24,25 @@ pub(crate) fn complete_point(problem: &Problem, point: &mut [f64]) {
         if let Restriction::Catalogue { variable, values } = restriction {
             let start = point[*variable];
             let nearest = least(values.iter().map(|(value, _)| (value - start).abs()));
-            select(values.iter().map(|entry| entry.1), nearest, point);
+            Guard::select(values.iter().map(|entry| entry.1), nearest, point);
             point[*variable] = values[nearest].0;
         }
     }
     select_branches(written, point);
     written.settle(point);
-    select_pieces(written, point);
 }
 
 /// Takes the branch of each choice whose rows are violated least.
 fn select_branches(written: &Written, point: &mut [f64]) {
     let conditions = &written.logic.conditions;
     let values = written.problem.values_at(point);
-    let mut violations: Vec<f64> = conditions
-        .iter()
-        .map(|condition| values.violation(&written.problem.rows[condition.row]).min(WORST_VIOLATION))
-        .collect();
+    let open: FxHashSet<usize> = written.logic.choices.iter().flatten().map(|guard| guard.variable).collect();
+    let violation = |condition: &Condition| {
+        let may_hold = |guard: &Guard| open.contains(&guard.variable) || guard.holds_at(point);
+        let violation = values.violation(&written.problem.rows[condition.row]).min(WORST_VIOLATION);
+        if condition.guards.iter().all(may_hold) { violation } else { 0.0 }
+    };
+    let mut violations: Vec<f64> = conditions.iter().map(violation).collect();
     let mut guarded: FxHashMap<usize, Vec<(usize, Guard)>> = FxHashMap::default();
     for (index, condition) in conditions.iter().enumerate() {
         condition
@@ -59,43 +59,13 @@ fn select_branches(written: &Written, point: &mut [f64]) {
                 .map(|(index, guard)| if guard == *branch { violations[index] } else { -violations[index] })
                 .sum()
         };
-        select(branches.iter().copied(), least(branches.iter().map(added_violation)), point);
+        Guard::select(branches.iter().copied(), least(branches.iter().map(added_violation)), point);
         for (index, _) in branches.iter().flat_map(under).filter(|(_, guard)| !guard.holds_at(point)) {
             violations[index] = 0.0;
         }
     }
 }
 
-/// Takes the smooth piece of each kink that the point lies on.
-fn select_pieces(written: &Written, point: &mut [f64]) {
-    let settled = point.to_vec();
-    let unlifted = &written.helpers.unlifted;
-    let values = unlifted.values_at(&settled);
-    for lift in written.helpers.lifts.iter().filter(|lift| !lift.pieces.is_empty()) {
-        let element = &unlifted.elements[lift.element];
-        let argument = |position: usize| values.of_input(element.inputs[position]);
-        let piece = if let Some(curve) = curve_of(element) {
-            let (segment, share) = curve.locate(argument(0));
-            point[lift.shares.clone()].fill(0.0);
-            point[lift.shares.start + segment] = share;
-            segment
-        } else {
-            usize::from(match element.kernel {
-                Kernel::Binary(Binary::Max) => argument(0) < argument(1),
-                Kernel::Binary(Binary::Min) => argument(0) > argument(1),
-                _ => argument(0) < 0.0,
-            })
-        };
-        select(lift.pieces.iter().copied(), piece, point);
-    }
-}
-
 fn least(costs: impl Iterator<Item = f64>) -> usize {
     costs.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |least| least.0)
-}
-
-fn select(guards: impl Iterator<Item = Guard>, chosen: usize, point: &mut [f64]) {
-    for (index, guard) in guards.enumerate() {
-        point[guard.variable] = f64::from((index == chosen) == guard.value);
-    }
 }

@@ -29,7 +29,6 @@ const WHOLE: f64 = 1e-6;
 
 /// One round of the exact penalty loop: its weights, and what it reached with them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Round {
     /// The weight of violated constraints.

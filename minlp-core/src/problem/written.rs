@@ -18,6 +18,13 @@ impl Guard {
         (point[self.variable] > 0.5) == self.value
     }
 
+    /// Makes only the `chosen` one of `guards` hold.
+    pub(crate) fn select(guards: impl Iterator<Item = Self>, chosen: usize, point: &mut [f64]) {
+        for (index, guard) in guards.enumerate() {
+            point[guard.variable] = f64::from((index == chosen) == guard.value);
+        }
+    }
+
     /// 1 where the guard holds, else 0.
     pub(crate) fn indicator(self) -> Sum {
         let variable = Sum::variable(self.variable);
@@ -131,8 +138,22 @@ pub(crate) struct Lift {
     pub variable: usize,
     /// One guard for each smooth piece; none where the direction of use needs no binaries.
     pub pieces: Vec<Guard>,
-    /// For each segment of a curve, the variable that says how far along it the argument is.
+    /// The piece is the one between whose two `ends` the `position` lies.
+    pub position: Sum,
+    pub ends: Vec<f64>,
+    /// For each segment of a curve, the variable that says how far along it the position is.
     pub shares: Range<usize>,
+}
+
+impl Lift {
+    fn take_piece_at(&self, position: f64, point: &mut [f64]) {
+        let piece = self.ends[1..self.ends.len() - 1].partition_point(|&end| end <= position);
+        Guard::select(self.pieces.iter().copied(), piece, point);
+        let (start, end) = (self.ends[piece], self.ends[piece + 1]);
+        for (own, share) in point[self.shares.clone()].iter_mut().enumerate() {
+            *share = if own == piece { ((position - start) / (end - start)).clamp(0.0, 1.0) } else { 0.0 };
+        }
+    }
 }
 
 /// What the helper variables stand for.
@@ -173,9 +194,14 @@ impl Written {
             point[stand_in.variable] = if in_force { point[stand_in.original] } else { stand_in.idle };
         }
         let values = self.helpers.unlifted.values_at(point);
-        let exact: Vec<f64> = self.helpers.lifts.iter().map(|lift| values.of_element(lift.element)).collect();
-        for (lift, exact) in self.helpers.lifts.iter().zip(exact).filter(|(_, exact)| exact.is_finite()) {
-            point[lift.variable] = exact;
+        let evaluate = |lift: &Lift| (values.of_element(lift.element), values.of(&lift.position));
+        let exact: Vec<(f64, f64)> = self.helpers.lifts.iter().map(evaluate).collect();
+        for (lift, (value, position)) in self.helpers.lifts.iter().zip(exact) {
+            if value.is_finite() {
+                point[lift.variable] = value;
+                // The search may have left it on a piece that suits only a less extreme value.
+                lift.take_piece_at(position, point);
+            }
         }
     }
 }

@@ -108,6 +108,13 @@ impl<'a> Methods<'a> {
         self.bound.is_err() && (self.tree.is_some() || self.tree_status != TreeStatus::Paused)
     }
 
+    /// Whether a method is held back by the tree's head start.
+    pub fn waits(&self, method: Method, budget: &Budget) -> bool {
+        method != Method::Tree
+            && self.tree_status == TreeStatus::Paused
+            && budget.used() < self.settings.head_start
+    }
+
     /// The share of the work that a method gets before it has had any success.
     pub fn weight(&self, method: Method, best: Option<f64>) -> f64 {
         let weight = match (method, best) {

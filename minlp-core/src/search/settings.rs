@@ -49,6 +49,8 @@ pub struct Settings {
     pub keep: usize,
     pub penalty: Penalty,
     pub disabled: Vec<Part>,
+    /// The work that the tree does before any other method begins.
+    pub head_start: u64,
 }
 
 impl Settings {
@@ -69,6 +71,7 @@ impl Default for Settings {
             keep: 1,
             penalty: Penalty::default(),
             disabled: Vec::new(),
+            head_start: 0,
         }
     }
 }

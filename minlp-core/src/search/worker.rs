@@ -88,8 +88,8 @@ impl<'a> Worker<'a> {
             }
             self.methods.is_stalled = budget.used() > 3 * self.last_improvement;
             for method in Method::ALL {
-                self.shares
-                    .set_weight(method, self.methods.weight(method, self.records.pool.best_objective()));
+                let weight = self.methods.weight(method, self.records.pool.best_objective());
+                self.shares.set_weight(method, if self.methods.waits(method, budget) { 0.0 } else { weight });
             }
             let Some(method) = self.shares.next() else { return (Ending::WorkDone, self.methods.bound) };
             self.give_turn(method, &mut judge, budget);

@@ -8,6 +8,8 @@ use crate::search::{self, Candidate, Ending, Event, Findings, Observer, Settings
 
 /// The work of building the problem for a search, for each unit of its size.
 const BUILDING_WORK: usize = 30;
+/// A larger big-M would let a rounding error pass for a change, so a product takes its place.
+const LARGEST_M: f64 = 1e5;
 
 /// Improves on the alternatives that the first search came across, and returns why that ended.
 pub(super) fn rank(
@@ -94,7 +96,7 @@ fn has_shifted(builder: &mut Builder, shift: Sum, room_behind: f64) -> Sum {
         return shift;
     }
     let flag = Sum::variable(builder.add_variable(Variable::BINARY, Label::Helper));
-    let excess = if room_behind.is_finite() {
+    let excess = if room_behind <= LARGEST_M {
         shift + Sum::constant(room_behind) - flag.clone() * (room_behind + 1.0)
     } else {
         builder.product(vec![flag.clone(), shift - Sum::constant(1.0)])

@@ -8,12 +8,12 @@ use super::outcome::Details;
 use super::status::relative_gap;
 use super::{
     Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason, alternatives, methods,
-    report,
+    report, resume,
 };
 use crate::budget::Budget;
-use crate::logic::{complete_point, complete_start};
+use crate::logic::complete_point;
 use crate::penalty::Round;
-use crate::problem::{Assessment, Label, Problem};
+use crate::problem::{Assessment, Problem};
 use crate::search::{self, Candidate, Ending, Event, Findings, Settings};
 
 impl Problem {
@@ -53,32 +53,11 @@ pub fn solve(
 ) -> Result<Outcome, SolveError> {
     let began = Instant::now();
     options.check()?;
+    let (mut settings, mut budget) = (options.settings(), options.budget(began));
     if let Some(previous) = previous {
-        start_from(Arc::make_mut(&mut problem), previous);
+        resume::start_from(previous, Arc::make_mut(&mut problem), &mut settings, &mut budget);
     }
-    let mut run = Run {
-        problem: &problem,
-        options,
-        settings: options.settings(),
-        began,
-        budget: options.budget(began),
-    };
-    run.solve()
-}
-
-fn start_from(problem: &mut Problem, previous: &Outcome) {
-    let same_shape = previous.details.problem.variable_labels == problem.variable_labels;
-    for index in 0..problem.variables.len() {
-        let value = match problem.variable_labels[index] {
-            _ if same_shape => Some(previous.details.point[index]),
-            Label::Helper => None,
-            _ => previous.value(&problem.variable_name(index)),
-        };
-        let variable = &mut problem.variables[index];
-        variable.start =
-            value.filter(|value| value.is_finite()).map(|value| variable.clamp(value)).or(variable.start);
-    }
-    complete_start(problem);
+    Run { problem: &problem, options, settings, began, budget }.solve()
 }
 
 /// Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the right one it
@@ -174,6 +153,7 @@ impl Run<'_> {
 
     fn outcome(&self, solution: Candidate, stop_reason: StopReason, bound: &Result<f64, String>) -> Outcome {
         let Candidate { point, objective } = solution;
+        let proof_work = if stop_reason == StopReason::Proved { self.budget.used() } else { 0 };
         Outcome {
             objective,
             status: Status::Feasible,
@@ -183,7 +163,12 @@ impl Run<'_> {
             elapsed: self.began.elapsed(),
             rounds: Vec::new(),
             alternatives: Vec::new(),
-            details: Arc::new(Details { problem: Arc::clone(self.problem), point, ..Details::default() }),
+            details: Arc::new(Details {
+                problem: Arc::clone(self.problem),
+                point,
+                proof_work,
+                ..Details::default()
+            }),
         }
     }
 

@@ -9,6 +9,7 @@ mod options;
 mod outcome;
 mod progress;
 mod report;
+mod resume;
 mod status;
 #[cfg(feature = "serde")]
 mod stored;
@@ -20,3 +21,5 @@ pub use options::{Method, Options};
 pub use outcome::{Outcome, outputs_of, point_of, row_multipliers_of};
 pub use progress::{CancelToken, Progress};
 pub use status::{Status, StopReason};
+#[cfg(feature = "serde")]
+pub use stored::number_or_null;

@@ -211,6 +211,7 @@ impl Options {
             keep: self.keep_best,
             penalty: self.penalty,
             disabled: self.disabled.clone(),
+            head_start: 0,
         }
     }
 

@@ -38,6 +38,8 @@ pub struct Outcome {
 pub(super) struct Details {
     pub problem: Arc<Problem>,
     pub point: Vec<f64>,
+    /// The work of the run if it ended in a proof, else 0.
+    pub proof_work: u64,
     pub outputs: OnceLock<Vec<f64>>,
     pub values: OnceLock<Table>,
     pub slacks: OnceLock<Table>,

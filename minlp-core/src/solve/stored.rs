@@ -32,7 +32,7 @@ pub(super) struct Stored {
     #[serde(default)]
     constraints: Vec<StoredConstraint>,
     #[serde(default)]
-    rounds: Vec<Round>,
+    rounds: Vec<StoredRound>,
     #[serde(default)]
     alternatives: Vec<Outcome>,
 }
@@ -51,12 +51,32 @@ struct StoredConstraint {
     multiplier: Option<f64>,
 }
 
+#[derive(Serialize, Deserialize)]
+struct StoredRound {
+    mu: f64,
+    r: f64,
+    #[serde(deserialize_with = "number_or_null")]
+    h: f64,
+    fractionality: f64,
+    #[serde(deserialize_with = "number_or_null")]
+    violation: f64,
+}
+
 fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
     match u32::deserialize(deserializer)? {
         FORMAT => Ok(FORMAT),
         other => Err(D::Error::custom(format!(
             "the solution is stored in format {other}, and this release of minlp reads only format {FORMAT}"
         ))),
+    }
+}
+
+/// Reads a number, or NaN for the `null` that JSON stores in place of one that is not finite.
+pub fn number_or_null<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    if deserializer.is_human_readable() {
+        Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+    } else {
+        f64::deserialize(deserializer)
     }
 }
 
@@ -67,6 +87,8 @@ impl From<Outcome> for Stored {
             slack: slack.is_finite().then_some(slack),
             multiplier: outcome.multiplier(name),
         };
+        let round =
+            |Round { mu, r, h, fractionality, violation }| StoredRound { mu, r, h, fractionality, violation };
         Self {
             format: FORMAT,
             status: outcome.status,
@@ -81,7 +103,7 @@ impl From<Outcome> for Stored {
                 .map(|(name, value)| StoredVariable { name: name.into(), value })
                 .collect(),
             constraints: outcome.slacks().map(constraint).collect(),
-            rounds: outcome.rounds,
+            rounds: outcome.rounds.into_iter().map(round).collect(),
             alternatives: outcome.alternatives,
         }
     }
@@ -95,6 +117,8 @@ impl From<Stored> for Outcome {
         let slacks: Table =
             constraints.clone().map(|row| (&row.name, row.slack.unwrap_or(f64::INFINITY))).collect();
         let multipliers: Table = constraints.filter_map(|row| Some((&row.name, row.multiplier?))).collect();
+        let round =
+            |StoredRound { mu, r, h, fractionality, violation }| Round { mu, r, h, fractionality, violation };
         Self {
             objective: stored.objective,
             status: stored.status,
@@ -102,7 +126,7 @@ impl From<Stored> for Outcome {
             bound: stored.bound.ok_or(stored.why_no_bound.unwrap_or_default()),
             gap: stored.gap,
             elapsed: Duration::try_from_secs_f64(stored.seconds).unwrap_or_default(),
-            rounds: stored.rounds,
+            rounds: stored.rounds.into_iter().map(round).collect(),
             alternatives: stored.alternatives,
             details: Arc::new(Details {
                 values: values.into(),

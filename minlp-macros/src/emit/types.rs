@@ -103,6 +103,7 @@ pub fn key_type(declared: &Declared) -> TokenStream {
 impl Values {
     pub fn new(model: &Model, items: &[Item]) -> Self {
         let (mut fields, mut types, mut readers) = (Vec::new(), Vec::new(), Vec::new());
+        let mut read_bounds = Vec::new();
         for Item { attributes, kind } in items {
             let (declared, value, what) = match kind {
                 ItemKind::Var(declared, var) => (declared, var.ty.to_token_stream(), "variable"),
@@ -116,7 +117,9 @@ impl Values {
             };
             let (docs, conditions) = (format!("The {what} `{}`.", text(name)), conditions(attributes));
             let attributes = documented(attributes, &docs);
-            fields.push(quote!(#attributes pub #name: #ty));
+            let (read_bound, read_with) = stored_form(kind);
+            read_bounds.push(quote!(#ty: #read_bound));
+            fields.push(quote!(#attributes #read_with pub #name: #ty));
             readers.push(code!(#conditions #name: #handle.read(__outcome) #entry));
             types.push(ty);
         }
@@ -139,7 +142,7 @@ impl Values {
         let (declared_generics, type_generics, _) = generics.split_for_impl();
 
         let name = format_ident!("{}Values", model.header.ident, span = Span::call_site());
-        let serde = cfg!(feature = "serde").then(|| serde_attributes(&types));
+        let serde = cfg!(feature = "serde").then(|| serde_attributes(&types, &read_bounds));
         Self {
             definition: quote! {
                 /// The value of each variable and named expression.
@@ -154,10 +157,22 @@ impl Values {
     }
 }
 
+/// The trait by which a field is read back from storage, and the attribute that says so.
+fn stored_form(kind: &ItemKind) -> (TokenStream, TokenStream) {
+    if cfg!(feature = "serde") && matches!(kind, ItemKind::Expr(..)) {
+        (
+            quote!(__minlp::MayBeUndefined<'de>),
+            quote!(#[serde(deserialize_with = "__minlp::MayBeUndefined::read")]),
+        )
+    } else {
+        (quote!(__minlp::serde::Deserialize<'de>), quote!())
+    }
+}
+
 /// Derives that hold only if every key type has them: a bound with a lifetime in it may be false.
-fn serde_attributes(types: &[TokenStream]) -> TokenStream {
+fn serde_attributes(types: &[TokenStream], read_bounds: &[TokenStream]) -> TokenStream {
     let serialize = quote!(#(for<'__any> #types: __minlp::serde::Serialize,)*).to_string();
-    let deserialize = quote!(#(#types: __minlp::serde::Deserialize<'de>,)*).to_string();
+    let deserialize = quote!(#(#read_bounds,)*).to_string();
     quote! {
         #[derive(__minlp::serde::Serialize, __minlp::serde::Deserialize)]
         #[serde(crate = "__minlp::serde", bound(serialize = #serialize, deserialize = #deserialize))]

@@ -12,8 +12,9 @@ use crate::search::{self, Ending, Event, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.
 const TEST_EFFORT: u64 = 2;
-/// The least work that one test may take.
-const LEAST_TEST_WORK: u64 = 30_000_000;
+/// It may always take this much for each demand of the model, beyond the second figure.
+const TEST_WORK_PER_DEMAND: u64 = 100_000;
+const LEAST_TEST_WORK: u64 = 3_000_000;
 /// All tests together may take this many times the work of the first proof, and at least the second figure.
 const TOTAL_EFFORT: u64 = 8;
 const LEAST_TOTAL_WORK: u64 = 1_000_000_000;
@@ -29,8 +30,9 @@ enum Verdict {
 
 /// Which demands are left, and whether each was shown to be needed.
 pub(super) fn shrink(parts: &Parts, settings: &Settings, budget: &mut Budget) -> (Vec<bool>, bool) {
-    let test_work = budget.used().saturating_mul(TEST_EFFORT).max(LEAST_TEST_WORK);
-    let settings = Settings { threads: 1, keep: 1, target: Some(0.0), ..settings.clone() };
+    let least = LEAST_TEST_WORK + TEST_WORK_PER_DEMAND * parts.count() as u64;
+    let test_work = budget.used().saturating_mul(TEST_EFFORT).max(least);
+    let settings = Settings { threads: 1, keep: 1, target: Some(0.0), head_start: 0, ..settings.clone() };
     let mut filter = Filter { parts, settings, test_work, kept: vec![true; parts.count()], is_minimal: true };
     budget.within(budget.used().saturating_mul(TOTAL_EFFORT).max(LEAST_TOTAL_WORK), |budget| {
         // The bounds go last: they make the tests of the constraints easy, and users look to the constraints first.

@@ -1,0 +1,63 @@
+//! Makes the solution of a like problem the start of this one.
+
+use std::ops::ControlFlow;
+
+use super::Outcome;
+use crate::budget::Budget;
+use crate::logic::complete_start;
+use crate::problem::{Label, Problem, Variable};
+use crate::search::{self, Event, Settings};
+
+/// After a proof, the tree works alone for this many times the work of that run.
+const HEAD_START: u64 = 2;
+/// The work allowed for settling the new decisions, for each part of the problem.
+const SETTLING_WORK_PER_PART: u64 = 5_000;
+
+pub(super) fn start_from(
+    previous: &Outcome,
+    problem: &mut Problem,
+    settings: &mut Settings,
+    budget: &mut Budget,
+) {
+    let same_shape = previous.details.problem.variable_labels == problem.variable_labels;
+    let (mut known, mut has_new_decisions) = (Vec::new(), false);
+    for index in 0..problem.variables.len() {
+        let value = match problem.variable_labels[index] {
+            Label::Helper => continue,
+            _ if same_shape => Some(previous.details.point[index]),
+            _ => previous.value(&problem.variable_name(index)),
+        };
+        let value = value.filter(|value| value.is_finite());
+        if problem.is_discrete_decision(index) {
+            known.extend(value.map(|_| index));
+            has_new_decisions |= value.is_none();
+        }
+        let variable = &mut problem.variables[index];
+        variable.start = value.map(|value| variable.clamp(value)).or(variable.start);
+    }
+    complete_start(problem);
+    settings.head_start = HEAD_START * previous.details.proof_work;
+    if has_new_decisions && !known.is_empty() {
+        settle_new_decisions(problem, &known, settings, budget);
+    }
+}
+
+/// Moves the start to the best point that a short search finds with the `known` decisions as they were.
+fn settle_new_decisions(problem: &mut Problem, known: &[usize], settings: &Settings, budget: &mut Budget) {
+    let (mut narrowed, mut start) = (problem.clone(), problem.start());
+    problem.snap(&mut start);
+    for &index in known {
+        narrowed.variables[index] =
+            Variable { lower: start[index], upper: start[index], ..problem.variables[index] };
+    }
+    let settings = Settings { threads: 1, keep: 1, ..settings.clone() };
+    let unwatched = &mut |_: Event| ControlFlow::Continue(());
+    let findings = budget.within(SETTLING_WORK_PER_PART * problem.size() as u64, |budget| {
+        budget.anew(|budget| search::run(&narrowed, &settings, unwatched, budget))
+    });
+    for (variable, &value) in
+        problem.variables.iter_mut().zip(findings.solutions.iter().flat_map(|best| &best.point))
+    {
+        variable.start = Some(value);
+    }
+}
