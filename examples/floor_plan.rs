@@ -76,7 +76,7 @@ pub fn draw(house: &FloorPlan, plan: &Solution<FloorPlan>) -> String {
             depth + 40.0
         ),
         r##"font-family="sans-serif" font-size="16" text-anchor="middle" style="background: #fff">"##.into(),
-        format!(r##"<rect width="{width}" height="{depth}" fill="#eee" stroke="#333" stroke-width="10"/>"##),
+        format!(r##"<rect width="{width}" height="{depth}" fill="#eee" stroke="#333" stroke-width="3"/>"##),
     ];
     for (i, (room, colour)) in house.rooms.iter().zip(COLOURS.iter().cycle()).enumerate() {
         let (x, y, w, d) = (plan.x[i], plan.y[i], plan.w[i], plan.d[i]);

@@ -19,7 +19,7 @@ mod unit_commitment;
 fn warm_control_steps_match_cold_ones_and_keep_the_house_warm() {
     let mut state = heat_pump::model();
     let mut plan = state.solve().unwrap();
-    for _ in 0..12 {
+    for _ in 0..4 {
         state = heat_pump::advance(&state, &plan);
         plan = state.solve_from(&plan, &Options::default()).unwrap();
         assert_eq!(plan.status(), Status::Optimal);

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::DataError;
 use crate::interval::Interval;
+use crate::math::op::{Binary, Unary};
 use crate::problem::{Builder, CompiledKernel, Element, Kernel, Order, Step, Sum, output_len};
 
 const NAME: &str = "piecewise";
@@ -35,6 +36,23 @@ impl<'a> Curve<'a> {
 
     pub fn slopes(self) -> impl Iterator<Item = f64> + Clone + 'a {
         self.0.windows(2).map(|ends| (ends[1][1] - ends[0][1]) / (ends[1][0] - ends[0][0]))
+    }
+
+    /// The function of `argument` as a formula with kinks, for a place where it can have no rows.
+    pub fn formula(self, builder: &mut Builder, argument: &Sum) -> Sum {
+        let beyond = |x: f64| argument.clone() - Sum::constant(x);
+        let (mut formula, mut slope_before) = (Sum::constant(self.0[0][1]), 0.0);
+        for (&[x, _], slope) in self.0.iter().zip(self.slopes()) {
+            formula.add_scaled(&builder.binary(Binary::Max, beyond(x), Sum::default()), slope - slope_before);
+            slope_before = slope;
+        }
+        let (first, last) = self.span();
+        for room in [beyond(first), -beyond(last)] {
+            // Zero within the curve, and undefined beyond it.
+            let root = builder.unary(Unary::Power(0.5), room);
+            formula.add_scaled(&builder.binary(Binary::Min, root, Sum::default()), 1.0);
+        }
+        formula
     }
 
     /// The segment nearest to `argument`, and how far along it that is, from 0 to 1.

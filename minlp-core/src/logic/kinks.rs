@@ -54,7 +54,7 @@ impl Lowering {
         let lifted = source.with_elements_replaced(|builder, index, inputs| {
             let (element, pressure) = (&source.elements[index], pressures[index]);
             if pressure.sheltered || !has_kink(element) {
-                return None;
+                return curve_of(element).map(|curve| curve.formula(builder, &inputs[0]));
             }
             let kink = Kink { source, declared, ranges, index, pressure };
             match curve_of(element) {
