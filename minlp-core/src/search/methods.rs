@@ -128,7 +128,13 @@ impl<'a> Methods<'a> {
             (Method::Descent, None) if self.has_guide() => knob("descent0", 0.7),
             (Method::Repair, None) if self.has_guide() => knob("repair", 1.0),
             (Method::Descent, Some(_)) => knob("descent", 1.0),
-            (Method::Walk, Some(_)) => knob("walk", 1.0),
+            (Method::Walk, Some(_)) => {
+                if self.is_stalled {
+                    knob("walk", 1.0)
+                } else {
+                    knob("walk0", 0.5)
+                }
+            }
             _ => 0.0,
         };
         if self.settings.uses(method.part()) { weight } else { 0.0 }

@@ -62,7 +62,7 @@ pub fn run(problem: &Problem, settings: &Settings, observer: Observer, budget: &
 pub fn polish(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> Option<Polished> {
     let mut start = point.to_vec();
     problem.snap(&mut start);
-    let mut point = polish::Fixed::new(problem, &start, tolerance, budget)?.solve(&start, budget);
+    let mut point = polish::Fixed::new(problem, &start, tolerance, budget)?.solve(&start, false, budget);
     problem.snap(&mut point);
     let assessment = problem.assess(&point, tolerance);
     Some(Polished { point, objective: assessment.objective, feasible: assessment.feasible })

@@ -6,11 +6,15 @@ use crate::nlp::{LocalOptions, LocalSolver};
 use crate::presolve::{Depth, Reduced, Rules, presolve};
 use crate::problem::{Problem, Variable};
 
+/// A start that misses no row by more than this is likely to have a solution beside it.
+const NEARLY_FEASIBLE: f64 = 1e-2;
+
 /// The problem that is left once the integers are fixed, ready to be solved from any start.
 pub(super) struct Fixed {
     reduced: Reduced,
     /// `None` for a linear problem.
     solver: Option<LocalSolver>,
+    tolerance: f64,
 }
 
 impl Fixed {
@@ -24,7 +28,7 @@ impl Fixed {
         let reduced = presolve(problem, variables, rules, budget).ok()?;
         let is_linear = reduced.problem.functions().all(|sum| sum.is_linear());
         let solver = (!is_linear).then(|| LocalSolver::new(&reduced.problem, budget));
-        Some(Self { reduced, solver })
+        Some(Self { reduced, solver, tolerance })
     }
 
     /// Whether every start leads to the same objective.
@@ -32,12 +36,25 @@ impl Fixed {
         self.solver.is_none()
     }
 
-    /// Where a solve from `start` ends, feasible or not.
-    pub fn solve(&mut self, start: &[f64], budget: &mut Budget) -> Vec<f64> {
+    /// Where a solve from `start` ends, feasible or not. A `warm` one stays nearer to it.
+    pub fn solve(&mut self, start: &[f64], warm: bool, budget: &mut Budget) -> Vec<f64> {
         let Reduced { problem, postsolve } = &self.reduced;
         let Some(solver) = &mut self.solver else { return postsolve.restore(&solve_linear(problem, budget)) };
         let (lower, upper) = problem.bounds();
-        solver.solve(&lower, &upper, &postsolve.reduce(start), &LocalOptions::default(), budget);
+        let start = postsolve.reduce(start);
+        let options = LocalOptions { warm, ..LocalOptions::default() };
+        let half = budget.remaining() / 2;
+        let is_near = problem.assess(&start, self.tolerance).violation <= NEARLY_FEASIBLE;
+        budget.within(if is_near { half } else { u64::MAX }, |budget| {
+            solver.solve(&lower, &upper, &start, &options, budget)
+        });
+        if is_near && solver.violation() > self.tolerance {
+            // The objective drew the solve away, so the rows alone are mended.
+            let no_costs = vec![0.0; start.len()];
+            solver.set_objective(0.0, &no_costs);
+            solver.solve(&lower, &upper, &start, &LocalOptions { warm: true, ..options }, budget);
+            solver.set_objective(1.0, &no_costs);
+        }
         postsolve.restore(solver.point())
     }
 }

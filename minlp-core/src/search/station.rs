@@ -82,7 +82,8 @@ impl Station<'_> {
         let Records { problem, last, tried, .. } = self.records;
         let key = integer_key(problem, &start);
         let before = budget.used();
-        if last.as_ref().is_none_or(|last| last.0 != key) {
+        let is_new = last.as_ref().is_none_or(|last| last.0 != key);
+        if is_new {
             *last = Fixed::new(problem, &start, self.records.tolerance, budget).map(|fixed| (key, fixed));
         }
         let Some((_, fixed)) = last else {
@@ -93,7 +94,10 @@ impl Station<'_> {
         let most = (POLISH_WORK * size).max(LEAST_POLISH_WORK);
         let early = (super::knob("early", 2500.0) as u64 * size).max(1_000_000).max(before / 4);
         let work = if problem.has_integers() { early.min(most) } else { most };
-        let end = budget.granting(work, |budget| fixed.solve(&start, budget));
+        // New integers come with values that suit them. A repeat is meant to end elsewhere.
+        let warm =
+            is_new && problem.has_integers() && tried.get(&key).is_none_or(|&requests| requests <= Some(1));
+        let end = budget.granting(work, |budget| fixed.solve(&start, warm, budget));
         let is_linear = fixed.is_linear();
         let records = &mut *self.records;
         let weight = if records.polish_work == 0.0 { 1.0 } else { 0.1 };

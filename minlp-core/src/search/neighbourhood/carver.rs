@@ -18,6 +18,8 @@ pub(super) struct Carver {
     pub variables: Vec<Variable>,
     pub integers: Vec<usize>,
     pub graph: Graph,
+    /// The linear part of the objective.
+    costs: Vec<(usize, f64)>,
     propagator: Propagator,
     is_free: Vec<bool>,
     free_count: usize,
@@ -37,6 +39,7 @@ impl Carver {
                 .filter(|&variable| problem.variables[variable].integer)
                 .collect(),
             graph: Graph::new(problem),
+            costs: problem.objective.linear.clone(),
             propagator,
             is_free: vec![false; problem.variables.len()],
             free_count: 0,
@@ -51,6 +54,17 @@ impl Carver {
     pub fn random_integer(&self, rng: &mut Rng, except: Option<usize>) -> usize {
         let place = rng.usize(..self.integers.len());
         self.integers[(place + usize::from(Some(self.integers[place]) == except)) % self.integers.len()]
+    }
+
+    /// A variable drawn by how much the objective would gain if it were at its better bound.
+    pub fn costly_variable(&self, point: &[f64], rng: &mut Rng) -> Option<usize> {
+        let draw = |&(index, cost): &(usize, f64)| {
+            let variable = &self.variables[index];
+            let ideal = if cost > 0.0 { variable.lower } else { variable.upper };
+            let waste = cost * (point[index] - ideal);
+            waste.is_normal().then(|| (-rng.f64().ln() / waste, index))
+        };
+        self.costs.iter().filter_map(draw).min_by(|a, b| a.0.total_cmp(&b.0)).map(|drawn| drawn.1)
     }
 
     /// The variables with those early in `order` fixed at the centre, or `None` if `forced` cannot change.

@@ -54,7 +54,7 @@ impl Engine {
         [
             (Self::Linearised, if records.is_convex { knob("lincvx", 1.0) } else { knob("lin", 2.5) }),
             (Self::Tree, 2.5 - 1.5 * nonconvex),
-            (Self::Penalty, 0.6 * f64::from(settings.uses(Part::Penalty))),
+            (Self::Penalty, 0.4 * f64::from(settings.uses(Part::Penalty))),
             (Self::Branching, 0.3 * knob("branching", 1.0)),
             (Self::Cover, 0.5 * nonconvex * has_continuous),
             (Self::Step, knob("step", 0.7)),

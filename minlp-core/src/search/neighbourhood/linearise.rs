@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::budget::Budget;
 use crate::eval::Evaluator;
-use crate::problem::{Order, Problem, Row, Sum};
+use crate::problem::{Order, Problem, Row, Sum, Variable};
 
 /// The trusted region is between this share of each nonlinear variable's range and all of it.
 const LEAST_REACH: f64 = 0.1;
@@ -12,6 +12,13 @@ const LEAST_REACH: f64 = 0.1;
 const WIDEST_RANGE: f64 = 100.0;
 /// A steeper slope comes from the edge of a domain, and is cut to this.
 const STEEPEST: f64 = 1e7;
+
+/// Slopes may be taken between this share of the way to the middle of a range and the middle itself.
+const LEAST_NUDGE: f64 = 0.05;
+
+fn width(variable: &Variable, value: f64) -> f64 {
+    (variable.upper - variable.lower).min(WIDEST_RANGE * (1.0 + value.abs()))
+}
 
 /// `None` where a function is undefined at `centre`.
 pub(super) fn linearise(
@@ -25,6 +32,16 @@ pub(super) fn linearise(
         variables.iter().zip(centre).map(|(variable, &value)| variable.clamp(value)).collect();
     let mut evaluator = Evaluator::with_objective(problem, &problem.objective, Order::Gradient);
     evaluator.evaluate(&centre, Order::Gradient);
+    let (objective, values) = (evaluator.objective(), evaluator.rows().to_vec());
+    if rng.f64() < crate::search::knob("nudge", 0.4) {
+        // At a bound a root is infinitely steep and a product flat, which hides what leaving the bound would do.
+        let share = LEAST_NUDGE.powf(rng.f64()) / 2.0;
+        let nudged = |(variable, &value): (&Variable, &f64)| {
+            let at_lower = value - variable.lower <= 1e-6 * (1.0 + value.abs()) && !variable.integer;
+            value + if at_lower { share * width(variable, value) } else { 0.0 }
+        };
+        evaluator.evaluate(&variables.iter().zip(&centre).map(nudged).collect::<Vec<f64>>(), Order::Gradient);
+    }
     budget.spend(80 * problem.size());
     let tangent = |value: f64, columns: &[usize], slopes: &[f64]| {
         let slopes = slopes.iter().map(|slope| slope.clamp(-STEEPEST, STEEPEST));
@@ -32,17 +49,14 @@ pub(super) fn linearise(
         let constant = linear.iter().fold(value, |rest, &(variable, slope)| rest - slope * centre[variable]);
         constant.is_finite().then(|| Sum { constant, linear, ..Sum::default() }.normalized())
     };
-    let objective = tangent(evaluator.objective(), evaluator.gradient_columns(), evaluator.gradient())?;
+    let objective = tangent(objective, evaluator.gradient_columns(), evaluator.gradient())?;
     let pattern = evaluator.jacobian_pattern();
     let flatten = |(index, row): (usize, &Row)| {
         if row.body.is_linear() {
             return Some(row.clone());
         }
-        let mut body = tangent(
-            evaluator.rows()[index],
-            pattern.row(index),
-            &evaluator.jacobian()[pattern.range(index)],
-        )?;
+        let mut body =
+            tangent(values[index], pattern.row(index), &evaluator.jacobian()[pattern.range(index)])?;
         let constant = std::mem::take(&mut body.constant);
         Some(Row { body, lower: row.lower - constant, upper: row.upper - constant })
     };
@@ -53,7 +67,7 @@ pub(super) fn linearise(
         variables.iter_mut().zip(problem.nonlinear_variables()).zip(&centre)
     {
         if nonlinear {
-            let reach = share * (variable.upper - variable.lower).min(WIDEST_RANGE * (1.0 + value.abs()));
+            let reach = share * width(variable, value);
             let reach = if variable.integer { reach.ceil() } else { reach };
             (variable.lower, variable.upper) =
                 (variable.nearest(value - reach), variable.nearest(value + reach));

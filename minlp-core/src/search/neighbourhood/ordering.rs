@@ -59,6 +59,8 @@ impl Ordering {
         let is_unchosen = |variable: usize| centre[variable].round() == carver.variables[variable].clamp(0.0);
         let disagreement =
             |variable: usize| other.map_or(0.0, |other| (other[variable] - centre[variable].round()).abs());
+        let window_centre =
+            if carver.variables[seed].integer { seed } else { carver.random_integer(rng, None) };
         let freedom = |&variable: &usize| {
             let key = match self {
                 Self::Near => nearness[variable],
@@ -66,7 +68,7 @@ impl Ordering {
                 Self::RandomChoices => f64::from(is_unchosen(variable)) + rng.f64(),
                 Self::LikeRelaxed => disagreement(variable).min(1.0) + 0.2 * rng.f64(),
                 Self::LikeRival => disagreement(variable).min(1.0) + nearness[variable],
-                Self::Window => -(variable.abs_diff(seed) as f64),
+                Self::Window => -(variable.abs_diff(window_centre) as f64),
                 Self::Random => rng.f64(),
             };
             (key, variable)

@@ -88,9 +88,13 @@ impl Track {
         };
         let must_move = errand.must_move || (station.incumbent().is_some() && engine.needs_push(rng));
         let seed = carver.random_integer(rng, errand.held);
-        let order = ordering.arrange(carver, seed, errand, &station.records.pool, rng, budget);
+        let costly = (!must_move && rng.f64() < crate::search::knob("costly", 0.5))
+            .then(|| carver.costly_variable(errand.centre, rng))
+            .flatten();
+        let order =
+            ordering.arrange(carver, costly.unwrap_or(seed), errand, &station.records.pool, rng, budget);
         let forced = must_move.then_some(seed);
-        let affordable = errand.effort * crate::search::knob("afford", 0.04) * before as f64;
+        let affordable = (errand.effort * 0.04).min(0.3) * before as f64;
         let work =
             (errand.effort * station.records.polish_work).min(affordable).max(errand.effort * self.unit);
 
@@ -114,14 +118,23 @@ impl Track {
         if engine != Engine::Step {
             self.orderings.record(ordering, budget.used() - before, reward);
             if station.incumbent().is_some() && (found.is_none() || errand.must_move) {
-                self.resize(engine, ordering, verdict, carver.integer_count());
+                let was_easy = ((budget.used() - before) as f64) < crate::search::knob("easy", 0.25) * work;
+                self.resize(engine, ordering, verdict, was_easy, carver.integer_count());
             }
         }
         found.map(|member| (member, forced))
     }
 
-    fn resize(&mut self, engine: Engine, ordering: Ordering, verdict: Verdict, integers: usize) {
+    fn resize(
+        &mut self,
+        engine: Engine,
+        ordering: Ordering,
+        verdict: Verdict,
+        was_easy: bool,
+        integers: usize,
+    ) {
         let change = match verdict {
+            Verdict::SearchedOut if was_easy => GROWTH.powi(3),
             Verdict::SearchedOut => GROWTH,
             Verdict::OutOfWork => 1.0 / GROWTH,
             Verdict::Unknown => return,

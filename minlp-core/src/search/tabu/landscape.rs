@@ -128,7 +128,7 @@ impl Landscape {
             variable_count: problem.variables.len(),
             rows: problem.rows.iter().map(state).collect(),
             violated_count: 0,
-            work: 150 * keys.len() + 300 * functions.iter().map(Vec::len).sum::<usize>(),
+            work: 150 * keys.len() + 500 * functions.iter().map(Vec::len).sum::<usize>(),
             penalty: 0.0,
             origin: (values.clone(), entries.clone()),
             atom_of_input: (0..)
@@ -230,7 +230,7 @@ impl Landscape {
     fn shift(&mut self, variable: usize, value: f64) {
         let step = value - std::mem::replace(&mut self.point[variable], value);
         let column = &self.columns[variable];
-        self.work += 8 + 4 * column.entries.len() + column.pairs.len() + 5 * column.monomials.len();
+        self.work += 8 + 4 * column.entries.len() + column.pairs.len() + 2 * column.monomials.len();
         for entry in &self.entries[column.entries.clone()] {
             let function = entry.function as usize;
             self.values[function] += step * (entry.slope + step * entry.curvature);
@@ -251,6 +251,13 @@ impl Landscape {
         for Partners { weight, others } in &column.monomials {
             // Each slope gains the product of all the others: of those before it, times those after it.
             let mut before = weight * step;
+            if let &[a, b, c] = &others[..] {
+                let [x, y, z] = [a, b, c].map(|other| self.point[other.0 as usize]);
+                self.entries[a.1 as usize].slope += before * y * z;
+                self.entries[b.1 as usize].slope += before * x * z;
+                self.entries[c.1 as usize].slope += before * x * y;
+                continue;
+            }
             for (place, &(other, entry)) in others.iter().enumerate() {
                 let after: f64 =
                     others[place + 1..].iter().map(|later| self.point[later.0 as usize]).product();
