@@ -123,10 +123,7 @@ impl Relaxation {
     /// Gives one column the bounds that it has in `propagator`.
     pub fn follow_column(&mut self, column: usize, propagator: &Propagator) {
         let (lower, upper) = usable_bounds(propagator.bounds(column));
-        if self.terms.is_empty()
-            && !self.structure.graph.integer[column]
-            && crate::search::knob("nocont", 0.0) > 0.0
-        {
+        if self.terms.is_empty() && !self.structure.graph.integer[column] {
             return;
         } // TRACE
         if self.lp.bounds(column) != (lower, upper) {

@@ -5,7 +5,7 @@ use crate::lp::Lp;
 
 /// Slack cuts are kept up to this many, beside a number in proportion to the columns.
 const SPARE_CUTS: usize = 30;
-const SPARE_CUTS_PER_COLUMN: f64 = 1.0;
+const SPARE_CUTS_PER_COLUMN: f64 = 0.3;
 
 /// The bounds of two columns within which a cut holds.
 pub type Scope = [(usize, Interval); 2];
@@ -14,6 +14,7 @@ pub type Scope = [(usize, Interval); 2];
 struct Record {
     last_used: u64,
     scope: Option<Scope>,
+    /// Such a cut cannot be found again, so it does not age.
     is_from_integrality: bool,
 }
 
@@ -56,18 +57,23 @@ impl Pool {
         self.clock += 1;
         let mut slack = 0;
         for (row, record) in (self.first_row..).zip(&mut self.records) {
-            if lp.is_row_basic(row) {
-                slack += 1;
-            } else {
+            if !lp.is_row_basic(row) {
                 record.last_used = self.clock;
+            } else if !record.is_from_integrality {
+                slack += 1;
             }
         }
         let allowed = SPARE_CUTS
             + (crate::search::knob("spare", SPARE_CUTS_PER_COLUMN) * lp.column_count() as f64) as usize;
         if slack > 2 * allowed {
-            let mut times: Vec<u64> = self.records.iter().map(|record| record.last_used).collect();
+            let mut times: Vec<u64> = self
+                .records
+                .iter()
+                .filter(|record| !record.is_from_integrality)
+                .map(|record| record.last_used)
+                .collect();
             let oldest_kept = *times.select_nth_unstable(slack - allowed).1;
-            self.retain(lp, |record| record.last_used >= oldest_kept);
+            self.retain(lp, |record| record.is_from_integrality || record.last_used >= oldest_kept);
         }
     }
 

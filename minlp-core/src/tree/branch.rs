@@ -5,6 +5,7 @@ use super::frontier::Node;
 use super::node::Solved;
 use super::{Effort, Search};
 use crate::budget::Budget;
+use crate::host::Host;
 use crate::interval::Interval;
 use crate::propagate::Conflict;
 use crate::search::knob; // TRACE
@@ -78,6 +79,8 @@ struct Record {
     gain: f64,
     distance: f64,
     count: u32,
+    /// How often the child held no point.
+    failures: u32,
 }
 
 /// The gain in the bound for each unit of distance, by column and way.
@@ -101,8 +104,16 @@ impl PseudoCosts {
         })
     }
 
+    /// The share of each child's trials that held no point.
+    fn failure_rates(&self, column: usize) -> [f64; 2] {
+        self.columns[column]
+            .map(|record| f64::from(record.failures) / f64::from(1 + record.count.max(record.failures)))
+    }
+
     fn is_reliable(&self, column: usize) -> bool {
-        self.columns[column].iter().all(|record| record.count >= knob("rel", RELIABLE as f64) as u32)
+        self.columns[column]
+            .iter()
+            .all(|record| record.count.max(record.failures) >= knob("rel", RELIABLE as f64) as u32)
     }
 }
 
@@ -114,12 +125,14 @@ impl Search {
     pub(super) fn learn_from(&mut self, origin: &Origin, objective: f64) {
         let gain = (objective.min(self.objective.level) - origin.parent_objective).max(0.0);
         let costs = if origin.is_spatial { &mut self.spatial_costs } else { &mut self.integer_costs };
-        if gain.is_finite() {
-            for record in [&mut costs.columns[origin.column][origin.way], &mut costs.overall] {
+        for record in [&mut costs.columns[origin.column][origin.way], &mut costs.overall] {
+            record.failures += u32::from(objective >= self.objective.level);
+            if gain.is_finite() && (objective.is_finite() || knob("infgain", 1.0) > 0.0) {
                 *record = Record {
                     gain: record.gain + gain,
                     distance: record.distance + origin.distance,
                     count: record.count + 1,
+                    ..*record
                 };
             }
         }
@@ -178,11 +191,30 @@ impl Search {
     ) -> Result<Choice, Conflict> {
         budget.spend(40 * candidates.len() + 4 * self.integers.len());
         let least = LEAST_GAIN * self.objective.gap(objective).max(f64::MIN_POSITIVE.sqrt());
-        let score = |[down, up]: [f64; 2]| down.max(least) * up.max(least);
+        let score = |candidate: &Candidate, costs: &PseudoCosts, gains: [f64; 2]| {
+            let rates = costs.failure_rates(candidate.column);
+            let mean = if costs.overall.count > 0 {
+                costs.overall.gain / f64::from(costs.overall.count)
+            } else {
+                0.0
+            };
+            let least = least.max(knob("floor", 0.05) * mean);
+            let [down, up] = [0, 1].map(|way| {
+                gains[way].max(
+                    least * (1.0 + knob("tie", 3.0) * (candidate.distances[way].min(1.0) + 4.0 * rates[way])),
+                ) + knob("fail", 1.0) * rates[way] * mean
+            });
+            down * up
+        };
         self.rng.shuffle(&mut candidates);
         let mut ranked: Vec<(f64, Candidate)> = candidates
             .into_iter()
-            .map(|candidate| (score(self.costs(&candidate).gains(&candidate)), candidate))
+            .map(|candidate| {
+                (
+                    score(&candidate, self.costs(&candidate), self.costs(&candidate).gains(&candidate)),
+                    candidate,
+                )
+            })
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let may_probe =
@@ -198,7 +230,8 @@ impl Search {
                 if !candidate.is_spatial && !std::mem::replace(&mut has_snapshot, true) {
                     self.relaxation.lp.snapshot();
                 }
-                value = score([0, 1].map(|way| self.try_child(&mut split, way, budget)));
+                let gains = [0, 1].map(|way| self.try_child(&mut split, way, budget));
+                value = score(&candidate, self.costs(&candidate), gains);
                 node.bound = node.bound.max(split.bounds[0].min(split.bounds[1]));
                 if let Some(closed) = split.bounds.iter().position(|&bound| bound >= self.objective.level) {
                     self.paths.narrow(
@@ -211,7 +244,7 @@ impl Search {
             }
             if best.is_none_or(|best| value > best.0) {
                 (best, misses) = (Some((value, Split { score: value, ..split })), 0);
-            } else if misses >= LOOKAHEAD || !may_probe {
+            } else if misses >= knob("look", LOOKAHEAD as f64) as usize || !may_probe {
                 break;
             } else {
                 misses += 1;
@@ -220,9 +253,31 @@ impl Search {
         Ok(best.map_or(Choice::Nothing, |best| Choice::Split(best.1)))
     }
 
+    /// The split, with the more promising child first.
+    pub(super) fn ordered(&self, split: Split, host: &dyn Host) -> Split {
+        let Candidate { column, ranges: [down, up], distances, is_spatial } = split.candidate;
+        if is_spatial {
+            return split;
+        }
+        let mode = if self.effort == Effort::Proof { knob("side", 2.0) } else { knob("hside", 2.0) } as u32;
+        let guide = host.incumbent().filter(|_| mode & 1 == 1);
+        let is_up_first = match guide {
+            Some(guide) => guide[column] >= 0.5 * (down.upper + up.lower),
+            None if mode & 2 == 2 => distances[0] > 0.2,
+            None if mode & 4 == 4 => {
+                let [down, up] = self.integer_costs.gains(&split.candidate);
+                up <= down
+            }
+            None => split.is_up_first,
+        };
+        Split { is_up_first, ..split }
+    }
+
     fn can_afford_trial(&self, budget: &Budget) -> bool {
         let allowance = knob("pshare", PROBING_SHARE) * self.work(budget) as f64
-            + (knob("pfirst", FIRST_PROBING_WORK as f64) as u64 * self.graph.size() as u64) as f64;
+            + (u64::from(self.effort == Effort::Proof)
+                * knob("pfirst", FIRST_PROBING_WORK as f64) as u64
+                * self.graph.size() as u64) as f64;
         (self.probing_work as f64) < allowance && !budget.exhausted()
     }
 
@@ -239,7 +294,7 @@ impl Search {
                     self.relaxation.follow_column(changed, &self.propagator);
                 }
             }
-            match self.solve_program(TRIAL_ITERATIONS, budget) {
+            match self.solve_program(knob("trial", TRIAL_ITERATIONS as f64) as usize, budget) {
                 Solved::Bounded { objective, bound } => (objective, bound),
                 Solved::Unfinished => {
                     (self.relaxation.lp.objective() + self.relaxation.offset(), f64::NEG_INFINITY)

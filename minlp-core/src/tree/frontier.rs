@@ -117,6 +117,11 @@ impl Frontier {
         !self.is_plunging && self.backtracks == 0
     }
 
+    /// Whether the last node has just been split, or none is left: no time to go back to the root.
+    pub fn is_in_plunge(&self) -> bool {
+        self.has_fresh_children || (self.plunge.is_empty() && self.heap.is_empty())
+    }
+
     /// The last is solved first.
     pub fn add_children(&mut self, children: [Node; 2]) {
         self.plunge.extend(children);

@@ -7,7 +7,6 @@ mod node;
 mod objective;
 mod paths;
 mod points;
-mod pump;
 mod root;
 mod rounds;
 #[cfg(test)]
@@ -214,6 +213,12 @@ impl Search {
             }
             if self.root.squeezing.is_under_way() {
                 return TreeStatus::Paused;
+            }
+            self.continue_dive(host, budget);
+            while self.current.is_none() && self.cut_root(budget) {
+                if budget.exhausted() {
+                    return TreeStatus::Paused;
+                }
             }
             if self.current.is_none() && !self.open_next(budget) {
                 return if self.frontier.has_parked() { TreeStatus::Stuck } else { TreeStatus::Closed };

@@ -50,7 +50,7 @@ pub enum Verdict {
 /// How far the work on a node has come.
 #[derive(Debug)]
 pub struct Progress {
-    pub basis: Option<Basis>,
+    basis: Option<Basis>,
     solves: u32,
     stalls: u32,
     /// The program's optimum before the last round of cuts.
@@ -93,7 +93,10 @@ impl Search {
             match self.round(node, progress, host, budget) {
                 Ok(None) => {}
                 Ok(Some(verdict)) => return verdict,
-                Err(Conflict) => return Verdict::Closed,
+                Err(Conflict) => {
+                    node.origin.take().inspect(|origin| self.learn_from(origin, f64::INFINITY));
+                    return Verdict::Closed;
+                }
             }
         }
     }
@@ -154,19 +157,16 @@ impl Search {
             return Ok(None);
         }
         let starts_plunge = node.depth == 0 || self.frontier.starts_plunge();
-        if may_go_on && !is_integral && starts_plunge && self.dive_if_due(progress, host, budget) {
-            return Ok(None);
-        }
-        if node.depth == 0 && !is_integral && self.cut_fractions(objective, budget) {
-            progress.stalls = progress.stalls.min(AT_ROOT.stalls - 1);
-            return Ok(None);
+        if may_go_on && starts_plunge && !self.integers.is_empty() && self.begin_dive_if_due(host, budget) {
+            progress.basis = Some(self.relaxation.lp.basis());
+            return Ok(Some(Verdict::Paused));
         }
         if node.depth == 0 && self.start_squeezing(budget) {
             progress.stalls = 0;
             return Ok(Some(Verdict::Paused));
         }
         Ok(match self.choose_split(node, objective, may_go_on, budget)? {
-            Choice::Split(split) => Some(Verdict::Split(split)),
+            Choice::Split(split) => Some(Verdict::Split(self.ordered(split, host))),
             Choice::Narrowed => None,
             Choice::Nothing => Some(Verdict::Undecided),
         })
@@ -227,7 +227,7 @@ impl Search {
         } else if is_integral {
             WHILE_NONCONVEX
         } else {
-            WHILE_FRACTIONAL
+            Patience { violation: crate::search::knob("fviol", 1e-2), ..WHILE_FRACTIONAL }
         };
         if let Some(before) = progress.before_cuts.take() {
             let has_paid = objective - before > patience.least_gain * self.objective.gap(before);

@@ -6,7 +6,7 @@ use crate::lp::LpStatus;
 use crate::lp::lists::dot;
 
 /// Steps without progress before ties are broken by changing the cost, which then needs a clean-up.
-const STALL_LIMIT: usize = 20;
+const STALL_LIMIT: usize = 100;
 /// A variable whose true weight is this many times the recorded one was chosen by mistake.
 const WEIGHT_SURPRISE: f64 = 4.0;
 /// Keeps a weight that cancellation has worn down from drawing every choice.

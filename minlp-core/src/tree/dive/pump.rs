@@ -1,12 +1,12 @@
 //! The feasibility pump: rounds with propagation, and finds the nearest point of the relaxation, in turns
 //! (Fischetti and Salvagnin, 2009). The objective has a fading say (Achterberg and Berthold, 2007).
 
-use super::Search;
-use super::node::INTEGRALITY;
 use crate::budget::Budget;
 use crate::host::Host;
+use crate::interval::Interval;
 use crate::lp::{Lp, LpStatus};
-use crate::search::knob; // TRACE
+use crate::tree::Search;
+use crate::tree::node::INTEGRALITY;
 
 const MOST_TURNS: usize = 60;
 /// What the objective keeps of its weight from one turn to the next.
@@ -14,53 +14,55 @@ const FADING: f64 = 0.7;
 /// When a rounding comes again, up to this many of the integers furthest from it go the other way.
 const MOST_FLIPS: usize = 20;
 
+#[derive(Debug)]
+pub struct Pump {
+    /// A copy of the node's program, whose cost is the distance from the last rounding.
+    lp: Lp,
+    /// Of the objective.
+    weight: f64,
+    roundings: Vec<Vec<f64>>,
+}
+
 impl Search {
-    /// Pumps from the solved node.
-    pub(super) fn pump(&mut self, host: &mut dyn Host, budget: &mut Budget) {
-        let mut lp = self.relaxation.lp.clone();
+    pub(super) fn prime_pump(&self, budget: &mut Budget) -> Pump {
+        let lp = self.relaxation.lp.clone();
         budget.spend(10 * self.graph.size());
         let norm = lp.cost().iter().map(|cost| cost * cost).sum::<f64>().sqrt();
-        let mut weight = if norm > 0.0 { (self.integers.len() as f64).sqrt() / norm } else { 0.0 };
-        let mut seen: Vec<Vec<f64>> = Vec::new();
-        for _ in 0..MOST_TURNS {
-            let mut wanted: Vec<f64> = self.integers.iter().map(|&column| lp.primal()[column]).collect();
-            let (mut target, mut is_consistent) = self.round_by_propagation(&wanted, budget);
-            if let Some(age) = seen.iter().rev().position(|earlier| *earlier == target) {
-                self.shake(&mut wanted, &target, age > 0);
-                (target, is_consistent) = self.round_by_propagation(&wanted, budget);
-            }
-            weight *= FADING;
-            self.aim(&mut lp, &target, weight);
-            if lp.solve(f64::INFINITY, usize::MAX, budget) != LpStatus::Optimal {
-                return;
-            }
-            let misses = self
-                .integers
-                .iter()
-                .map(|&column| lp.primal()[column])
-                .filter(|value| (value - value.round()).abs() > INTEGRALITY)
-                .count();
-            if knob("TT", 0.0) > 3.0 {
-                eprintln!("pump {misses} {is_consistent} it {}", lp.iterations());
-            } // TRACE
-            if misses == 0 {
-                host.polish(&lp.primal()[..self.graph.variable_count], budget);
-                if self.hear_cutoff(host) {
-                    return;
-                }
-            }
-            budget.spend((20 + seen.len()) * target.len());
-            seen.push(target);
-            if budget.exhausted() {
-                return;
-            }
-        }
+        let weight = if norm > 0.0 { (self.integers.len() as f64).sqrt() / norm } else { 0.0 };
+        Pump { lp, weight, roundings: Vec::new() }
     }
 
-    /// Fixes the integers one by one, the surest first, as near to `wanted` as those before allow. Also says
-    /// whether there was no conflict.
-    fn round_by_propagation(&mut self, wanted: &[f64], budget: &mut Budget) -> (Vec<f64>, bool) {
-        let (start, mut is_consistent) = (self.propagator.mark(), true);
+    /// Returns whether the pump is done.
+    pub(super) fn pump(&mut self, pump: &mut Pump, host: &mut dyn Host, budget: &mut Budget) -> bool {
+        let Pump { lp, weight, roundings } = pump;
+        while roundings.len() < MOST_TURNS && !self.objective.level.is_finite() {
+            match lp.solve(f64::INFINITY, usize::MAX, budget) {
+                LpStatus::Optimal if !budget.exhausted() => {}
+                LpStatus::Optimal | LpStatus::Limit => return false,
+                _ => break,
+            }
+            let mut wanted: Vec<f64> = self.integers.iter().map(|&column| lp.primal()[column]).collect();
+            if wanted.iter().all(|value| (value - value.round()).abs() <= INTEGRALITY) {
+                host.polish(&lp.primal()[..self.graph.variable_count], budget);
+                self.hear_cutoff(host);
+                break;
+            }
+            let mut target = self.round_by_propagation(&wanted, budget);
+            if let Some(age) = roundings.iter().rev().position(|earlier| *earlier == target) {
+                self.shake(&mut wanted, &target, age > 0);
+                target = self.round_by_propagation(&wanted, budget);
+            }
+            *weight *= FADING;
+            self.aim(lp, &target, *weight);
+            budget.spend((20 + roundings.len()) * target.len());
+            roundings.push(target);
+        }
+        true
+    }
+
+    /// Fixes the integers one by one, the surest first, as near to `wanted` as those before allow.
+    fn round_by_propagation(&mut self, wanted: &[f64], budget: &mut Budget) -> Vec<f64> {
+        let start = self.propagator.mark();
         // Raising a variable settles more than leaving one at its lower bound.
         let sureness = |place: usize| {
             let is_raised = wanted[place] > self.propagator.lower()[self.integers[place]] + INTEGRALITY;
@@ -72,25 +74,21 @@ impl Search {
         budget.spend(40 * order.len());
         let mut target = vec![0.0; wanted.len()];
         for (_, place) in order {
+            if budget.interrupted() {
+                break;
+            }
             let range = self.propagator.bounds(self.integers[place]);
             let nearest = range.clamp((wanted[place] + 0.3 + 0.4 * self.rng.f64()).floor());
             let other =
                 if nearest > wanted[place] || nearest == range.upper { nearest - 1.0 } else { nearest + 1.0 };
-            let fixed = [nearest, other]
-                .into_iter()
-                .find(|&value| range.width() == 0.0 || self.try_fixing(self.integers[place], value, budget));
-            is_consistent &= fixed.is_some();
+            let fixed = [nearest, other].into_iter().find(|&value| {
+                range.width() == 0.0
+                    || self.try_narrowing(self.integers[place], Interval::point(value), budget)
+            });
             target[place] = fixed.unwrap_or(nearest);
         }
         self.propagator.undo(start);
-        (target, is_consistent)
-    }
-
-    fn try_fixing(&mut self, column: usize, value: f64, budget: &mut Budget) -> bool {
-        let mark = self.propagator.mark();
-        let outcome =
-            self.propagator.tighten(column, value, value).and_then(|()| self.propagator.propagate(budget));
-        outcome.inspect_err(|_| self.propagator.undo(mark)).is_ok()
+        target
     }
 
     /// Leads `wanted` out of a cycle through `target`. A long cycle needs changes at random.
