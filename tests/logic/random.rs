@@ -17,6 +17,8 @@ const VALUES: [&[f64]; 5] = [
     &[0.0, 1.0],
 ];
 const SWITCH: usize = 4;
+/// The seed of a model in which propagation fixes a shielded variable but for rounding error.
+const BIG_M_OF_ROUNDING_ERROR: u64 = 636;
 
 #[derive(Debug)]
 enum Constraint {
@@ -132,7 +134,7 @@ fn grid() -> Vec<Vec<f64>> {
 }
 
 /// Left out are the models with a part that is constant and undefined, which is an error in the data.
-fn models(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (u64, Model, Problem)> {
+fn models(seeds: impl Iterator<Item = u64>) -> impl Iterator<Item = (u64, Model, Problem)> {
     seeds.filter_map(|seed| {
         let model = Model::random(seed);
         match model.build(None) {
@@ -148,7 +150,7 @@ fn models(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (u64, Model, Prob
 #[test]
 fn optima_and_conflicts_agree_with_enumeration() {
     let (mut solved, mut refuted) = (0, 0);
-    for (seed, model, problem) in models(0..400) {
+    for (seed, model, problem) in models((0..400).chain([BIG_M_OF_ROUNDING_ERROR])) {
         let solutions = model.solutions();
         match (problem.solve_with(&Options::default().gap(0.0)), solutions.first()) {
             (Ok(outcome), Some(&(best, _))) => {

@@ -11,6 +11,8 @@ use crate::problem::{Element, Input, Kernel, Problem, Sense, Sum};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Pressure {
+    /// The objective or a row holds it, so it must be defined even if its value does not matter.
+    pub used: bool,
     /// Somewhere a smaller value would be of use.
     pub down: bool,
     /// Somewhere a larger value would be of use.
@@ -18,6 +20,8 @@ pub(super) struct Pressure {
     /// It stands in a branch of an `if` formula, where it may be undefined and so can have no rows.
     pub sheltered: bool,
 }
+
+const USED: Pressure = Pressure { used: true, down: false, up: false, sheltered: false };
 
 impl Pressure {
     /// The pressure on an input that moves the result by `slope`, of which only the signs matter.
@@ -32,6 +36,7 @@ impl Pressure {
 
     fn join(self, other: Self) -> Self {
         Self {
+            used: self.used || other.used,
             down: self.down || other.down,
             up: self.up || other.up,
             sheltered: self.sheltered || other.sheltered,
@@ -48,24 +53,28 @@ pub(super) fn pressures(problem: &Problem, ranges: &Ranges) -> Vec<Pressure> {
         }
     };
     let down = problem.sense == Sense::Minimize;
-    press(&mut elements, &problem.objective, Pressure { down, up: !down, sheltered: false });
+    press(&mut elements, &problem.objective, Pressure { down, up: !down, ..USED });
     for row in &problem.rows {
-        let pressure = Pressure { down: row.upper.is_finite(), up: row.lower.is_finite(), sheltered: false };
+        let pressure = Pressure { down: row.upper.is_finite(), up: row.lower.is_finite(), ..USED };
         press(&mut elements, &row.body, pressure);
     }
 
     let mut inner = vec![Pressure::default(); problem.inner.len()];
     for (index, element) in problem.elements.iter().enumerate().rev() {
         let mut own = elements[index];
-        if own == Pressure::default() {
+        if !own.used {
             continue;
         }
         own.sheltered |= matches!(element.kernel, Kernel::Binary(Binary::When));
         for (position, &input) in element.inputs.iter().enumerate() {
             let Input::Sum(sum) = input else { continue };
             // A helper that strayed from its exact value could make an undefined formula seem defined.
-            let slope = if ranges.is_total(index) { slope(element, position, ranges) } else { Interval::ALL };
-            let joined = inner[sum].join(own.through(slope));
+            let passed = if ranges.is_total(index) {
+                own.through(slope(element, position, ranges))
+            } else {
+                Pressure { down: true, up: true, ..own }
+            };
+            let joined = inner[sum].join(passed);
             if joined != std::mem::replace(&mut inner[sum], joined) {
                 press(&mut elements, &problem.inner[sum], joined);
             }

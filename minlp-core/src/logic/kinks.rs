@@ -110,7 +110,8 @@ impl Lowering {
         let pieces = if pressure.up { add_choice(builder, 2) } else { Vec::new() };
         for (index, (arm, shortfall)) in [(a, -lead_range), (b, lead_range)].into_iter().enumerate() {
             let excess = Sum::variable(variable) * sign - arm;
-            if pressure.down {
+            // With no pressure at all, some row must still hold the arm, which has to be defined.
+            if pressure.down || !pressure.up {
                 builder.add_row(excess.clone(), 0.0, f64::INFINITY, Label::Helper);
             }
             if let Some(&piece) = pieces.get(index) {

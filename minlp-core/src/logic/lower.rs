@@ -12,6 +12,9 @@ use crate::problem::{
     Variable, Written,
 };
 
+/// An M that is mere rounding error would let such errors decide a branch. A larger one is always valid.
+const SMALLEST_M: f64 = 1e-3;
+
 /// The problem of `written` and `logic` with no conditions and no kinks.
 pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError> {
     if logic.conditions.is_empty() && logic.restrictions.is_empty() && !written.elements.iter().any(has_kink)
@@ -141,7 +144,10 @@ fn add_big_m(problem: &mut Problem, condition: &Condition, idle: Interval) {
     let row = &problem.rows[condition.row];
     let widened = |big_m: f64| {
         let mut body = row.body.clone();
-        body.add_scaled(&failing, big_m);
+        body.add_scaled(
+            &failing,
+            if big_m == 0.0 { 0.0 } else { big_m.abs().max(SMALLEST_M).copysign(big_m) },
+        );
         body.normalized()
     };
     let from_above = row.upper.is_finite().then(|| Row {
