@@ -33,6 +33,7 @@ def draw(runs: list[Run]) -> Figure:
     axes.set(xscale="log", xlim=(EARLIEST, max(run.limit for run in runs)), ylim=(0, total))
     axes.set(xlabel="Seconds", ylabel=f"Instances at the best known value, of {total}")
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.locator_params(axis="y", integer=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e5e5e5")
     axes.legend(loc="upper left", frameon=False)
