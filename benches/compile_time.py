@@ -45,7 +45,9 @@ def time_build(label: str, crate: Path, target: Path, constraints: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--target", type=Path, help="a target folder to keep; the first build is then not clean")
+    parser.add_argument(
+        "--target", type=Path, help="a target folder to keep; the first build is then not clean"
+    )
     kept = parser.parse_args().target
     with tempfile.TemporaryDirectory() as folder:
         crate = Path(folder)

@@ -17,7 +17,12 @@ class Operator:
 
 PLUS, TIMES = Operator(0, operator.add), Operator(2, operator.mul)
 OVER, POWER = Operator(3, operator.truediv), Operator(5, math.pow)
-ABS, ROOT, LOG, EXP = Operator(15, abs), Operator(39, math.sqrt), Operator(43, math.log), Operator(44, math.exp)
+ABS, ROOT, LOG, EXP = (
+    Operator(15, abs),
+    Operator(39, math.sqrt),
+    Operator(43, math.log),
+    Operator(44, math.exp),
+)
 SIN, COS = Operator(41, math.sin), Operator(46, math.cos)
 
 
@@ -89,7 +94,13 @@ class Model:
         count, rows = len(self.variables), len(self.rows)
         equalities = sum(row.is_equality for row in self.rows)
         integers = sum(variable.is_integer for variable in self.variables)
-        lines = ["g3 1 1 0", f"{count} {rows} 1 0 {equalities}", f"{rows} 1", "0 0", f"{count} {count} {count}"]
+        lines = [
+            "g3 1 1 0",
+            f"{count} {rows} 1 0 {equalities}",
+            f"{rows} 1",
+            "0 0",
+            f"{count} {count} {count}",
+        ]
         lines += ["0 0 0 1", f"0 0 {integers} 0 0", f"{count * rows} {count}", "0 0", "0 0 0 0 0"]
         for index, row in enumerate(self.rows):
             lines += [f"C{index}", *words(row.body)]
