@@ -101,6 +101,13 @@ proves!(a_huge_big_m, -9.0, {
     subject to { output <= 1e9 * on; }
 });
 
+proves!(a_weight_that_is_rounding_noise, -1.0, {
+    var on: bool;
+    var spill: f64 in 0.0..=1.0;
+    minimize spill - on;
+    subject to { spill + (0.1 + 0.2 - 0.3) * on <= 0; }
+});
+
 proves!(a_large_constant_beside_a_small_gain, 2.0, {
     var level: f64 in 3e8..=300_000_007.0;
     var steps: u32 in 0..=2;

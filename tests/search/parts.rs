@@ -102,18 +102,19 @@ fn restarts_leave_the_first_valley() {
 #[test]
 fn a_seed_and_a_thread_count_give_one_answer() {
     let model = layout(12, 2);
-    let loose = model.solve_with(&only(Part::Tabu).on_progress(|progress| match progress.objective() {
-        Some(_) => ControlFlow::Break(()),
-        None => ControlFlow::Continue(()),
-    }));
-    let target = loose.unwrap().objective() + 60.0;
     for threads in 1..=3 {
         let places = |seed| {
-            let options = Options::default().disable(Part::Tabu).objective_target(target);
+            // Stopped long before the optimum, where every run would agree.
+            let mut reports = 0..60;
+            let options = Options::default().disable(Part::Tabu).on_progress(move |_| match reports.next() {
+                Some(_) => ControlFlow::Continue(()),
+                None => ControlFlow::Break(()),
+            });
             let plan = model.solve_with(&options.seed(seed).threads(threads)).unwrap();
-            plan.at.iter().filter(|entry| *entry.1).map(|entry| format!("{:?}", entry.0)).collect::<Vec<_>>()
+            plan.at.iter().map(|entry| *entry.1).collect::<Vec<bool>>()
         };
-        assert_eq!(places(5), places(5), "{threads} threads");
-        assert!((6..10).any(|seed| places(seed) != places(5)), "the seed changes nothing");
+        let first = places(5);
+        assert_eq!(first, places(5), "{threads} threads");
+        assert!((6..10).any(|seed| places(seed) != first), "the seed changes nothing");
     }
 }

@@ -88,7 +88,13 @@ impl Round<'_> {
             let absent = body.linear.binary_search_by_key(&a, |term| term.0).is_err();
             a == b && absent && sign * weight > 0.0 && self.variables[a].clamp(0.0) == 0.0
         };
-        body.quadratic.iter().all(is_lone_square)
+        // A whole step of such an integer is within the tolerance, so the row does not hold it in place.
+        let is_loose = |&(variable, weight): &(usize, f64)| {
+            self.variables[variable].integer
+                && !self.is_fixed(variable)
+                && weight.abs() <= self.rules.tolerance
+        };
+        body.quadratic.iter().all(is_lone_square) && !body.linear.iter().any(is_loose)
     }
 
     /// Fixes the variables where `sign * body` is least.

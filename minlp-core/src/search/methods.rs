@@ -122,12 +122,14 @@ impl<'a> Methods<'a> {
             (Method::Tree, _) if self.tree_status == TreeStatus::Paused => self.tree_weight(best),
             (Method::Restarts, _) if self.has_valleys && !self.has_integers => 2.0,
             (Method::Restarts, Some(_)) if self.has_valleys => knob("restarts", 0.1),
+            (Method::Restarts, None) if !self.is_convex && self.penalty_has_ended => 0.15,
             _ if !self.has_integers => 0.0,
             (Method::Penalty, None) => knob("penalty0", 2.0),
             (Method::Penalty, Some(_)) => knob("penalty", 0.6),
             (Method::Descent, None) if self.has_guide() => knob("descent0", 0.7),
             (Method::Repair, None) if self.has_guide() => knob("repair", 1.0),
             (Method::Descent, Some(_)) => knob("descent", 1.0),
+            (Method::Walk, Some(_)) if self.is_convex => 0.4,
             (Method::Walk, Some(_)) => {
                 if self.is_stalled {
                     knob("walk", 1.0)
@@ -163,7 +165,9 @@ impl<'a> Methods<'a> {
         let weight = best.map_or(if self.is_convex { 3.0 } else { knob("tree0", 1.5) }, |best| {
             let gap = self.bound.as_ref().map_or(1.0, |bound| (best - bound) / best.abs().max(bound.abs()));
             let is_closing = gap < 0.02 || self.tree.as_ref().is_some_and(|tree| tree.progress() > 0.05);
-            let promise = if is_closing {
+            let promise = if is_closing && self.is_stalled {
+                knob("closing", 5.0)
+            } else if is_closing {
                 3.0
             } else if gap < 0.6 || self.is_convex {
                 1.5
