@@ -361,8 +361,8 @@ impl Lp {
     }
 
     /// Remembers the bounds, the vertex and the solution, until the next snapshot or a change of rows or cost.
-    pub fn snapshot(&mut self) {
-        self.simplex().snapshot();
+    pub fn snapshot(&mut self, budget: &mut Budget) {
+        self.simplex().snapshot(budget);
         self.saved_solution.copy_from(&self.solution);
         self.replaced_bounds.get_or_insert_default().clear();
     }

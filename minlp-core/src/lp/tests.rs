@@ -194,7 +194,7 @@ fn probes_are_bounded_safely_and_leave_no_trace() {
         }
         let (point, bound) = (lp.primal().to_vec(), lp.safe_bound());
         let reduced_costs = lp.safe_reduced_costs().to_vec();
-        lp.snapshot();
+        lp.snapshot(&mut Budget::unlimited());
         for column in 0..lp.column_count().min(8) {
             let (lower, upper) = lp.bounds(column);
             let value = (point[column] + generator.whole(-2, 2)).clamp(lower, upper);
@@ -277,4 +277,26 @@ fn rates_that_cancel_again_and_again_are_listed_once() {
         lp.set_bounds(0, lower, 9.0);
         check(&mut lp, lower * COLUMNS as f64, 0);
     }
+}
+
+#[test]
+fn an_interrupted_solve_stops_inside_the_factorization_and_can_be_taken_up() {
+    const COLUMNS: usize = 120;
+    let mut rng = Rng::with_seed(1);
+    let mut lp = Lp::new(vec![1.0; COLUMNS], vec![-1e3; COLUMNS], vec![1e3; COLUMNS]);
+    for _ in 0..COLUMNS {
+        let entries: Vec<_> = (0..COLUMNS).map(|column| (column, rng.f64() - 0.5)).collect();
+        let at_ones = dot(&entries, &[1.0; COLUMNS]);
+        lp.add_row(&entries, at_ones, at_ones);
+    }
+    check(&mut lp, COLUMNS as f64, 0);
+    let [whole, interrupted] = [false, true].map(|is_raised| {
+        let mut budget = Budget::unlimited().stopped_by(std::sync::Arc::new(is_raised.into()));
+        lp.set_basis(&lp.basis());
+        let status = lp.solve(INFINITY, usize::MAX, &mut budget);
+        assert_eq!(status, if is_raised { LpStatus::Limit } else { LpStatus::Optimal });
+        budget.used()
+    });
+    assert!(10 * interrupted < whole, "{interrupted} of {whole}");
+    check(&mut lp, COLUMNS as f64, 0);
 }

@@ -5,7 +5,7 @@ use crate::lp::Lp;
 
 /// Slack cuts are kept up to this many, beside a number in proportion to the columns.
 const SPARE_CUTS: usize = 30;
-const SPARE_CUTS_PER_COLUMN: f64 = 0.3;
+const SPARE_CUTS_PER_COLUMN: f64 = 0.2;
 
 /// The bounds of two columns within which a cut holds.
 pub type Scope = [(usize, Interval); 2];
@@ -63,8 +63,7 @@ impl Pool {
                 slack += 1;
             }
         }
-        let allowed = SPARE_CUTS
-            + (crate::search::knob("spare", SPARE_CUTS_PER_COLUMN) * lp.column_count() as f64) as usize;
+        let allowed = SPARE_CUTS + (SPARE_CUTS_PER_COLUMN * lp.column_count() as f64) as usize;
         if slack > 2 * allowed {
             let mut times: Vec<u64> = self
                 .records

@@ -3,23 +3,22 @@
 
 use super::frontier::Node;
 use super::node::Solved;
+use super::pseudo_costs::PseudoCosts;
 use super::{Effort, Search};
 use crate::budget::Budget;
-use crate::host::Host;
 use crate::interval::Interval;
 use crate::propagate::Conflict;
-use crate::search::knob; // TRACE
 
-/// A column's pseudo-costs are trusted after this many observations each way.
-const RELIABLE: u32 = 3;
 /// Trials end after this many in a row that do not beat the best.
 const LOOKAHEAD: usize = 6;
 /// The share of the tree's work that trials may take, beside a first allowance for each part of the graph.
-const PROBING_SHARE: f64 = 0.35;
+const PROBING_SHARE: f64 = 0.25;
 const FIRST_PROBING_WORK: u64 = 3_000;
-const TRIAL_ITERATIONS: usize = 60;
+const TRIAL_ITERATIONS: usize = 30;
 /// A gain counts as at least this share of the gap, so that the other child still decides between equals.
 const LEAST_GAIN: f64 = 1e-6;
+/// From this fraction on the upper child comes first: rounding up settles more, and finds solutions sooner.
+const UP_FIRST_FROM: f64 = 0.2;
 
 /// A way to split a node in two: down, then up.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +55,7 @@ pub struct Origin {
 impl Split {
     pub fn new(candidate: Candidate, point: &[f64], parent_objective: f64) -> Self {
         let [down, up] = candidate.ranges;
-        let is_up_first = point[candidate.column] >= 0.5 * (down.upper + up.lower);
+        let is_up_first = point[candidate.column] >= down.upper + UP_FIRST_FROM * (up.lower - down.upper);
         Self { candidate, is_up_first, bounds: [f64::NEG_INFINITY; 2], parent_objective, score: 0.0 }
     }
 
@@ -74,49 +73,6 @@ pub enum Choice {
     Nothing,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Record {
-    gain: f64,
-    distance: f64,
-    count: u32,
-    /// How often the child held no point.
-    failures: u32,
-}
-
-/// The gain in the bound for each unit of distance, by column and way.
-#[derive(Debug)]
-pub struct PseudoCosts {
-    columns: Vec<[Record; 2]>,
-    overall: Record,
-}
-
-impl PseudoCosts {
-    pub fn new(columns: usize) -> Self {
-        Self { columns: vec![Default::default(); columns], overall: Record::default() }
-    }
-
-    pub fn gains(&self, candidate: &Candidate) -> [f64; 2] {
-        [0, 1].map(|way| {
-            let known = [self.columns[candidate.column][way], self.overall]
-                .into_iter()
-                .find(|record| record.count > 0);
-            candidate.distances[way] * known.map_or(1.0, |record| record.gain / record.distance)
-        })
-    }
-
-    /// The share of each child's trials that held no point.
-    fn failure_rates(&self, column: usize) -> [f64; 2] {
-        self.columns[column]
-            .map(|record| f64::from(record.failures) / f64::from(1 + record.count.max(record.failures)))
-    }
-
-    fn is_reliable(&self, column: usize) -> bool {
-        self.columns[column]
-            .iter()
-            .all(|record| record.count.max(record.failures) >= knob("rel", RELIABLE as f64) as u32)
-    }
-}
-
 impl Search {
     fn costs(&self, candidate: &Candidate) -> &PseudoCosts {
         if candidate.is_spatial { &self.spatial_costs } else { &self.integer_costs }
@@ -125,17 +81,7 @@ impl Search {
     pub(super) fn learn_from(&mut self, origin: &Origin, objective: f64) {
         let gain = (objective.min(self.objective.level) - origin.parent_objective).max(0.0);
         let costs = if origin.is_spatial { &mut self.spatial_costs } else { &mut self.integer_costs };
-        for record in [&mut costs.columns[origin.column][origin.way], &mut costs.overall] {
-            record.failures += u32::from(objective >= self.objective.level);
-            if gain.is_finite() && (objective.is_finite() || knob("infgain", 1.0) > 0.0) {
-                *record = Record {
-                    gain: record.gain + gain,
-                    distance: record.distance + origin.distance,
-                    count: record.count + 1,
-                    ..*record
-                };
-            }
-        }
+        costs.learn((origin.column, origin.way), origin.distance, gain, objective >= self.objective.level);
     }
 
     pub(super) fn integer_candidates(&self) -> Vec<Candidate> {
@@ -192,33 +138,24 @@ impl Search {
         budget.spend(40 * candidates.len() + 4 * self.integers.len());
         let least = LEAST_GAIN * self.objective.gap(objective).max(f64::MIN_POSITIVE.sqrt());
         let score = |candidate: &Candidate, costs: &PseudoCosts, gains: [f64; 2]| {
-            let rates = costs.failure_rates(candidate.column);
-            let mean = if costs.overall.count > 0 {
-                costs.overall.gain / f64::from(costs.overall.count)
+            let Candidate { column, distances, is_spatial, .. } = *candidate;
+            let [down, up] = if is_spatial {
+                gains.map(|gain| gain.max(least))
             } else {
-                0.0
+                costs.merits(column, distances, gains, least)
             };
-            let least = least.max(knob("floor", 0.05) * mean);
-            let [down, up] = [0, 1].map(|way| {
-                gains[way].max(
-                    least * (1.0 + knob("tie", 3.0) * (candidate.distances[way].min(1.0) + 4.0 * rates[way])),
-                ) + knob("fail", 1.0) * rates[way] * mean
-            });
             down * up
         };
         self.rng.shuffle(&mut candidates);
         let mut ranked: Vec<(f64, Candidate)> = candidates
             .into_iter()
             .map(|candidate| {
-                (
-                    score(&candidate, self.costs(&candidate), self.costs(&candidate).gains(&candidate)),
-                    candidate,
-                )
+                let costs = self.costs(&candidate);
+                (score(&candidate, costs, costs.gains(candidate.column, candidate.distances)), candidate)
             })
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let may_probe =
-            may_narrow && ranked.len() > 1 && (self.effort == Effort::Proof || knob("hprobe", 0.0) > 0.0);
+        let may_probe = may_narrow && ranked.len() > 1 && self.effort == Effort::Proof;
         let mut best: Option<(f64, Split)> = None;
         let (mut misses, mut has_snapshot) = (0, false);
         for (mut value, candidate) in ranked {
@@ -228,7 +165,7 @@ impl Search {
                 && self.can_afford_trial(budget)
             {
                 if !candidate.is_spatial && !std::mem::replace(&mut has_snapshot, true) {
-                    self.relaxation.lp.snapshot();
+                    self.relaxation.lp.snapshot(budget);
                 }
                 let gains = [0, 1].map(|way| self.try_child(&mut split, way, budget));
                 value = score(&candidate, self.costs(&candidate), gains);
@@ -244,7 +181,7 @@ impl Search {
             }
             if best.is_none_or(|best| value > best.0) {
                 (best, misses) = (Some((value, Split { score: value, ..split })), 0);
-            } else if misses >= knob("look", LOOKAHEAD as f64) as usize || !may_probe {
+            } else if misses >= LOOKAHEAD || !may_probe {
                 break;
             } else {
                 misses += 1;
@@ -253,31 +190,9 @@ impl Search {
         Ok(best.map_or(Choice::Nothing, |best| Choice::Split(best.1)))
     }
 
-    /// The split, with the more promising child first.
-    pub(super) fn ordered(&self, split: Split, host: &dyn Host) -> Split {
-        let Candidate { column, ranges: [down, up], distances, is_spatial } = split.candidate;
-        if is_spatial {
-            return split;
-        }
-        let mode = if self.effort == Effort::Proof { knob("side", 2.0) } else { knob("hside", 2.0) } as u32;
-        let guide = host.incumbent().filter(|_| mode & 1 == 1);
-        let is_up_first = match guide {
-            Some(guide) => guide[column] >= 0.5 * (down.upper + up.lower),
-            None if mode & 2 == 2 => distances[0] > 0.2,
-            None if mode & 4 == 4 => {
-                let [down, up] = self.integer_costs.gains(&split.candidate);
-                up <= down
-            }
-            None => split.is_up_first,
-        };
-        Split { is_up_first, ..split }
-    }
-
     fn can_afford_trial(&self, budget: &Budget) -> bool {
-        let allowance = knob("pshare", PROBING_SHARE) * self.work(budget) as f64
-            + (u64::from(self.effort == Effort::Proof)
-                * knob("pfirst", FIRST_PROBING_WORK as f64) as u64
-                * self.graph.size() as u64) as f64;
+        let first = FIRST_PROBING_WORK * self.graph.size() as u64;
+        let allowance = PROBING_SHARE * self.work(budget) as f64 + first as f64;
         (self.probing_work as f64) < allowance && !budget.exhausted()
     }
 
@@ -294,7 +209,7 @@ impl Search {
                     self.relaxation.follow_column(changed, &self.propagator);
                 }
             }
-            match self.solve_program(knob("trial", TRIAL_ITERATIONS as f64) as usize, budget) {
+            match self.solve_program(TRIAL_ITERATIONS, budget) {
                 Solved::Bounded { objective, bound } => (objective, bound),
                 Solved::Unfinished => {
                     (self.relaxation.lp.objective() + self.relaxation.offset(), f64::NEG_INFINITY)

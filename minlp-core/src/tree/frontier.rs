@@ -11,7 +11,7 @@ use crate::lp::Basis;
 /// Once the open nodes take this many bytes, the search goes depth first and so adds no more.
 const MEMORY_CAP: usize = 256 << 20;
 /// A plunge goes on while its nodes are within this share of the way from the least bound to the cutoff.
-const PLUNGE_REACH: f64 = 0.5;
+const PLUNGE_REACH: f64 = 0.3;
 /// A plunge ends after this many dead ends, so that a poor choice near its top does not hold it for long.
 const MOST_BACKTRACKS: usize = 20;
 /// A plunge that has gone this deep with no bound is running off along an unbounded variable.
@@ -182,12 +182,9 @@ impl Frontier {
         let Some(node) = self.plunge.last() else { return true };
         let others = self.plunge.iter().take(1).chain(self.heap.peek());
         let least = others.fold(node.bound, |least, other| least.min(other.bound));
-        let is_near = node.bound == least
-            || node.bound - least <= crate::search::knob("reach", PLUNGE_REACH) * (level - least);
+        let is_near = node.bound == least || node.bound - least <= PLUNGE_REACH * (level - least);
         let is_promising = is_near || node.bound >= level || effort == Effort::Heuristic;
-        is_promising
-            && self.backtracks <= crate::search::knob("mback", MOST_BACKTRACKS as f64) as usize
-            && node.blind_splits <= LONGEST_BLIND_PLUNGE
+        is_promising && self.backtracks <= MOST_BACKTRACKS && node.blind_splits <= LONGEST_BLIND_PLUNGE
     }
 
     fn push(&mut self, node: Node) {

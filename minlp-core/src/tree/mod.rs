@@ -7,6 +7,7 @@ mod node;
 mod objective;
 mod paths;
 mod points;
+mod pseudo_costs;
 mod root;
 mod rounds;
 #[cfg(test)]
@@ -18,11 +19,12 @@ mod tests;
 
 use std::sync::Arc;
 
-use branch::{PseudoCosts, Split};
+use branch::Split;
 use frontier::{Frontier, Node};
 use node::{Progress, Verdict};
 use objective::Objective;
 use paths::Paths;
+use pseudo_costs::PseudoCosts;
 
 use crate::budget::Budget;
 use crate::convexity::Structure;
@@ -226,6 +228,9 @@ impl Search {
             if budget.exhausted() {
                 return TreeStatus::Paused;
             }
+            if self.effort == Effort::Heuristic && self.nodes == 2 && self.probing_work == 0 {
+                self.probing_work = self.work(budget);
+            } // TRACE
             let Some((mut node, mut progress)) = self.current.take() else { continue };
             match self.solve_node(&mut node, &mut progress, host, budget) {
                 Verdict::Paused => self.current = Some((node, progress)),
@@ -284,4 +289,4 @@ impl Search {
         self.frontier.add_children(children);
     }
 }
-#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if crate::search::knob("TT", 0.0) > 0.0 && self.effort == Effort::Proof { let lp = &self.relaxation.lp; eprintln!("TT nodes {} it {} work {} probe {} lp {}x{} bound {:.6} level {:.6} dives {}", self.nodes, lp.iterations(), self.earlier_work / 1000000, self.probing_work / 1000000, lp.row_count(), lp.column_count(), self.frontier.least_bound().min(self.current.as_ref().map_or(f64::INFINITY, |c| c.0.bound)), self.objective.level, self.dive_trace()); } } } // TRACE
+#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if crate::search::knob("TT", 0.0) > 0.0 && self.effort == Effort::Proof { let lp = &self.relaxation.lp; eprintln!("TT nodes {} it {} work {} probe {} lp {}x{} bound {:.6} level {:.6}", self.nodes, lp.iterations(), self.earlier_work / 1000000, self.probing_work / 1000000, lp.row_count(), lp.column_count(), self.frontier.least_bound().min(self.current.as_ref().map_or(f64::INFINITY, |c| c.0.bound)), self.objective.level); } if crate::search::knob("HH", 0.0) > 0.0 && self.effort == Effort::Heuristic { let lp = &self.relaxation.lp; eprintln!("HH {} {} {} {} {} {} {} {}", self.nodes, lp.iterations(), self.earlier_work, self.probing_work, lp.row_count(), lp.column_count(), self.integers.len(), u8::from(self.current.is_none())); } } } // TRACE

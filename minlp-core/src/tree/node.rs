@@ -33,7 +33,7 @@ struct Patience {
 /// Cuts at the root serve the whole tree.
 const AT_ROOT: Patience = Patience { least_gain: 1e-3, stalls: 3, violation: 1e-6 };
 /// With a fractional integer, branching is mostly the cheaper way on.
-const WHILE_FRACTIONAL: Patience = Patience { least_gain: 0.2, stalls: 1, violation: 1e-4 };
+const WHILE_FRACTIONAL: Patience = Patience { least_gain: 0.2, stalls: 1, violation: 1e-2 };
 /// With none, but a nonconvex term to branch on.
 const WHILE_NONCONVEX: Patience = Patience { least_gain: 0.1, stalls: 1, violation: 1e-6 };
 /// With nothing to branch on, cuts must do it all.
@@ -94,7 +94,9 @@ impl Search {
                 Ok(None) => {}
                 Ok(Some(verdict)) => return verdict,
                 Err(Conflict) => {
-                    node.origin.take().inspect(|origin| self.learn_from(origin, f64::INFINITY));
+                    if let Some(origin) = node.origin.take() {
+                        self.learn_from(&origin, f64::INFINITY);
+                    }
                     return Verdict::Closed;
                 }
             }
@@ -157,7 +159,7 @@ impl Search {
             return Ok(None);
         }
         let starts_plunge = node.depth == 0 || self.frontier.starts_plunge();
-        if may_go_on && starts_plunge && !self.integers.is_empty() && self.begin_dive_if_due(host, budget) {
+        if may_go_on && starts_plunge && !is_integral && self.begin_dive_if_due(budget) {
             progress.basis = Some(self.relaxation.lp.basis());
             return Ok(Some(Verdict::Paused));
         }
@@ -166,7 +168,7 @@ impl Search {
             return Ok(Some(Verdict::Paused));
         }
         Ok(match self.choose_split(node, objective, may_go_on, budget)? {
-            Choice::Split(split) => Some(Verdict::Split(self.ordered(split, host))),
+            Choice::Split(split) => Some(Verdict::Split(split)),
             Choice::Narrowed => None,
             Choice::Nothing => Some(Verdict::Undecided),
         })
@@ -227,7 +229,7 @@ impl Search {
         } else if is_integral {
             WHILE_NONCONVEX
         } else {
-            Patience { violation: crate::search::knob("fviol", 1e-2), ..WHILE_FRACTIONAL }
+            WHILE_FRACTIONAL
         };
         if let Some(before) = progress.before_cuts.take() {
             let has_paid = objective - before > patience.least_gain * self.objective.gap(before);
@@ -238,10 +240,6 @@ impl Search {
         }
         let added = self.relaxation.add_tangents(&self.point, &self.point, patience.violation, budget)
             + self.relaxation.add_local_cuts(&self.point, &self.propagator, budget);
-        if !is_integral && node.depth > 0 && progress.solves >= crate::search::knob("lazy", 99.0) as u32 {
-            progress.stalls = 99;
-            return false;
-        } // TRACE
         if node.depth == 0 {
             self.relaxation.narrow_ranges(&self.propagator);
         }

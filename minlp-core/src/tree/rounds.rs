@@ -8,7 +8,7 @@ use crate::cuts::{Scope, Separator};
 use crate::search::knob; // TRACE
 
 /// The rounds begin after this much work for each part of the graph.
-const DUE_WORK_PER_PART: u64 = 20_000;
+const DUE_WORK_PER_PART: u64 = 60_000;
 /// They may take this share of the work before them.
 const WORK_SHARE: f64 = 0.5;
 /// The work of finding one round's cuts, for each part of the graph.

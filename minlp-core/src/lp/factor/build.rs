@@ -2,6 +2,7 @@
 
 use super::nucleus::Nucleus;
 use super::{Entry, Factor, MAX_UPDATES, NONE, Packed};
+use crate::budget::Budget;
 
 /// A smaller pivot means that the matrix is singular.
 pub const SINGULAR: f64 = 1e-11;
@@ -64,14 +65,16 @@ impl Factor {
 
 impl Factorizer {
     /// Factorizes the matrix with these columns. Each dependent column is replaced by a unit column, and listed
-    /// in `repairs` with the row of its one.
+    /// in `repairs` with the row of its one. So is each that is left when the run is interrupted.
     pub fn factorize<'a>(
         &mut self,
         size: usize,
         source: impl Fn(usize) -> Source<'a>,
         factor: &mut Factor,
         repairs: &mut Vec<(usize, usize)>,
+        budget: &mut Budget,
     ) {
+        let start = budget.used();
         factor.begin(size);
         self.sparse.clear();
         for column in 0..size {
@@ -92,10 +95,11 @@ impl Factorizer {
         }
         self.pivot_singletons(factor);
         self.split_kernel(factor);
-        let nucleus_work = self.nucleus.eliminate(&self.kernel, factor, &mut self.lower, &mut self.upper);
+        self.nucleus.eliminate(&self.kernel, factor, &mut self.lower, &mut self.upper, budget);
         self.repair(factor, repairs);
         self.store(factor);
-        factor.build_work = 300 + 20 * size + 25 * (self.lower.len() + self.upper.len()) + nucleus_work;
+        budget.spend(300 + 20 * size + 25 * (self.lower.len() + self.upper.len()));
+        factor.build_work = (budget.used() - start) as usize;
     }
 
     fn pivot_singletons(&mut self, factor: &mut Factor) {

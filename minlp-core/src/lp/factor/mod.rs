@@ -159,11 +159,6 @@ impl Factor {
         self.retired.len()
     }
 
-    /// The work that the factorization took.
-    pub fn build_work(&self) -> usize {
-        self.build_work
-    }
-
     /// Whether a fresh factorization is due, given the other work that comes with one.
     pub fn is_worn(&self, other_work: usize) -> bool {
         self.updates() >= MAX_UPDATES || self.update_work > self.build_work + other_work

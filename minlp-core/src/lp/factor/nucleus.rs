@@ -2,6 +2,7 @@
 
 use super::build::{SINGULAR, Triple};
 use super::{Entry, Factor, NONE};
+use crate::budget::Budget;
 use crate::lp::lists::Lists;
 
 /// A pivot is at least this share of the largest entry in its column: the usual trade of fill for stability.
@@ -70,24 +71,25 @@ pub struct Nucleus {
 }
 
 impl Nucleus {
-    /// Pivots for as long as it can, adding to the two factors. Returns the work.
+    /// Pivots for as long as it can and the run goes on, adding to the two factors.
     pub fn eliminate(
         &mut self,
         entries: &[Triple],
         factor: &mut Factor,
         lower: &mut Vec<Triple>,
         upper: &mut Vec<Triple>,
-    ) -> usize {
+        budget: &mut Budget,
+    ) {
         if entries.is_empty() {
-            return 0;
+            return;
         }
         self.load(entries, factor);
-        while factor.row_at.len() < factor.size {
+        while factor.row_at.len() < factor.size && !budget.interrupted() {
             let Some((row, column, value)) = self.choose_pivot() else { break };
             factor.push_pivot(row, column, value);
             self.pivot((row, column, value), lower, upper);
+            budget.spend(std::mem::take(&mut self.work));
         }
-        self.work
     }
 
     fn load(&mut self, entries: &[Triple], factor: &Factor) {

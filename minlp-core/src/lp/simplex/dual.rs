@@ -23,7 +23,7 @@ impl Simplex {
         let start = self.iterations;
         let (mut stalled, mut next_cutoff_try) = (0, start);
         loop {
-            self.make_dual_feasible();
+            self.make_dual_feasible(limits.budget);
             if self.objective > cutoff && self.iterations >= next_cutoff_try {
                 if self.dual_bound() > cutoff {
                     return End::Stop(LpStatus::Cutoff);

@@ -233,7 +233,7 @@ impl Simplex {
     fn alternate(&mut self, limits: &mut Limits) -> LpStatus {
         self.bring_in_rewritten_rows();
         if std::mem::take(&mut self.stale.cost)
-            && self.keeps_feasible_vertex()
+            && self.keeps_feasible_vertex(limits.budget)
             && let End::Stop(status) = self.run_primal(limits)
         {
             return status;
@@ -257,8 +257,8 @@ impl Simplex {
     }
 
     /// After a change of cost: whether the vertex is still feasible, so that the primal method can go on from it.
-    fn keeps_feasible_vertex(&mut self) -> bool {
-        self.recompute();
+    fn keeps_feasible_vertex(&mut self, budget: &mut Budget) -> bool {
+        self.recompute(budget);
         self.settle(false);
         self.stale.sides = true;
         self.most_violated().is_none()

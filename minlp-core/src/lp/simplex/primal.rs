@@ -13,7 +13,7 @@ impl Simplex {
         self.scratch.primal_weights.clear();
         self.scratch.primal_weights.resize(self.slots.len(), 1.0);
         loop {
-            self.recompute();
+            self.recompute(limits.budget);
             if self.stale.values {
                 let repaired = !self.scratch.repairs.is_empty();
                 self.stale.sides = false;

@@ -1,6 +1,7 @@
 //! Going back to an earlier vertex: exactly from a snapshot, or through a compact basis.
 
 use super::{NONE, Side, Simplex, Slot, Stale, Variable};
+use crate::budget::Budget;
 use crate::lp::factor::{Checkpoint, Factor};
 
 /// The variables that a vertex holds at a bound. It stays usable when rows come and go.
@@ -53,10 +54,10 @@ impl Saved {
 }
 
 impl Simplex {
-    pub fn snapshot(&mut self) {
+    pub fn snapshot(&mut self, budget: &mut Budget) {
         self.begin_solve();
         self.bring_in_rewritten_rows();
-        self.recompute();
+        self.recompute(budget);
         let saved = &mut self.saved;
         saved.variables.clone_from(&self.variables);
         saved.slots.clone_from(&self.slots);

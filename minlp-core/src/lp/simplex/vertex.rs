@@ -1,6 +1,7 @@
 //! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
 
 use super::{DUAL_TOLERANCE, NONE, Side, Simplex, Slot, Stale, UNTOUCHED};
+use crate::budget::Budget;
 use crate::lp::factor::Source;
 use crate::lp::lists::dot;
 
@@ -28,9 +29,9 @@ impl Simplex {
     }
 
     /// Brings the factor and the duals up to date.
-    pub(super) fn recompute(&mut self) {
+    pub(super) fn recompute(&mut self, budget: &mut Budget) {
         if self.stale.factor {
-            self.factorize();
+            self.factorize(budget);
         }
         if self.stale.duals {
             self.compute_duals();
@@ -38,14 +39,14 @@ impl Simplex {
     }
 
     /// Brings everything up to date, with duals of the right sign.
-    pub(super) fn make_dual_feasible(&mut self) {
-        self.recompute();
+    pub(super) fn make_dual_feasible(&mut self, budget: &mut Budget) {
+        self.recompute(budget);
         if self.stale.sides || self.stale.values || !self.unsettled.is_empty() {
             self.settle(true);
         }
     }
 
-    fn factorize(&mut self) {
+    fn factorize(&mut self, budget: &mut Budget) {
         self.saved.set_aside(&mut self.factor);
         let columns = self.slots.len();
         let source = |slot: usize| match self.slots[slot].variable {
@@ -53,7 +54,13 @@ impl Simplex {
             column if (column as usize) < columns => Source::Unit(column as usize),
             row => Source::Sparse(&self.rows[row as usize - columns]),
         };
-        self.scratch.factorizer.factorize(columns, source, &mut self.factor, &mut self.scratch.repairs);
+        self.scratch.factorizer.factorize(
+            columns,
+            source,
+            &mut self.factor,
+            &mut self.scratch.repairs,
+            budget,
+        );
         for &(slot, column) in &self.scratch.repairs {
             if let Some(dropped) = self.variables.get_mut(self.slots[slot].variable as usize) {
                 (dropped.slot, dropped.weight) = (NONE, 1.0);
@@ -65,7 +72,6 @@ impl Simplex {
         }
         self.rewritten.clear();
         self.stale = Stale { factor: false, values: true, duals: true, ..self.stale };
-        self.work += self.factor.build_work();
     }
 
     /// Asks for a fresh factorization if that now costs less than going on without.
