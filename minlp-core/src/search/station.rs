@@ -14,6 +14,9 @@ use crate::problem::Problem;
 /// One polish may take this much work for each part of the problem, and at least the second figure.
 const POLISH_WORK: u64 = 60_000;
 const LEAST_POLISH_WORK: u64 = 20_000_000;
+/// With integers, most choices are not worth that much: a polish gets this, or a quarter of the work so far.
+const EARLY_POLISH_WORK: u64 = 2_500;
+const LEAST_EARLY_POLISH_WORK: u64 = 700_000;
 /// The record of tried integers starts afresh at this size, which bounds its memory.
 const MOST_TRIED: usize = 1 << 20;
 
@@ -92,7 +95,7 @@ impl Station<'_> {
         };
         let size = problem.size() as u64;
         let most = (POLISH_WORK * size).max(LEAST_POLISH_WORK);
-        let early = (super::knob("early", 2500.0) as u64 * size).max(1_000_000).max(before / 4);
+        let early = (EARLY_POLISH_WORK * size + LEAST_EARLY_POLISH_WORK).max(before / 4);
         let work = if problem.has_integers() { early.min(most) } else { most };
         // New integers come with values that suit them. A repeat is meant to end elsewhere.
         let warm =

@@ -22,13 +22,15 @@ use crate::tree::TreeStatus;
 const TURN_SHARE: u64 = 16;
 const SHORTEST_TURN: u64 = 300_000;
 const LONGEST_TURN: u64 = 20_000_000;
+/// The search has stalled once its work is this many times what found the best point.
+const STALL_FACTOR: u64 = 3;
 /// With no deadline, the run ends after this much work without a better point while a proof is still possible.
-const PROVING_PATIENCE: u64 = 2_000_000_000;
+const PROVING_PATIENCE: u64 = 1_200_000_000;
 /// Where none is, after this much for each part of the problem, and at least the second figure.
 const PATIENCE_PER_PART: u64 = 1_000_000;
 const LEAST_PATIENCE: u64 = 50_000_000;
 /// It ends in any case after this much work, or the second figure for each part of a very large problem.
-const MOST_WORK: u64 = 6_000_000_000;
+const MOST_WORK: u64 = 4_000_000_000;
 const MOST_WORK_PER_PART: u64 = 100_000;
 
 pub(super) struct Worker<'a> {
@@ -89,10 +91,10 @@ impl<'a> Worker<'a> {
                 } // TRACE
                 return (ending, self.methods.bound);
             }
-            self.methods.is_stalled = budget.used() > 3 * self.last_improvement;
+            self.methods.is_stalled = budget.used() > STALL_FACTOR * self.last_improvement;
             for method in Method::ALL {
-                let weight = self.methods.weight(method, self.records.pool.best_objective());
-                self.shares.set_weight(method, if self.methods.waits(method, budget) { 0.0 } else { weight });
+                let weight = self.methods.weight(method, self.records.pool.best_objective(), budget);
+                self.shares.set_weight(method, weight);
             }
             let Some(method) = self.shares.next() else { return (Ending::WorkDone, self.methods.bound) };
             self.give_turn(method, &mut judge, budget);

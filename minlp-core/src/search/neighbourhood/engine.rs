@@ -14,7 +14,6 @@ use crate::penalty::Penalty;
 use crate::penalty::WeightedLoop;
 use crate::presolve::{Depth, Rules, presolve};
 use crate::problem::Variable;
-use crate::search::knob; // TRACE
 use crate::search::station::Records;
 use crate::search::{Part, Settings};
 use crate::tree::{Effort, Tree, TreeStatus};
@@ -52,12 +51,12 @@ impl Engine {
         let problem = &records.problem;
         let has_continuous = f64::from(problem.variables.iter().any(|variable| !variable.integer));
         [
-            (Self::Linearised, if records.is_convex { knob("lincvx", 1.0) } else { knob("lin", 2.5) }),
+            (Self::Linearised, 1.2 + 1.3 * nonconvex),
             (Self::Tree, 2.5 - 1.5 * nonconvex),
             (Self::Penalty, 0.4 * f64::from(settings.uses(Part::Penalty))),
-            (Self::Branching, 0.3 * knob("branching", 1.0)),
+            (Self::Branching, 0.3),
             (Self::Cover, 0.5 * nonconvex * has_continuous),
-            (Self::Step, knob("step", 0.7)),
+            (Self::Step, 0.5),
         ]
     }
 

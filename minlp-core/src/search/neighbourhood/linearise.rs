@@ -33,7 +33,7 @@ pub(super) fn linearise(
     let mut evaluator = Evaluator::with_objective(problem, &problem.objective, Order::Gradient);
     evaluator.evaluate(&centre, Order::Gradient);
     let (objective, values) = (evaluator.objective(), evaluator.rows().to_vec());
-    if rng.f64() < crate::search::knob("nudge", 0.4) {
+    if rng.bool() {
         // At a bound a root is infinitely steep and a product flat, which hides what leaving the bound would do.
         let share = LEAST_NUDGE.powf(rng.f64()) / 2.0;
         let nudged = |(variable, &value): (&Variable, &f64)| {

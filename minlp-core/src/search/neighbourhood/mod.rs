@@ -68,8 +68,7 @@ impl Neighbourhoods {
                 .choice(relaxed)
                 .map_or_else(|| station.records.problem.start(), |point| point.to_vec()),
         };
-        let effort = super::knob("deff", DESCENT_EFFORT)
-            * (1.0 + f64::from(self.descent_failures) / FAILURES_PER_GROWTH);
+        let effort = DESCENT_EFFORT * (1.0 + f64::from(self.descent_failures) / FAILURES_PER_GROWTH);
         let errand = Errand {
             centre: &centre,
             relaxed,
@@ -92,7 +91,7 @@ impl Neighbourhoods {
             centre: &walker.member.point,
             relaxed,
             cutoff: station.judge.clearly_below(walker.member.objective),
-            effort: super::knob("weff", WALK_EFFORT),
+            effort: WALK_EFFORT,
             held: walker.held.filter(|_| walker.failures < WALK_PATIENCE / 2),
             must_move: false,
         };
@@ -115,7 +114,7 @@ impl Neighbourhoods {
             centre: &centre,
             relaxed,
             cutoff: f64::INFINITY,
-            effort: super::knob("weff", WALK_EFFORT),
+            effort: WALK_EFFORT,
             held: None,
             must_move: true,
         };

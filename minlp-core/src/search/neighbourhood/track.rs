@@ -18,9 +18,14 @@ use crate::search::station::{Records, Station};
 const FIRST_SIZE: f64 = 16.0;
 /// The factor by which a neighbourhood grows when it is searched out, and shrinks when it is not.
 const GROWTH: f64 = 1.25;
+/// It grows three times over when that took less than this share of the work allowed.
+const EASY_SHARE: f64 = 0.25;
 /// A unit of effort is one polish, but at least this much for each part of the problem, plus the second figure.
 const UNIT_PER_PART: f64 = 300.0;
 const LEAST_UNIT: f64 = 50_000.0;
+/// However slow the polishes are, a neighbourhood takes no more than these shares of the work so far.
+const RUN_SHARE_PER_EFFORT: f64 = 0.04;
+const LARGEST_RUN_SHARE: f64 = 0.3;
 /// A better point that is no new incumbent counts for this much of a success.
 const LOCAL_REWARD: f64 = 0.3;
 
@@ -53,7 +58,7 @@ impl Track {
         Self {
             engines: Shares::new(Engine::weighted(records, settings)),
             orderings: Shares::new(Ordering::ALL.map(|ordering| (ordering, 1.0))),
-            sizes: [crate::search::knob("size", FIRST_SIZE); Engine::COUNT],
+            sizes: [FIRST_SIZE; Engine::COUNT],
             factors: [1.0; Ordering::ALL.len()],
             unit: UNIT_PER_PART * records.problem.size() as f64 + LEAST_UNIT,
             penalty: settings.penalty,
@@ -88,13 +93,11 @@ impl Track {
         };
         let must_move = errand.must_move || (station.incumbent().is_some() && engine.needs_push(rng));
         let seed = carver.random_integer(rng, errand.held);
-        let costly = (!must_move && rng.f64() < crate::search::knob("costly", 0.5))
-            .then(|| carver.costly_variable(errand.centre, rng))
-            .flatten();
+        let costly = (!must_move && rng.bool()).then(|| carver.costly_variable(errand.centre, rng)).flatten();
         let order =
             ordering.arrange(carver, costly.unwrap_or(seed), errand, &station.records.pool, rng, budget);
         let forced = must_move.then_some(seed);
-        let affordable = (errand.effort * 0.04).min(0.3) * before as f64;
+        let affordable = (errand.effort * RUN_SHARE_PER_EFFORT).min(LARGEST_RUN_SHARE) * before as f64;
         let work =
             (errand.effort * station.records.polish_work).min(affordable).max(errand.effort * self.unit);
 
@@ -118,7 +121,7 @@ impl Track {
         if engine != Engine::Step {
             self.orderings.record(ordering, budget.used() - before, reward);
             if station.incumbent().is_some() && (found.is_none() || errand.must_move) {
-                let was_easy = ((budget.used() - before) as f64) < crate::search::knob("easy", 0.25) * work;
+                let was_easy = ((budget.used() - before) as f64) < EASY_SHARE * work;
                 self.resize(engine, ordering, verdict, was_easy, carver.integer_count());
             }
         }

@@ -24,6 +24,8 @@ const MOST_CONTINUOUS_SHARE: f64 = 0.2;
 const SCAN_WIDTH: usize = 2000;
 /// An episode ends after this many steps for each variable without a better point.
 const PATIENCE: usize = 8;
+/// Once solutions come, more episodes pay better than long ones: patience is halved up to this often.
+const PATIENCE_HALVINGS: u32 = 5;
 /// The factors on the weight of a violated row, and on all weights at a feasible point, at each step.
 const WEIGHT_RISE: f64 = 1.2;
 const WEIGHT_FALL: f64 = 0.9;
@@ -182,9 +184,7 @@ impl Tabu {
         self.tenure = longest_tenure.powf(0.3 + 0.7 * self.rng.f64()) as usize;
         let longest_patience = PATIENCE * start.len().clamp(8, 200);
         self.patience = if self.has_been_feasible || self.landscape.is_feasible() {
-            (longest_patience
-                >> self.rng.u32(super::knob("plo", 1.0) as u32..=super::knob("phi", 5.0) as u32))
-            .max(8)
+            (longest_patience >> self.rng.u32(1..=PATIENCE_HALVINGS)).max(8)
         } else {
             longest_patience
         };

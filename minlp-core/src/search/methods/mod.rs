@@ -1,4 +1,6 @@
-//! The methods of one thread: what share each deserves now, and what it does in a turn.
+//! The methods of one thread: what each does in a turn.
+
+mod weights;
 
 use std::sync::Arc;
 
@@ -14,7 +16,6 @@ use crate::budget::Budget;
 use crate::host::Host;
 use crate::penalty::WeightedLoop;
 use crate::problem::Problem;
-use crate::search::knob; // TRACE
 use crate::tree::{Effort, Tree, TreeStatus};
 
 pub(super) const NO_BOUND_YET: &str = "the run ended before a bound was found";
@@ -34,16 +35,6 @@ impl Method {
     /// In the order of their first turns.
     pub const ALL: [Self; 7] =
         [Self::Tabu, Self::Tree, Self::Penalty, Self::Descent, Self::Walk, Self::Repair, Self::Restarts];
-
-    /// The work, for each part of the problem, that the others get before this method's first turn.
-    pub fn first_wait(self) -> f64 {
-        match self {
-            Self::Tabu => 0.0,
-            Self::Penalty | Self::Restarts => 1.0,
-            Self::Tree => knob("wait_tree", 0.5),
-            Self::Descent | Self::Walk | Self::Repair => knob("wait", 1500.0),
-        }
-    }
 
     fn part(self) -> Part {
         match self {
@@ -108,78 +99,6 @@ impl<'a> Methods<'a> {
         self.bound.is_err() && (self.tree.is_some() || self.tree_status != TreeStatus::Paused)
     }
 
-    /// Whether a method is held back by the tree's head start.
-    pub fn waits(&self, method: Method, budget: &Budget) -> bool {
-        method != Method::Tree
-            && self.tree_status == TreeStatus::Paused
-            && budget.used() < self.settings.head_start
-    }
-
-    /// The share of the work that a method gets before it has had any success.
-    pub fn weight(&self, method: Method, best: Option<f64>) -> f64 {
-        let weight = match (method, best) {
-            (Method::Tabu, _) if self.suits_tabu => self.tabu_weight(),
-            (Method::Tree, _) if self.tree_status == TreeStatus::Paused => self.tree_weight(best),
-            (Method::Restarts, _) if self.has_valleys && !self.has_integers => 2.0,
-            (Method::Restarts, Some(_)) if self.has_valleys => knob("restarts", 0.1),
-            (Method::Restarts, None) if !self.is_convex && self.penalty_has_ended => 0.15,
-            _ if !self.has_integers => 0.0,
-            (Method::Penalty, None) => knob("penalty0", 2.0),
-            (Method::Penalty, Some(_)) => knob("penalty", 0.6),
-            (Method::Descent, None) if self.has_guide() => knob("descent0", 0.7),
-            (Method::Repair, None) if self.has_guide() => knob("repair", 1.0),
-            (Method::Descent, Some(_)) => knob("descent", 1.0),
-            (Method::Walk, Some(_)) if self.is_convex => 0.4,
-            (Method::Walk, Some(_)) => {
-                if self.is_stalled {
-                    knob("walk", 1.0)
-                } else {
-                    knob("walk0", 0.5)
-                }
-            }
-            _ => 0.0,
-        };
-        if self.settings.uses(method.part()) { weight } else { 0.0 }
-    }
-
-    /// Whether there is a relaxed point to search around, or no reason to wait for one.
-    fn has_guide(&self) -> bool {
-        self.penalty_has_ended
-            || !self.settings.uses(Part::Penalty)
-            || !relaxed_points(&self.tree, &self.penalty).is_empty()
-    }
-
-    fn tabu_weight(&self) -> f64 {
-        if self.tabu.as_ref().is_some_and(|tabu| !tabu.is_promising()) {
-            0.3
-        } else if self.is_stalled {
-            1.0
-        } else {
-            knob("tabu", 3.0)
-        }
-    }
-
-    /// The tree finds first points well and better ones badly. So once there is a point, it gets most where a proof
-    /// is in sight and the others have stalled, and nearly all of its thread where others search beside it.
-    fn tree_weight(&self, best: Option<f64>) -> f64 {
-        let weight = best.map_or(if self.is_convex { 3.0 } else { knob("tree0", 1.5) }, |best| {
-            let gap = self.bound.as_ref().map_or(1.0, |bound| (best - bound) / best.abs().max(bound.abs()));
-            let is_closing = gap < 0.02 || self.tree.as_ref().is_some_and(|tree| tree.progress() > 0.05);
-            let promise = if is_closing && self.is_stalled {
-                knob("closing", 5.0)
-            } else if is_closing {
-                3.0
-            } else if gap < 0.6 || self.is_convex {
-                1.5
-            } else {
-                0.7
-            };
-            promise
-                * if self.is_stalled || self.is_convex { knob("stalled", 1.0) } else { knob("fresh", 0.4) }
-        });
-        weight * (self.settings.threads as f64).powi(2)
-    }
-
     pub fn take_turn(&mut self, method: Method, station: &mut Station, budget: &mut Budget) {
         let problem: Arc<Problem> = Arc::clone(&station.records.problem);
         let Self { settings, rng, tree, penalty, tabu, neighbourhoods, repair, .. } = self;
@@ -191,10 +110,7 @@ impl<'a> Methods<'a> {
             Method::Tree => {
                 let tree = tree.get_or_insert_with(|| Tree::new(problem, Effort::Proof, rng.u64(..), budget));
                 self.tree_status = tree.run(station, budget);
-                if let Some(point) = tree
-                    .relaxed_point()
-                    .filter(|_| tree.nodes() <= 1 && self.has_integers && knob("round", 1.0) > 0.0)
-                {
+                if let Some(point) = tree.relaxed_point().filter(|_| tree.nodes() <= 1 && self.has_integers) {
                     station.polish(point, budget);
                 }
                 self.bound = match (tree.bound(), &self.bound) {
