@@ -104,7 +104,8 @@ fn search<'a>(
             let finished = &finished;
             let work = move || {
                 let mut clerk = Clerk::new(ledger, None);
-                Worker::new(index, problem, reduced, settings).run(&mut clerk, port, &mut budget);
+                // Only the first worker has a bound, or a say in how the run ended.
+                let _ = Worker::new(index, problem, reduced, settings).run(&mut clerk, port, &mut budget);
                 finished.fetch_or(!is_repeatable && clerk.ledger.meets_target(), Ordering::Relaxed);
                 clerk.ledger
             };
