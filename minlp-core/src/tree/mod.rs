@@ -3,6 +3,7 @@
 mod branch;
 mod dive;
 mod frontier;
+mod joint;
 mod node;
 mod objective;
 mod paths;
@@ -88,7 +89,7 @@ struct Search {
     earlier_work: u64,
     run_start: u64,
     probing_work: u64,
-    joint_cuts: spatial::JointCuts,
+    joint_cuts: joint::JointCuts,
 }
 
 impl Tree {
@@ -144,9 +145,10 @@ impl Tree {
             && (status == TreeStatus::Closed
                 || search.earlier_work as f64 > 1e6 * crate::search::knob("W", 1e9))
         {
+            eprint!("{:?} ", search.joint_cuts.laps.map(|l| l / 1000000));
             eprintln!(
-                "j{} s{} w{}M n{} it{} lp{}x{} pr{}M sq{}M po{}M root {}",
-                search.joint_cuts.found,
+                "j{:.2} s{} w{}M n{} it{} lp{}x{} pr{}M sq{}M po{}M root {}",
+                search.joint_cuts.gain,
                 search.joint_cuts.solves,
                 search.earlier_work / 1000000,
                 search.nodes,

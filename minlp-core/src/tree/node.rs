@@ -114,7 +114,7 @@ impl Search {
         self.hear_cutoff(host);
         self.propagator.set_cutoff(self.objective.level);
         self.propagator.propagate(budget)?;
-        self.raise_bound(node, node.bound)?;
+        self.raise_bound(node, self.least_objective(node, budget))?;
         if self.offer_if_all_fixed(host, budget) {
             return Err(Conflict);
         }
@@ -122,7 +122,15 @@ impl Search {
         if let Some(basis) = progress.basis.take() {
             self.relaxation.lp.set_basis(&basis);
         }
+        let t0 = budget.used(); // TRACE
         let solved = self.solve_program(usize::MAX, budget);
+        self.joint_cuts.laps[if node.depth == 0 {
+            0
+        } else if progress.solves == 0 {
+            1
+        } else {
+            2
+        }] += budget.used() - t0; // TRACE
         if solved == Solved::Unfinished {
             return Ok(Some(Verdict::Paused));
         }
@@ -152,6 +160,10 @@ impl Search {
         if may_go_on && self.cut(node, progress, objective, is_integral, budget) {
             return Ok(None);
         }
+        if may_go_on && node.depth == 0 && self.cut_products_at_root(objective, budget) {
+            self.relaxation.add_tangents(&self.point, &self.point, AT_ROOT.violation, budget);
+            return Ok(None);
+        }
         if is_integral && self.polish_point(progress, host, budget) && may_go_on {
             return Ok(None);
         }
@@ -172,6 +184,15 @@ impl Search {
             Choice::Narrowed => None,
             Choice::Nothing => Some(Verdict::Undecided),
         })
+    }
+
+    /// What intervals say of the objective, for a node that has no other bound.
+    fn least_objective(&self, node: &Node, budget: &mut Budget) -> f64 {
+        if node.bound.is_finite() {
+            return node.bound;
+        }
+        budget.spend(15 * self.graph.entries(self.graph.objective).len());
+        self.graph.row_range(self.graph.objective, |column| self.propagator.bounds(column)).lower
     }
 
     fn raise_bound(&self, node: &mut Node, bound: f64) -> Result<(), Conflict> {
@@ -225,7 +246,11 @@ impl Search {
         let patience = if is_integral && !self.has_nonconvex_violation(budget) {
             TO_THE_END
         } else if node.depth == 0 && self.effort == Effort::Proof {
-            AT_ROOT
+            Patience {
+                least_gain: crate::search::knob("rgain", 1e-3),
+                stalls: crate::search::knob("rstalls", 3.0) as u32,
+                violation: crate::search::knob("rviol", 1e-6),
+            }
         } else if is_integral {
             WHILE_NONCONVEX
         } else {
@@ -244,6 +269,11 @@ impl Search {
             self.relaxation.narrow_ranges(&self.propagator);
         }
         let added = added + self.add_joint_cuts(node.depth, budget);
+        if !is_integral && node.depth > 0 && progress.solves >= crate::search::knob("lazy", 99.0) as u32 {
+            progress.stalls = 99;
+            return false;
+        } // TRACE
+        let added = added + if node.depth > 0 { self.cut_products_below_root(budget) } else { 0 };
         progress.before_cuts = (added > 0).then_some(objective);
         added > 0
     }

@@ -26,33 +26,7 @@ const MOST_BLIND_SPLITS: u32 = 60;
 /// The same where the program failed, which splitting seldom mends and never for long.
 const MOST_SPLITS_AFTER_FAILURE: u32 = 12;
 
-/// How the search for cuts on several products has fared.
-#[derive(Debug, Default)]
-pub struct JointCuts {
-    pub found: usize,
-    pub solves: usize, // TRACE
-    /// In the nodes below the root.
-    pub work: u64,
-}
-
 impl Search {
-    /// Below the root, these are sought only if the root had some, and within a share of the work.
-    pub(super) fn add_joint_cuts(&mut self, depth: u32, budget: &mut Budget) -> usize {
-        let is_affordable = (self.joint_cuts.work as f64) < knob("jshare", 0.1) * self.work(budget) as f64;
-        if self.effort != Effort::Proof || (depth > 0 && (self.joint_cuts.found == 0 || !is_affordable)) {
-            return 0;
-        }
-        let start = budget.used();
-        let added = self.relaxation.add_joint_cuts(
-            &self.point,
-            if depth > 0 { knob("jd", 1e-2) } else { knob("jr", 1e-4) },
-            budget,
-        );
-        self.joint_cuts.found += added;
-        self.joint_cuts.work += if depth > 0 { budget.used() - start } else { 0 };
-        added
-    }
-
     /// By how much each nonconvex term misses at the point, as a share of its size. Those that are met are left out.
     fn violations(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.relaxation.terms.iter().filter(|term| !term.is_convex).filter_map(|term| {
@@ -88,7 +62,7 @@ impl Search {
 
     /// The few splits for nonconvex terms that may compete with one on a fractional integer.
     pub(super) fn rival_candidates(&mut self, budget: &mut Budget) -> Vec<Candidate> {
-        if self.effort != Effort::Proof || self.relaxation.terms.is_empty() || knob("bias", 4.0) > 1e9 {
+        if self.effort != Effort::Proof || self.relaxation.terms.is_empty() || knob("bias", 1e10) > 1e9 {
             return Vec::new();
         }
         let mut candidates = self.blamed_candidates(budget);
@@ -205,7 +179,7 @@ impl Search {
         (place.abs() <= FURTHEST_SPLIT).then_some(Candidate {
             column,
             ranges,
-            distances: [weight; 2],
+            distances: [weight.powf(knob("wp", 1.0)); 2],
             is_spatial: true,
         })
     }

@@ -135,6 +135,9 @@ impl Search {
             self.root.squeezing.work += budget.used() - start;
         }
         self.root.squeezing.exhausted_at = (pass.shrink < pass.worthwhile_shrink).then_some(pass.level);
+        if pass.shrink >= pass.worthwhile_shrink {
+            self.joint_cuts.renew();
+        }
         self.relaxation.narrow_ranges(&self.propagator);
         Ok(())
     }
