@@ -17,6 +17,8 @@ const FIRST_PROBING_WORK: u64 = 3_000;
 const TRIAL_ITERATIONS: usize = 30;
 /// A gain counts as at least this share of the gap, so that the other child still decides between equals.
 const LEAST_GAIN: f64 = 1e-6;
+/// A continuous child counts as gaining this share of what its sibling does: it is narrower, even if no better yet.
+const LOPSIDED: f64 = 0.1;
 /// From this fraction on the upper child comes first: rounding up settles more, and finds solutions sooner.
 const UP_FIRST_FROM: f64 = 0.2;
 
@@ -38,8 +40,6 @@ pub struct Split {
     /// What trials have proved of each child.
     pub bounds: [f64; 2],
     pub parent_objective: f64,
-    /// The product of the gains expected of the children.
-    pub score: f64,
 }
 
 /// The branch that made a node, kept until its gain is known.
@@ -56,7 +56,7 @@ impl Split {
     pub fn new(candidate: Candidate, point: &[f64], parent_objective: f64) -> Self {
         let [down, up] = candidate.ranges;
         let is_up_first = point[candidate.column] >= down.upper + UP_FIRST_FROM * (up.lower - down.upper);
-        Self { candidate, is_up_first, bounds: [f64::NEG_INFINITY; 2], parent_objective, score: 0.0 }
+        Self { candidate, is_up_first, bounds: [f64::NEG_INFINITY; 2], parent_objective }
     }
 
     pub fn origin(&self, way: usize) -> Option<Origin> {
@@ -107,40 +107,16 @@ impl Search {
         may_narrow: bool,
         budget: &mut Budget,
     ) -> Result<Choice, Conflict> {
-        let fractional = self.integer_candidates();
-        let first = match self.choose_among(fractional, node, objective, may_narrow, budget)? {
-            Choice::Split(split) => split,
-            Choice::Narrowed => return Ok(Choice::Narrowed),
-            Choice::Nothing => {
-                let spatial = self.spatial_candidates(budget);
-                return self.choose_among(spatial, node, objective, may_narrow, budget);
-            }
-        };
-        let rivals = self.rival_candidates(budget);
-        Ok(match self.choose_among(rivals, node, objective, may_narrow, budget)? {
-            Choice::Split(rival) if self.spatial_costs.overall.count > 0 && self.outbids(&rival, &first) => {
-                Choice::Split(rival)
-            }
-            Choice::Narrowed => Choice::Narrowed,
-            _ => Choice::Split(first),
-        })
-    }
-
-    /// The candidates are all spatial or all fractional.
-    fn choose_among(
-        &mut self,
-        mut candidates: Vec<Candidate>,
-        node: &mut Node,
-        objective: f64,
-        may_narrow: bool,
-        budget: &mut Budget,
-    ) -> Result<Choice, Conflict> {
+        let mut candidates = self.integer_candidates();
+        if candidates.is_empty() {
+            candidates = self.spatial_candidates(budget);
+        }
         budget.spend(40 * candidates.len() + 4 * self.integers.len());
         let least = LEAST_GAIN * self.objective.gap(objective).max(f64::MIN_POSITIVE.sqrt());
         let score = |candidate: &Candidate, costs: &PseudoCosts, gains: [f64; 2]| {
             let Candidate { column, distances, is_spatial, .. } = *candidate;
             let [down, up] = if is_spatial {
-                gains.map(|gain| gain.max(least))
+                gains.map(|gain| gain.max(least).max(LOPSIDED * gains[0].max(gains[1])))
             } else {
                 costs.merits(column, distances, gains, least)
             };
@@ -180,7 +156,7 @@ impl Search {
                 }
             }
             if best.is_none_or(|best| value > best.0) {
-                (best, misses) = (Some((value, Split { score: value, ..split })), 0);
+                (best, misses) = (Some((value, split)), 0);
             } else if misses >= LOOKAHEAD || !may_probe {
                 break;
             } else {

@@ -2,7 +2,6 @@
 
 use super::{Effort, Search};
 use crate::budget::Budget;
-use crate::search::knob; // TRACE
 
 /// How deep a cut must be at the root, and below it.
 const LEAST_DEPTHS: [f64; 2] = [1e-4, 1e-2];
@@ -19,10 +18,8 @@ pub struct JointCuts {
     before: Option<f64>,
     stalls: u32,
     /// The shares of the gap that the rounds have closed.
-    pub gain: f64,
+    gain: f64,
     work_below_root: u64,
-    pub laps: [u64; 8], // TRACE
-    pub solves: usize,  // TRACE
 }
 
 impl JointCuts {
@@ -39,9 +36,9 @@ impl Search {
         if let Some(before) = rounds.before.take() {
             let gain = ((objective - before) / self.objective.gap(before)).max(0.0);
             rounds.gain += gain;
-            rounds.stalls = if gain > knob("jgain", LEAST_GAIN) { 0 } else { rounds.stalls + 1 };
+            rounds.stalls = if gain > LEAST_GAIN { 0 } else { rounds.stalls + 1 };
         }
-        if self.effort != Effort::Proof || rounds.stalls >= knob("jstalls", MOST_STALLS as f64) as u32 {
+        if self.effort != Effort::Proof || rounds.stalls >= MOST_STALLS {
             return false;
         }
         self.relaxation.narrow_ranges(&self.propagator);
@@ -53,7 +50,7 @@ impl Search {
     /// Returns the number of new cuts.
     pub(super) fn cut_products_below_root(&mut self, budget: &mut Budget) -> usize {
         let is_affordable = (self.joint_cuts.work_below_root as f64) < WORK_SHARE * self.work(budget) as f64;
-        if self.joint_cuts.gain < knob("jworth", WORTHWHILE_GAIN) || !is_affordable {
+        if self.joint_cuts.gain < WORTHWHILE_GAIN || !is_affordable {
             return 0;
         }
         let start = budget.used();

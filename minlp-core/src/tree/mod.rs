@@ -1,5 +1,6 @@
 //! Branch and bound on the linear relaxation, over integers and the arguments of nonconvex terms.
 
+mod blind;
 mod branch;
 mod dive;
 mod frontier;
@@ -9,6 +10,7 @@ mod objective;
 mod paths;
 mod points;
 mod pseudo_costs;
+mod reduced_costs;
 mod root;
 mod rounds;
 #[cfg(test)]
@@ -100,9 +102,7 @@ impl Tree {
         let search = Structure::of(&problem, budget).ok().map(|(structure, mut propagator)| {
             let graph = Arc::clone(&structure.graph);
             let mut relaxation = Relaxation::new(structure, &mut propagator, budget);
-            if let Some(start) = problem.variables.iter().map(|variable| variable.start).collect()
-                && crate::search::knob("seed", 1.0) > 0.0
-            {
+            if let Some(start) = problem.variables.iter().map(|variable| variable.start).collect() {
                 relaxation.add_tangents_at(start, budget);
             }
             let mut paths = Paths::default();
@@ -140,34 +140,6 @@ impl Tree {
         search.run_start = budget.used();
         let status = search.run(host, budget);
         search.earlier_work = search.work(budget);
-        if crate::search::knob("CUT", 1e300) < 1e300
-            && search.effort == Effort::Proof
-            && (status == TreeStatus::Closed
-                || search.earlier_work as f64 > 1e6 * crate::search::knob("W", 1e9))
-        {
-            eprint!("{:?} ", search.joint_cuts.laps.map(|l| l / 1000000));
-            eprintln!(
-                "j{:.2} s{} w{}M n{} it{} lp{}x{} pr{}M sq{}M po{}M root {}",
-                search.joint_cuts.gain,
-                search.joint_cuts.solves,
-                search.earlier_work / 1000000,
-                search.nodes,
-                search.relaxation.lp.iterations(),
-                search.relaxation.lp.row_count(),
-                search.relaxation.lp.column_count(),
-                search.probing_work / 1000000,
-                search.root.squeezing.work / 1000000,
-                search.points.fruitless_work / 1000000,
-                search.root.bound as f32
-            );
-            let b = self.bound().unwrap_or(-1e30);
-            println!(
-                "{{\"status\":\"{}\",\"minbound\":{}}}",
-                if status == TreeStatus::Closed { "optimal" } else { "no" },
-                b.min(1e30)
-            );
-            std::process::exit(0);
-        } // TRACE
         let is_withheld = status == TreeStatus::Closed && self.opaque.is_some() && host.cutoff().is_finite();
         if is_withheld { TreeStatus::Stuck } else { status }
     }
@@ -250,9 +222,7 @@ impl Search {
 
     /// Returns whether the cutoff has fallen.
     fn hear_cutoff(&mut self, host: &dyn Host) -> bool {
-        self.objective.set_cutoff(
-            host.cutoff().min(crate::search::knob("CUT", f64::INFINITY)), // TRACE
-        )
+        self.objective.set_cutoff(host.cutoff())
     }
 
     /// Moves to the next node, unless propagation closes it. Returns false if there is none.

@@ -22,7 +22,7 @@ pub struct Points {
     /// The value of every column at the point last tried.
     values: Vec<f64>,
     /// The work of the local solves that gave no better solution.
-    pub fruitless_work: u64,
+    fruitless_work: u64,
     /// Where the host keeps several solutions: the best objective of each choice of integers that beat the cutoff.
     kept: FxHashMap<Vec<i64>, f64>,
 }

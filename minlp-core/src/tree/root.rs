@@ -1,7 +1,7 @@
 //! What is done at the root only, since it serves the whole tree.
 
 use super::Search;
-use super::node::within_reach;
+use super::reduced_costs::within_reach;
 use crate::budget::Budget;
 use crate::interval::Interval;
 use crate::propagate::Conflict;

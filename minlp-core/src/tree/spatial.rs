@@ -7,7 +7,6 @@ use crate::budget::Budget;
 use crate::graph::Definition;
 use crate::interval::Interval;
 use crate::math::op::{Binary, Unary};
-use crate::search::knob; // TRACE
 
 /// A term that misses by less than this, absolutely and as a share of its value, is met.
 const MET: (f64, f64) = (1e-9, 1e-9);
@@ -60,33 +59,14 @@ impl Search {
         if candidates.is_empty() { self.last_resort().into_iter().collect() } else { candidates }
     }
 
-    /// The few splits for nonconvex terms that may compete with one on a fractional integer.
-    pub(super) fn rival_candidates(&mut self, budget: &mut Budget) -> Vec<Candidate> {
-        if self.effort != Effort::Proof || self.relaxation.terms.is_empty() || knob("bias", 1e10) > 1e9 {
-            return Vec::new();
-        }
-        let mut candidates = self.blamed_candidates(budget);
-        candidates.retain(|candidate| {
-            self.relaxation.range(candidate.column).width() > 1.0 || !self.graph.integer[candidate.column]
-        });
-        candidates.sort_by(|a, b| b.distances[0].total_cmp(&a.distances[0]));
-        candidates.truncate(knob("rivals", 5.0) as usize);
-        candidates
-    }
-
-    pub(super) fn outbids(&self, rival: &Split, fractional: &Split) -> bool {
-        rival.score > knob("bias", 4.0) * fractional.score
-    }
-
     /// The operands of the terms that miss, each with its share of the blame.
-    pub(super) fn blamed_candidates(&self, budget: &mut Budget) -> Vec<Candidate> {
+    fn blamed_candidates(&self, budget: &mut Budget) -> Vec<Candidate> {
         let graph = &*self.graph;
         let mut weights = vec![0.0; graph.column_count()];
         let (prices, gap) = (self.relaxation.prices(), self.objective.gap(self.root.bound));
         for (column, violation) in self.violations() {
             let cost = (prices[column] * (self.point[column] - graph.value(column, &self.point)) / gap).abs();
-            let violation =
-                knob("dual", UNPRICED_WEIGHT) * violation + if cost.is_finite() { cost } else { 0.0 };
+            let violation = UNPRICED_WEIGHT * violation + if cost.is_finite() { cost } else { 0.0 };
             let (mut total, mut shares) = (0.0, smallvec::SmallVec::<[(usize, f64); 2]>::new());
             for operand in graph.operands(column) {
                 let share = self.share_left(operand);
@@ -156,7 +136,7 @@ impl Search {
         }
         let value = range.clamp(self.point[column]);
         let place = if range.is_bounded() {
-            value + knob("pull", PULL_TO_MIDDLE) * (range.centre() - value)
+            value + PULL_TO_MIDDLE * (range.centre() - value)
         } else if range == Interval::ALL {
             0.0
         } else {
@@ -179,7 +159,7 @@ impl Search {
         (place.abs() <= FURTHEST_SPLIT).then_some(Candidate {
             column,
             ranges,
-            distances: [weight.powf(knob("wp", 1.0)); 2],
+            distances: [weight; 2],
             is_spatial: true,
         })
     }

@@ -5,7 +5,6 @@ use crate::budget::Budget;
 use crate::interval::Interval;
 use crate::lp::{Lp, LpStatus};
 use crate::propagate::Conflict;
-use crate::search::knob; // TRACE
 
 /// The work allowed for all passes before the first split, for each part of the graph.
 const ROOT_WORK_PER_PART: u64 = 10_000;
@@ -41,7 +40,7 @@ struct Pass {
 #[derive(Debug, Default)]
 pub struct Squeezing {
     pass: Option<Box<Pass>>,
-    pub work: u64,
+    work: u64,
     /// The level at which a pass last failed to pay.
     exhausted_at: Option<f64>,
 }
@@ -61,8 +60,7 @@ impl Search {
 
     /// Between nodes: goes back to the root for a pass if one is likely to pay, and returns whether it did.
     pub(super) fn start_squeezing_again(&mut self, budget: &mut Budget) -> bool {
-        let is_affordable =
-            (self.root.squeezing.work as f64) < knob("later", LATER_SHARE) * self.work(budget) as f64;
+        let is_affordable = (self.root.squeezing.work as f64) < LATER_SHARE * self.work(budget) as f64;
         if self.nodes <= 1
             || !is_affordable
             || !self.may_pay()
@@ -76,7 +74,7 @@ impl Search {
     }
 
     fn first_allowance(&self) -> u64 {
-        knob("sqroot", ROOT_WORK_PER_PART as f64) as u64 * self.graph.size() as u64
+        ROOT_WORK_PER_PART * self.graph.size() as u64
     }
 
     fn may_pay(&self) -> bool {

@@ -60,9 +60,9 @@ fn distinct(problem: &Problem, mut points: Vec<(f64, Vec<f64>)>, count: usize) -
     kept
 }
 
-fn plant(problem: Problem, effort: Effort, keep: usize) -> (Tree, Keeper) {
+fn plant(problem: Problem, keep: usize) -> (Tree, Keeper) {
     let problem = Arc::new(problem);
-    let tree = Tree::new(Arc::clone(&problem), effort, 1, &mut Budget::unlimited());
+    let tree = Tree::new(Arc::clone(&problem), Effort::Proof, 1, &mut Budget::unlimited());
     (tree, Keeper { problem, keep, best: Vec::new() })
 }
 
@@ -71,7 +71,7 @@ fn check(seed: u64, continuous: usize, keep: usize, adjust: impl Fn(&mut Tree)) 
     let Sample { problem, feasible } = sample(seed, continuous);
     let expected = distinct(&problem, feasible, keep);
     let least = expected.first().map_or(f64::INFINITY, |best| best.0);
-    let (mut tree, mut host) = plant(problem, Effort::Proof, keep);
+    let (mut tree, mut host) = plant(problem, keep);
     adjust(&mut tree);
     let mut status = TreeStatus::Paused;
     for _ in 0..250 {
@@ -129,8 +129,25 @@ fn a_pole_leaves_no_bound_and_a_reason() {
     let x = Sum::variable(builder.add_variable(Variable::continuous(-1.0, 1.0), Label::Numbered));
     let objective = builder.unary(Unary::Power(-1.0), x);
     builder.set_objective(objective, Sense::Minimize);
-    let (mut tree, mut host) = plant(builder.finish(), Effort::Proof, 1);
+    let (mut tree, mut host) = plant(builder.finish(), 1);
     assert!(tree.bound().unwrap_err().contains("before the first relaxation"));
     assert_eq!(tree.run(&mut host, &mut Budget::unlimited()), TreeStatus::Stuck);
     assert!(tree.bound().unwrap_err().contains("pole"));
+}
+
+#[test]
+fn a_convex_optimum_far_out_along_free_variables_is_proved() {
+    for distance in [1.0, 1e3, 1e5] {
+        let mut builder = Builder::new();
+        let mut objective = Sum::default();
+        for place in [distance, -2.0 * distance, 3.0 * distance] {
+            let x = Sum::variable(builder.add_variable(Variable::FREE, Label::Numbered));
+            objective = objective + builder.unary(Unary::Power(2.0), x.clone()) - x * (2.0 * place);
+        }
+        builder.set_objective(objective, Sense::Minimize);
+        let (mut tree, mut host) = plant(builder.finish(), 1);
+        assert_eq!(tree.run(&mut host, &mut Budget::unlimited()), TreeStatus::Closed, "{distance}");
+        let least = -14.0 * distance * distance;
+        assert!((host.best[0].0 - least).abs() <= gap(least), "{distance}");
+    }
 }
