@@ -112,7 +112,7 @@ impl Derivatives {
     /// The objective's gradient.
     pub fn gradient(&mut self, point: &[f64]) -> Result<&DVector<f64>, LengthError> {
         self.check(point)?;
-        self.objective_alone.evaluate(point, Order::Gradient);
+        self.objective_alone.evaluate_slopes(point);
         for (&variable, &slope) in
             self.objective_alone.gradient_columns().iter().zip(self.objective_alone.gradient())
         {
@@ -132,7 +132,7 @@ impl Derivatives {
     /// The gradient of each constraint, as a row.
     pub fn jacobian(&mut self, point: &[f64]) -> Result<&CsrMatrix<f64>, LengthError> {
         self.check(point)?;
-        self.rows_alone.evaluate(point, Order::Gradient);
+        self.rows_alone.evaluate_slopes(point);
         self.jacobian.values_mut().copy_from_slice(self.rows_alone.jacobian());
         Ok(&self.jacobian)
     }
@@ -151,7 +151,7 @@ impl Derivatives {
             let hessian = zeros(whole.hessian_pattern(), point.len());
             (whole, hessian)
         });
-        whole.evaluate(point, Order::Hessian);
+        whole.evaluate_curvatures(point);
         whole.hessian(objective_weight, multipliers, hessian.values_mut());
         Ok(hessian)
     }

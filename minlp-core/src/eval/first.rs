@@ -34,6 +34,8 @@ pub(super) struct FirstDerivatives {
     constant_part: Vec<f64>,
     direct: Vec<Direct>,
     chained: Vec<Chained>,
+    /// How many of the direct and of the chained steps belong to inner sums.
+    inner_steps: (usize, usize),
 }
 
 impl FirstDerivatives {
@@ -45,7 +47,10 @@ impl FirstDerivatives {
             ..Self::default()
         };
         let mut places = vec![0; layout.problem.variables.len()];
-        for sum in &layout.sums {
+        for (place, sum) in layout.sums.iter().enumerate() {
+            if place == layout.inner_count {
+                first.inner_steps = (first.direct.len(), first.chained.len());
+            }
             first.add_support(layout, sum, &mut places);
             first.add_steps(layout, sum, &places);
         }
@@ -122,12 +127,22 @@ impl FirstDerivatives {
     }
 
     pub fn run(&mut self, slots: &[f64]) {
-        let entries = &mut self.entries[..];
-        entries.copy_from_slice(&self.constant_part);
-        for step in &self.direct {
+        self.run_first(self.entries.len(), (self.direct.len(), self.chained.len()), slots);
+    }
+
+    /// Computes the gradients of the inner sums alone.
+    pub fn run_inner(&mut self, slots: &[f64]) {
+        self.run_first(self.objective_range().start, self.inner_steps, slots);
+    }
+
+    /// Computes the first `count` entries, which take the first steps of each kind.
+    fn run_first(&mut self, count: usize, (direct, chained): (usize, usize), slots: &[f64]) {
+        let entries = &mut self.entries[..count];
+        entries.copy_from_slice(&self.constant_part[..count]);
+        for step in &self.direct[..direct] {
             entries[step.target as usize] += step.weight * slots[step.slot as usize];
         }
-        for Chained { direct, source } in &self.chained {
+        for Chained { direct, source } in &self.chained[..chained] {
             entries[direct.target as usize] +=
                 direct.weight * times(slots[direct.slot as usize], entries[*source as usize]);
         }

@@ -3,6 +3,7 @@
 //! The problem is compiled once into flat lists: kernels run over all their elements in one loop, and the
 //! chain rule is a list of multiply-adds whose places are known beforehand.
 
+mod adjoints;
 mod derivatives;
 mod first;
 mod pattern;
@@ -53,9 +54,22 @@ impl Evaluator {
     /// all that [`Self::hessian`] needs.
     pub fn evaluate(&mut self, point: &[f64], order: Order) {
         self.tape.run(point, order);
+        self.tape.sum_functions();
         if order >= Order::Gradient {
             self.first.run(&self.tape.slots);
         }
+    }
+
+    /// Computes the gradient and the Jacobian, but not the values.
+    fn evaluate_slopes(&mut self, point: &[f64]) {
+        self.tape.run(point, Order::Gradient);
+        self.first.run(&self.tape.slots);
+    }
+
+    /// Computes what [`Self::hessian`] needs, and no more.
+    fn evaluate_curvatures(&mut self, point: &[f64]) {
+        self.tape.run(point, Order::Hessian);
+        self.first.run_inner(&self.tape.slots);
     }
 
     pub fn objective(&self) -> f64 {

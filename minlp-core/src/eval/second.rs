@@ -1,34 +1,20 @@
 //! The Hessian of a weighted sum of the functions.
 //!
-//! A backward pass finds the adjoint of each sum and element: its weight in the whole. Each then adds its own
-//! curvature, times its adjoint, spread over the gradients of its inputs.
+//! Each sum and element adds its own curvature, times its adjoint, spread over the gradients of its inputs.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::Pattern;
+use super::adjoints::{Adjoint, Adjoints, Weighted};
 use super::first::FirstDerivatives;
 use super::tape::Layout;
 use crate::math::op::{Binary, times};
 use crate::problem::{Element, Input, Kernel, Step};
 
-/// `out[target] += weight * adjoints[source] * slots[slot]`.
-#[derive(Clone)]
-struct Weighted {
-    target: u32,
-    source: u32,
-    slot: u32,
-    weight: f64,
-}
-
-/// One second derivative of an element, with the number of [`Spread`] entries that it feeds.
-#[derive(Clone)]
-struct Block {
-    adjoint: u32,
-    slot: u32,
-    len: u32,
-}
+/// One second derivative of an element, whose target is the end of the [`Spread`] entries that it feeds.
+type Block = Weighted;
 
 /// `out[target] += curvature * gradients[a] * gradients[b]`.
 #[derive(Clone)]
@@ -41,10 +27,7 @@ struct Spread {
 #[derive(Clone, Default)]
 pub(super) struct SecondDerivatives {
     pub pattern: Pattern,
-    /// One for each sum of the layout, then one for each element in use.
-    adjoints: Vec<f64>,
-    objective_adjoint: usize,
-    backward: Vec<Weighted>,
+    adjoints: Adjoints,
     direct: Vec<Weighted>,
     blocks: Vec<Block>,
     spread: Vec<Spread>,
@@ -52,44 +35,30 @@ pub(super) struct SecondDerivatives {
 
 impl SecondDerivatives {
     pub fn new(layout: &Layout, first: &FirstDerivatives) -> Self {
-        let adjoints = vec![0.0; layout.sums.len() + layout.elements.len()];
-        let mut second = Self { adjoints, objective_adjoint: layout.inner_count, ..Self::default() };
-        second.plan_backward_pass(layout);
-
+        let (adjoints, of_elements) = Adjoints::new(layout);
+        let mut second = Self { adjoints, ..Self::default() };
         let mut entries = Vec::new();
         for (source, sum) in layout.sums.iter().enumerate() {
             for &(a, b, weight) in &sum.quadratic {
-                second.add_direct(
-                    &mut entries,
-                    (a, b),
-                    source,
-                    layout.unit_slot(),
-                    if a == b { 2.0 * weight } else { weight },
-                );
+                let adjoint = Adjoint::at(source, if a == b { 2.0 * weight } else { weight });
+                second.direct.push(adjoint.step(add_entry(&mut entries, (a, b)), layout.unit_slot()));
             }
         }
         let mut known_pairs = FxHashMap::default();
-        for (adjoint, &(index, _)) in (layout.sums.len()..).zip(&layout.elements) {
+        for &(index, _) in &layout.elements {
             let element = &layout.problem.elements[index];
             let pairs = known_pairs.entry(element.kernel.identity()).or_insert_with(|| curved_pairs(element));
             for &(a, b) in &*pairs {
+                let mut adjoint = of_elements[index];
                 let slot = layout.element_slots[index] + 1 + element.inputs.len() + a * (a + 1) / 2 + b;
                 if let (Input::Variable(i), Input::Variable(j)) = (element.inputs[a], element.inputs[b]) {
-                    second.add_direct(
-                        &mut entries,
-                        (i, j),
-                        adjoint,
-                        slot,
-                        if i == j && a != b { 2.0 } else { 1.0 },
-                    );
-                    continue;
+                    adjoint.weight *= if i == j && a != b { 2.0 } else { 1.0 };
+                    second.direct.push(adjoint.step(add_entry(&mut entries, (i, j)), slot));
+                } else {
+                    let gradients = [a, b].map(|k| gradient_of(layout, first, element.inputs[k]));
+                    second.add_spread(&mut entries, gradients, a == b);
+                    second.blocks.push(adjoint.step(second.spread.len() as u32, slot));
                 }
-                let len = second.add_spread(
-                    &mut entries,
-                    [a, b].map(|k| gradient_of(layout, first, element.inputs[k])),
-                    a == b,
-                );
-                second.blocks.push(Block { adjoint: adjoint as u32, slot: slot as u32, len });
             }
         }
 
@@ -100,61 +69,8 @@ impl SecondDerivatives {
         second
     }
 
-    fn plan_backward_pass(&mut self, layout: &Layout) {
-        let mut element_adjoints = vec![0; layout.problem.elements.len()];
-        (layout.sums.len()..)
-            .zip(&layout.elements)
-            .for_each(|(adjoint, element)| element_adjoints[element.0] = adjoint as u32);
-        let mut sums_left = layout.sums.len();
-        for &(index, sums_before) in layout.elements.iter().rev() {
-            for source in (sums_before..sums_left).rev() {
-                self.backward.extend(layout.sums[source].elements.iter().map(|&(element, weight)| {
-                    Weighted {
-                        target: element_adjoints[element],
-                        source: source as u32,
-                        slot: layout.unit_slot() as u32,
-                        weight,
-                    }
-                }));
-            }
-            sums_left = sums_before;
-            for (slot, &input) in
-                (layout.element_slots[index] as u32 + 1..).zip(&layout.problem.elements[index].inputs)
-            {
-                if let Input::Sum(sum) = input
-                    && !layout.problem.inner[sum].is_linear()
-                {
-                    let target = layout.sum_places[sum] as u32;
-                    self.backward.push(Weighted {
-                        target,
-                        source: element_adjoints[index],
-                        slot,
-                        weight: 1.0,
-                    });
-                }
-            }
-        }
-    }
-
-    fn add_direct(
-        &mut self,
-        entries: &mut Vec<(u32, u32)>,
-        pair: (usize, usize),
-        source: usize,
-        slot: usize,
-        weight: f64,
-    ) {
-        self.direct.push(Weighted {
-            target: add_entry(entries, pair),
-            source: source as u32,
-            slot: slot as u32,
-            weight,
-        });
-    }
-
-    /// Adds the lower triangle of `a b' + b a'`, or of `a a'` if they are the same input, and counts the entries.
-    fn add_spread(&mut self, entries: &mut Vec<(u32, u32)>, [a, b]: [Gradient; 2], same_input: bool) -> u32 {
-        let before = self.spread.len();
+    /// Adds the lower triangle of `a b' + b a'`, or of `a a'` if they are the same input.
+    fn add_spread(&mut self, entries: &mut Vec<(u32, u32)>, [a, b]: [Gradient; 2], same_input: bool) {
         for (entry_a, i) in a.entries() {
             for (entry_b, j) in b.entries().take_while(|&(_, j)| !same_input || j <= i) {
                 let step =
@@ -162,7 +78,6 @@ impl SecondDerivatives {
                 self.spread.extend(std::iter::repeat_n(step, if i == j && !same_input { 2 } else { 1 }));
             }
         }
-        (self.spread.len() - before) as u32
     }
 
     pub fn run(
@@ -173,27 +88,17 @@ impl SecondDerivatives {
         multipliers: &[f64],
         out: &mut [f64],
     ) {
-        let adjoints = &mut self.adjoints[..];
-        let (inner, rest) = adjoints.split_at_mut(self.objective_adjoint);
-        inner.fill(0.0);
-        rest[0] = objective_weight;
-        rest[1..=multipliers.len()].copy_from_slice(multipliers);
-        rest[multipliers.len() + 1..].fill(0.0);
-        let term = |step: &Weighted, adjoints: &[f64]| {
-            step.weight * times(adjoints[step.source as usize], slots[step.slot as usize])
-        };
-        for step in &self.backward {
-            adjoints[step.target as usize] += term(step, adjoints);
-        }
+        self.adjoints.run(slots, objective_weight, multipliers);
+        let adjoints = &self.adjoints.values[..];
         out.fill(0.0);
         for step in &self.direct {
-            out[step.target as usize] += term(step, adjoints);
+            out[step.target as usize] += step.term(adjoints, slots);
         }
-        let mut rest = &self.spread[..];
+        let mut start = 0;
         for block in &self.blocks {
-            let (own, later) = rest.split_at(block.len as usize);
-            rest = later;
-            let curvature = times(adjoints[block.adjoint as usize], slots[block.slot as usize]);
+            let own = &self.spread[start..block.target as usize];
+            start += own.len();
+            let curvature = block.term(adjoints, slots);
             if curvature != 0.0 {
                 for step in own {
                     out[step.target as usize] +=
@@ -204,7 +109,7 @@ impl SecondDerivatives {
     }
 
     pub fn work(&self) -> usize {
-        2 * (self.backward.len() + self.direct.len() + self.blocks.len() + self.spread.len())
+        2 * (self.adjoints.step_count() + self.direct.len() + self.blocks.len() + self.spread.len())
             + self.pattern.columns.len() / 4
     }
 }

@@ -133,6 +133,7 @@ impl Tape {
         )
     }
 
+    /// Computes the inner sums and the elements.
     pub fn run(&mut self, point: &[f64], order: Order) {
         self.slots[..self.first_sum_slot - 1].copy_from_slice(point);
         let mut next_sum = 0;
@@ -146,6 +147,10 @@ impl Tape {
             batch.run(order, values, &mut outputs[..batch.output_len]);
             next_output += batch.output_len;
         }
+    }
+
+    /// Computes the objective and the rows, after [`Self::run`].
+    pub fn sum_functions(&mut self) {
         for (function, value) in self.functions.iter_mut().enumerate() {
             *value = self.sums.value(self.inner_count + function, &self.slots);
         }
