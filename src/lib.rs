@@ -54,19 +54,19 @@ pub use {nalgebra, nalgebra_sparse};
 
 /// Declares a model: a struct of its data, with the methods `new`, `solve`, `solve_with`, `solve_from` and
 /// `compile`.
+///
+#[doc = include_str!("../docs/language.md")]
 #[macro_export]
 macro_rules! minlp {
     // `$crate` finds this crate under whatever name the user's manifest gives it.
     ($($model:tt)*) => { $crate::__private::expand! { $crate $($model)* } };
 }
 
-/// The code of the manual, as tests.
+/// The code of the rest of the manual, as tests.
 #[cfg(doctest)]
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/language.md")]
-    struct Language;
     #[doc = include_str!("../docs/results.md")]
     struct Results;
 }

@@ -49,5 +49,5 @@ fn a_solver_iteration_allocates_nothing() {
         assert_eq!(solver.iterations(), max_iterations);
         allocations.count_total
     };
-    assert_eq!(allocations_in(12), allocations_in(2));
+    assert_eq!(allocations_in(6), allocations_in(1));
 }

@@ -111,6 +111,7 @@ fn nested_sums() {
         ((sum(i * x[i] for i in 0..6) - 2)^2) => (total(x, |i, v| i * v) - 2.0).powi(2);
         (ln(sum(exp(i * x[i]) for i in 0..6))) => total(x, |i, v| (i * v).exp()).ln();
         (sum(x) * sum(sin(x[i]) for i in 0..6)) => total(x, |_, v| v) * total(x, |_, v| v.sin());
+        (x[0]^3 + exp(sum(x[i]^3 for i in 0..6))) => x[0].powi(3) + total(x, |_, v| v.powi(3)).exp();
         (x[0] / sum(x)) => x[0] / total(x, |_, v| v);
         (prod(x[i] + i for i in 0..6)) => total(x, |i, v| (v + i).ln()).exp();
         (sum(x[i] * x[j] for i in 0..6, j in 0..6)) => total(x, |_, v| v).powi(2);
