@@ -67,18 +67,17 @@ fn separate_weight(term: &mut Term) {
     }
 }
 
-/// Where a kernel ends and its inputs begin.
+/// What a kernel takes as its inputs, which is where it ends.
 #[derive(Clone, Copy, PartialEq)]
 enum Cut {
-    AtVariables,
-    AtLinearParts,
-    AtOperands,
+    Variables,
+    LinearParts,
+    Operands,
 }
 
 impl Cut {
     fn is_input(self, term: &Term, is_root: bool) -> bool {
-        let is_cut =
-            self == Self::AtOperands || (self == Self::AtLinearParts && term.degree == Degree::Linear);
+        let is_cut = self == Self::Operands || (self == Self::LinearParts && term.degree == Degree::Linear);
         !is_root && (is_cut || !is_smooth(term))
     }
 }
@@ -91,8 +90,8 @@ fn best_cut(term: &mut Term) -> Option<Cut> {
         (size.inputs.len() <= MOST_INPUTS && size.steps <= MOST_STEPS).then_some((size.inputs.len(), cut))
     };
     let deep =
-        [Cut::AtVariables, Cut::AtLinearParts].into_iter().filter_map(&mut inputs_at).min_by_key(|cut| cut.0);
-    deep.or_else(|| inputs_at(Cut::AtOperands)).map(|cut| cut.1)
+        [Cut::Variables, Cut::LinearParts].into_iter().filter_map(&mut inputs_at).min_by_key(|cut| cut.0);
+    deep.or_else(|| inputs_at(Cut::Operands)).map(|cut| cut.1)
 }
 
 #[derive(Default)]
