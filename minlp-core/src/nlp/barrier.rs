@@ -2,7 +2,8 @@
 
 use super::errors::Errors;
 
-use super::line_search::{Line, LineSearch, barrier_slope};
+use super::filter::Filter;
+use super::line_search::{Line, barrier_slope};
 use crate::budget::Budget;
 
 /// The weight is held after this many iterations without progress, until its problem is solved.
@@ -55,7 +56,7 @@ impl Barrier {
     pub fn direct(
         &mut self,
         line: &mut Line,
-        search: &mut LineSearch,
+        filter: &mut Filter,
         errors: &Errors,
         tolerance: f64,
         budget: &mut Budget,
@@ -63,7 +64,7 @@ impl Barrier {
         let pairs = line.iterate.gaps.len().max(1) as f64;
         let (mean, before) = (errors.complementarity / pairs, self.weight);
         let least = 0.1 * tolerance * errors.objective_size / pairs;
-        self.hold_or_release(errors.gain.max(search.current.residual), errors.complementarity, mean, least);
+        self.hold_or_release(errors.gain.max(filter.current.residual), errors.complementarity, mean, least);
         let is_feasible = errors.missed < NEARLY_FEASIBLE;
         if self.is_held && is_feasible && self.since_progress >= PATIENCE + LONGEST_HOLD {
             (self.weight, self.since_progress) = ((UNSOLVED_FALL * self.weight).max(least), PATIENCE);
@@ -79,11 +80,11 @@ impl Barrier {
             self.weight = (fall * mean).max(behind).min(self.ceiling).max(least);
             is_corrected =
                 correct(line, self.weight, lengths, errors.complementarity.max(least * pairs), budget)
-                    && (search.current.residual > NEARLY_FEASIBLE
+                    && (filter.current.residual > NEARLY_FEASIBLE
                         || barrier_slope(line.model, line.iterate, line.direction, self.weight) < 0.0);
         }
         if !self.is_held || self.weight != before {
-            search.forget();
+            filter.forget();
         }
         if !is_corrected {
             line.newton.targets.fill(self.weight);

@@ -31,9 +31,6 @@ const RECOVERY_SHARE: f64 = 0.1;
 /// Line searches that may fail in one solve, as they do at a kink.
 const MOST_FAILURES: usize = 10;
 
-/// A point within this many times the tolerance of stationary is projected onto the constraints.
-const PROJECT_AT: f64 = 50.0;
-
 /// What the method remembers of its earlier iterations.
 #[derive(Clone, Copy, Default)]
 struct History {
@@ -43,6 +40,7 @@ struct History {
     failures: usize,
     cuts: usize,
 
+    /// The iterations that lacked only feasibility.
     nearly_done: usize,
 }
 
@@ -136,7 +134,7 @@ impl Interior {
         let first = self.history.iterations;
         while !(budget.interrupted() || self.history.iterations > first && budget.exhausted()) {
             let mut errors = self.errors(budget);
-            let residual = self.search.current.residual;
+            let residual = self.search.filter.current.residual;
             if let Some(status) =
                 self.watch.verdict(&self.model, &self.iterate, &self.newton, &errors, residual)
             {
@@ -198,7 +196,7 @@ impl Interior {
     /// Tries, ever more rarely, to end a solve that lacks only feasibility.
     fn finishes_by_projection(&mut self, errors: &Errors, budget: &mut Budget) -> bool {
         let tolerance = self.options.tolerance;
-        if errors.optimality() > PROJECT_AT * tolerance || errors.violation <= tolerance {
+        if errors.optimality() > ACCEPTABLE * tolerance || errors.violation <= tolerance {
             return false;
         }
         self.history.nearly_done += 1;
@@ -240,7 +238,7 @@ impl Interior {
         let noise = if self.newton.shift == 0.0 { 1e-9 * paid } else { 0.0 };
         let is_stationary = errors.complementarity < 0.1 * paid
             && errors.gain < (0.3 * errors.pull).min(0.1 * paid).max(noise);
-        let settles = is_stationary && errors.is_settled(self.search.current.residual);
+        let settles = is_stationary && errors.is_settled(self.search.filter.current.residual);
         settles && self.is_violated(errors) && !self.watch.suspects_infeasibility()
     }
 
@@ -250,7 +248,7 @@ impl Interior {
         if must_cut {
             history.cuts += 1;
             model.objective_scale *= OBJECTIVE_CUT;
-        } else if history.iterations % RESCALE_EVERY != 0
+        } else if !history.iterations.is_multiple_of(RESCALE_EVERY)
             || !scaling::rescale(model, iterate, &mut barrier.weight)
         {
             return false;
@@ -259,7 +257,7 @@ impl Interior {
         model.gather_slopes();
         history.least_missed = f64::INFINITY;
         barrier.forget();
-        self.search.restart(model, iterate);
+        self.search.filter.restart(model, iterate);
         true
     }
 
@@ -276,15 +274,16 @@ impl Interior {
     fn recover(&mut self) {
         let Self { model, iterate, barrier, .. } = self;
         let pairs = iterate.gaps.len().max(1) as f64;
-        barrier
-            .hold(barrier.weight.max(RECOVERY_SHARE * ELASTIC_COST * self.search.current.residual / pairs));
+        barrier.hold(
+            barrier.weight.max(RECOVERY_SHARE * ELASTIC_COST * self.search.filter.current.residual / pairs),
+        );
         iterate.absorb_residuals(model, barrier.weight);
         let slacks = iterate.slack_count();
         for (dual, gap) in iterate.duals[slacks..].iter_mut().zip(&iterate.gaps[slacks..]) {
             *dual = barrier.weight / gap;
         }
         self.history.short_steps = 0;
-        self.search.restart(model, iterate);
+        self.search.filter.restart(model, iterate);
     }
 
     /// One step. False if there is none, or too many were short.
@@ -297,7 +296,7 @@ impl Interior {
         }
         newton.values.copy_from_slice(&model.values);
         let mut line = Line { model, iterate, newton, direction, barrier: barrier.weight, boundary: 1.0 };
-        barrier.direct(&mut line, search, errors, self.options.tolerance, budget);
+        barrier.direct(&mut line, &mut search.filter, errors, self.options.tolerance, budget);
         line.boundary -= (barrier.weight / errors.objective_size).clamp(LEAST_MARGIN, GREATEST_MARGIN);
         let Some(length) = search.step(line, budget) else { return false };
         history.short_steps = if length < SHORT_STEP && is_violated { history.short_steps + 1 } else { 0 };

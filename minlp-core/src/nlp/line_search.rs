@@ -1,5 +1,6 @@
-//! A filter line search: a step must lower the barrier objective or what the elastic equations miss by.
+//! The line search: cuts a step back until the filter accepts it, and moves the iterate there.
 
+use super::filter::{Filter, Merit};
 use super::iterate::{ELASTIC_COST, Iterate};
 use super::matrix::{largest, reset};
 use super::newton::{Direction, Newton};
@@ -16,65 +17,15 @@ const DUAL_CLIP: f64 = 0.01;
 const DUAL_SPREAD: f64 = 1e4;
 /// A step that is cut to less than this share was stopped by something that the Hessian does not show.
 const LEARN_BELOW: f64 = 0.3;
-/// The share of the predicted or the present measure by which a step must improve on it.
-const MARGIN: f64 = 1e-5;
-/// Relative to the first residual: below this the objective must fall, and above that no step may go.
-const SMALL_RESIDUAL: f64 = 1e-4;
-const LARGEST_RESIDUAL: f64 = 1e4;
 /// No variable moves by more than this many times its size, which is also how fast a ray is followed.
 const LONGEST_MOVE: f64 = 1e3;
 /// Tries along one direction. An undefined point costs less, since it says nothing against the direction.
 const MOST_TRIALS: f64 = 14.0;
 const UNDEFINED_TRIAL: f64 = 0.3;
 const MOST_CORRECTIONS: usize = 2;
-/// The filter forgets older points, so that it needs no allocation.
-const FILTER_LENGTH: usize = 16;
-
-/// What the filter knows of a point.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Merit {
-    /// The total by which the elastic equations miss.
-    pub residual: f64,
-    /// The objective plus the cost of the slacks.
-    cost: f64,
-    log_gaps: f64,
-}
-
-impl Merit {
-    fn of(model: &Reduced, gaps: &[f64]) -> Self {
-        let (below, rest) = gaps.split_at(model.values.len());
-        let (mut residual, mut elastic) = (0.0, 0.0);
-        for (((value, constraint), below), above) in
-            model.values.iter().zip(&model.constraints).zip(below).zip(rest)
-        {
-            residual += (value + below - above).abs();
-            elastic += if constraint.is_equality { above + below } else { *above };
-        }
-        // One logarithm serves several gaps; their product stays in range.
-        let log_gaps =
-            gaps.chunks(8).map(|chunk| chunk.iter().product::<f64>().clamp(1e-300, 1e300).ln()).sum();
-        Self { residual, cost: model.objective + ELASTIC_COST * elastic, log_gaps }
-    }
-
-    fn objective(&self, barrier: f64) -> f64 {
-        self.cost - barrier * self.log_gaps
-    }
-
-    fn improves_on(&self, other: &Self, barrier: f64) -> bool {
-        self.residual < (1.0 - MARGIN) * other.residual
-            || self.objective(barrier) <= other.objective(barrier) - MARGIN * other.residual + other.noise()
-    }
-
-    fn noise(&self) -> f64 {
-        1e2 * f64::EPSILON * self.cost.abs()
-    }
-}
-
 #[derive(Clone, Default)]
 pub(super) struct LineSearch {
-    pub current: Merit,
-    filter: Vec<Merit>,
-    first_residual: f64,
+    pub filter: Filter,
     x: Vec<f64>,
     gaps: Vec<f64>,
     corrected: Direction,
@@ -103,19 +54,7 @@ impl LineSearch {
         reset(&mut self.x, iterate.x.len(), 0.0);
         reset(&mut self.gaps, iterate.gaps.len(), 0.0);
         self.corrected.resize(iterate);
-        self.filter.reserve(FILTER_LENGTH);
-        self.restart(model, iterate);
-        self.first_residual = self.current.residual.max(1.0);
-    }
-
-    /// Starts afresh from an iterate that was changed by other means than a step.
-    pub fn restart(&mut self, model: &Reduced, iterate: &Iterate) {
-        self.forget();
-        self.current = Merit::of(model, &iterate.gaps);
-    }
-
-    pub fn forget(&mut self) {
-        self.filter.clear();
+        self.filter.begin(model, iterate);
     }
 
     /// Moves the iterate and leaves the model evaluated there, or leaves both as they were. Returns the length.
@@ -133,37 +72,35 @@ impl LineSearch {
         while trials < MOST_TRIALS && slope.is_finite() && !budget.interrupted() {
             let order = if trials == 0.0 { Order::Hessian } else { Order::Value };
             let merit = self.try_step(line.model, line.iterate, Some(line.direction), length, order, budget);
-
-            if let Some(merit) = merit {
-                if self.accepts(&merit, length * slope, line.barrier) {
-                    if order == Order::Value {
-                        if length < LEARN_BELOW * longest && refused > 0.0 {
+            match merit {
+                Some(merit) if self.filter.accepts(&merit, length * slope, line.barrier) => {
+                    if trials == 0.0 {
+                        line.newton.stiffness.fade();
+                    } else {
+                        if refused > 0.0 && length < LEARN_BELOW * longest {
                             self.learn(&mut line, refused, budget);
                             self.try_step(
                                 line.model,
                                 line.iterate,
                                 Some(line.direction),
                                 length,
-                                Order::Value,
+                                order,
                                 budget,
                             );
                         }
-
                         line.model.evaluate(self.x.iter().copied(), Order::Hessian, budget);
                     }
                     if line.model.gather_slopes() {
-                        if trials == 0.0 {
-                            line.newton.stiffness.fade();
-                        }
                         self.commit(&mut line, false, length, dual_length, merit);
                         return Some(length);
                     }
-                } else if trials == 0.0
-                    && merit.residual >= self.current.residual
-                    && self.correct(&mut line, length, slope, merit.residual, budget)
+                }
+                Some(merit)
+                    if trials == 0.0 && self.correct(&mut line, length, slope, merit.residual, budget) =>
                 {
                     return Some(length);
                 }
+                _ => {}
             }
             refused = if merit.is_some() { length } else { 0.0 };
             trials += if merit.is_some() { 1.0 } else { UNDEFINED_TRIAL };
@@ -177,6 +114,7 @@ impl LineSearch {
         None
     }
 
+    /// Finds out which variables spoiled the step of length `refused`.
     fn learn(&mut self, line: &mut Line, refused: f64, budget: &mut Budget) {
         self.try_step(line.model, line.iterate, Some(line.direction), refused, Order::Gradient, budget);
         if line.model.gather_slopes() {
@@ -194,6 +132,9 @@ impl LineSearch {
         mut residual: f64,
         budget: &mut Budget,
     ) -> bool {
+        if residual < self.filter.current.residual {
+            return false;
+        }
         let count = line.model.values.len();
         let mut length = first;
         for _ in 0..MOST_CORRECTIONS.min(count) {
@@ -209,7 +150,7 @@ impl LineSearch {
             else {
                 return false;
             };
-            if self.accepts(&merit, first * slope, line.barrier) {
+            if self.filter.accepts(&merit, first * slope, line.barrier) {
                 let finite = line.model.gather_slopes();
                 if finite {
                     self.commit(line, true, length, dual_length, merit);
@@ -266,25 +207,6 @@ impl LineSearch {
         Some(Merit::of(model, &self.gaps))
     }
 
-    fn accepts(&mut self, trial: &Merit, predicted: f64, barrier: f64) -> bool {
-        let current = self.current;
-        if trial.residual > (LARGEST_RESIDUAL * self.first_residual).max(current.residual)
-            || !self.filter.iter().all(|old| trial.improves_on(old, barrier))
-        {
-            return false;
-        }
-        let gain = trial.objective(barrier) - current.objective(barrier);
-        if current.residual <= SMALL_RESIDUAL * self.first_residual && -predicted > current.residual {
-            return gain <= MARGIN * predicted + current.noise();
-        }
-        let better = trial.improves_on(&current, barrier);
-        if better {
-            self.filter.drain(..(self.filter.len() + 1).saturating_sub(FILTER_LENGTH));
-            self.filter.push(current);
-        }
-        better
-    }
-
     fn commit(&mut self, line: &mut Line, corrected: bool, length: f64, dual_length: f64, merit: Merit) {
         let direction = if corrected { &self.corrected } else { &*line.direction };
         let iterate = &mut *line.iterate;
@@ -308,7 +230,7 @@ impl LineSearch {
         {
             *dual = (*dual + dual_length * change).max(kept * *dual).max(line.barrier / (DUAL_SPREAD * gap));
         }
-        self.current = merit;
+        self.filter.current = merit;
     }
 }
 

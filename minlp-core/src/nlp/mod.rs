@@ -4,6 +4,7 @@ mod barrier;
 mod bounds;
 mod errors;
 mod factor;
+mod filter;
 mod interior;
 mod iterate;
 mod lift;

@@ -16,7 +16,7 @@ const DUAL_REGULARIZATION: f64 = 1e-9;
 const FIRST_SHIFT: f64 = 1e-4;
 const SHIFT_GROWTH: f64 = 8.0;
 const FIRST_SHIFT_GROWTH: f64 = 30.0;
-const SHIFT_DECAY: f64 = 4.0;
+const SHIFT_DECAY: f64 = 2.5;
 const LARGEST_SHIFT: f64 = 1e30;
 /// A shift this large makes the Hessian diagonally dominant, so a wrong inertia past it is rounding error.
 const DOMINANT_SHIFT: f64 = 1.5;

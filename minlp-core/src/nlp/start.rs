@@ -14,6 +14,8 @@ const BOUND_PUSH: f64 = 0.1;
 const RANGE_PUSH: f64 = 0.01;
 /// A range wider than this stands for no bound, and says nothing of the variable's size.
 const WIDEST_RANGE: f64 = 1e5;
+/// One at 0, where products have no slope, moves up by this: all the same way, since signs often have to agree.
+const ZERO_PUSH: f64 = 0.1;
 /// The start is also shifted at random by this share of the push, off any saddle point or line of symmetry.
 const JITTER: f64 = 0.3;
 /// The first barrier weight, in units of the scaled objective.
@@ -41,6 +43,9 @@ pub(super) fn place(model: &mut Reduced, iterate: &mut Iterate, warm: bool, budg
         };
         *value =
             wanted.max(lower + margin).min(upper - margin) + JITTER * margin * (2.0 * random.f64() - 1.0);
+        if !warm && !at_bound && wanted == 0.0 {
+            *value += ZERO_PUSH * upper.min(1.0);
+        }
     }
     for draw in 0..MOST_DRAWS {
         let finite_values = model.evaluate(iterate.x.iter().copied(), Order::Hessian, budget);

@@ -13,10 +13,12 @@ const ACCEPTABLE_ITERATIONS: usize = 3;
 /// Past this a variable is taken to grow without limit, and past its square the objective.
 const HUGE: f64 = 1e15;
 /// A solve is given up after this many iterations with no clear change of objective or violation.
-const STALL: usize = 60;
+const STALL: usize = 40;
+/// Or after this many in which a violation that was never acceptable has not halved.
+const FRUITLESS: usize = 150;
 /// For so many iterations in a row curved constraints must rule out feasibility; longer where they are not convex.
 const CONVEX_EVIDENCE: usize = 2;
-const NONCONVEX_EVIDENCE: usize = 15;
+const NONCONVEX_EVIDENCE: usize = 5;
 
 /// What the verdict remembers of earlier iterations.
 #[derive(Clone, Copy, Default)]
@@ -29,12 +31,20 @@ pub(super) struct Watch {
     stalled: usize,
     /// The objective and violation at the last clear change of either.
     landmark: (f64, f64),
+    /// The violation when it last halved, and the iterations since.
+    record: (f64, usize),
 }
 
 impl Watch {
     pub fn new(model: &Reduced, tolerance: f64) -> Self {
         let is_linear = model.constraints.iter().all(|constraint| model.bounds.is_linear(constraint.row));
-        Self { tolerance, is_linear, landmark: (f64::INFINITY, f64::INFINITY), ..Self::default() }
+        Self {
+            tolerance,
+            is_linear,
+            landmark: (f64::INFINITY, f64::INFINITY),
+            record: (f64::INFINITY, 0),
+            ..Self::default()
+        }
     }
 
     pub fn suspects_infeasibility(&self) -> bool {
@@ -84,7 +94,10 @@ impl Watch {
         {
             (self.stalled, self.landmark) = (0, (objective, violation));
         }
-        self.stalled > STALL
+        let is_fruitful = violation < 0.5 * self.record.0 || self.record.0 <= ACCEPTABLE * self.tolerance;
+        self.record =
+            if is_fruitful { (violation.min(self.record.0), 0) } else { (self.record.0, self.record.1 + 1) };
+        self.stalled > STALL || self.record.1 > FRUITLESS
     }
 }
 

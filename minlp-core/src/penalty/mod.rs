@@ -3,7 +3,9 @@
 mod encoding;
 mod fixings;
 mod function;
+mod plan;
 mod published;
+mod subproblem;
 #[cfg(test)]
 mod tests;
 mod weighted;

@@ -33,12 +33,18 @@ impl Window {
         (point[self.variable] - self.target).abs()
     }
 
-    pub fn is_fractional(&self, point: &[f64]) -> bool {
-        (point[self.variable] - point[self.variable].round()).abs() > WHOLE
+    /// The distance of the variable from the nearest whole number.
+    pub fn fraction(&self, point: &[f64]) -> f64 {
+        (point[self.variable] - point[self.variable].round()).abs()
     }
 
     pub fn set_weights(&mut self, mut weight: impl FnMut() -> f64) {
         self.weights = [weight(), weight()];
+    }
+
+    /// Makes it dearer by `factor` to be drawn up if `down` is favoured, and the reverse.
+    pub fn favour(&mut self, down: bool, factor: f64) {
+        self.weights[usize::from(down)] *= factor;
     }
 
     /// Aims at the end of the window that costs less to be drawn to.
@@ -46,7 +52,7 @@ impl Window {
         let (value, floor) = (point[self.variable], point[self.variable].floor());
         let down = self.weights[0] * charge(penalty, value - floor);
         let up = self.weights[1] * charge(penalty, floor + 1.0 - value);
-        self.target = if self.is_fractional(point) { floor + f64::from(up < down) } else { value.round() };
+        self.target = if self.fraction(point) > WHOLE { floor + f64::from(up < down) } else { value.round() };
     }
 
     /// Raises the weight of the side on which the variable has stalled, if it has.
