@@ -209,6 +209,21 @@ fn a_bound_that_every_branch_gives_will_do() {
 }
 
 #[test]
+fn a_switch_stays_free_where_both_branches_give_one_value() {
+    minlp! {
+        model Same {
+            param reward: f64;
+            var on: bool;
+            var x: f64 in -1.5..=2.5;
+            minimize -reward * on;
+            subject to { if on { x == 1.75 } else { x == 1.75 }; }
+        }
+    }
+    assert_optimal(&Same { reward: 1.0 }.solve().unwrap(), -1.0);
+    assert_optimal(&Same { reward: -1.0 }.solve().unwrap(), 0.0);
+}
+
+#[test]
 fn nothing_leaks_through_a_large_m() {
     minlp! {
         model Leak {

@@ -17,8 +17,8 @@ const VALUES: [&[f64]; 5] = [
     &[0.0, 1.0],
 ];
 const SWITCH: usize = 4;
-/// The seed of a model in which propagation fixes a shielded variable but for rounding error.
-const BIG_M_OF_ROUNDING_ERROR: u64 = 636;
+/// The seeds of models in which a big-M comes out as mere rounding error.
+const NEGLIGIBLE_BIG_MS: [u64; 2] = [636, 3296];
 
 #[derive(Debug)]
 enum Constraint {
@@ -150,7 +150,7 @@ fn models(seeds: impl Iterator<Item = u64>) -> impl Iterator<Item = (u64, Model,
 #[test]
 fn optima_and_conflicts_agree_with_enumeration() {
     let (mut solved, mut refuted) = (0, 0);
-    for (seed, model, problem) in models((0..400).chain([BIG_M_OF_ROUNDING_ERROR])) {
+    for (seed, model, problem) in models((0..400).chain(NEGLIGIBLE_BIG_MS)) {
         let solutions = model.solutions();
         match (problem.solve_with(&Options::default().gap(0.0)), solutions.first()) {
             (Ok(outcome), Some(&(best, _))) => {

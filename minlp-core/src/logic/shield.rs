@@ -16,6 +16,9 @@ use crate::problem::{Builder, Condition, Input, Label, Leniency, Problem, Row, S
 /// A nonlinear row that would need a larger M than this is shielded too, as stand-ins need only small ones.
 pub(super) const LARGEST_PLAIN_M: f64 = 1e6;
 
+/// A variable, and the direction in which it lacks a bound.
+type MissingBound = (usize, f64);
+
 impl Lowering {
     /// Takes on the conditions of the model as written, with their rows shielded where they need it.
     pub(super) fn add_conditions(
@@ -51,7 +54,7 @@ impl Lowering {
         &mut self,
         builder: &mut Builder,
         guarded: &Guarded,
-    ) -> Result<(Option<Sum>, Interval), Option<(usize, f64)>> {
+    ) -> Result<(Option<Sum>, Interval), Option<MissingBound>> {
         let Guarded { source, ranges, row, .. } = *guarded;
         let range = ranges.of(&row.body);
         let is_plain = ranges.is_defined(&row.body) && guarded.big_m(range) <= LARGEST_PLAIN_M;
@@ -127,7 +130,7 @@ impl Guarded<'_> {
         self.directions().map(|way| way * (end(range, way) - end(ends, way))).fold(0.0, f64::max)
     }
 
-    fn check_bounded(&self, part: &Sum) -> Result<(), Option<(usize, f64)>> {
+    fn check_bounded(&self, part: &Sum) -> Result<(), Option<MissingBound>> {
         let range = self.ranges.of(part);
         match self.directions().find(|&direction| end(range, direction).is_infinite()) {
             Some(direction) => Err(self.ranges.unbounded_variable(self.source, part, direction)),
