@@ -25,13 +25,6 @@ const NEAR: f64 = 1e-6;
 /// A cut that is nearer than this to the vertex moves no bound enough to pay for its row.
 const LEAST_EFFICACY: f64 = 1e-4;
 
-/// Where cuts are to hold: on all integral points within these column bounds that meet these rows.
-pub struct Scope<'a> {
-    pub lower: &'a [f64],
-    pub upper: &'a [f64],
-    pub holds: &'a dyn Fn(usize) -> bool,
-}
-
 /// The inequality `entries * x <= upper`.
 #[derive(Clone, Debug)]
 pub struct Cut {
@@ -76,9 +69,10 @@ impl Separator {
         }
     }
 
-    /// After an optimal solve: the best cuts that the vertex violates, no two of them nearly parallel.
-    pub fn separate(&mut self, lp: &mut Lp, scope: &Scope, budget: &mut Budget) -> Vec<Cut> {
-        self.vertex.read(lp, scope, budget);
+    /// After an optimal solve: the best cuts that the vertex violates, no two of them nearly parallel. They
+    /// hold on all integral points of the program as it stands.
+    pub fn separate(&mut self, lp: &mut Lp, budget: &mut Budget) -> Vec<Cut> {
+        self.vertex.read(lp, budget);
         if !self.vertex.fractional.is_empty() {
             budget.within(budget.remaining() / 2, |budget| self.round_tableau_rows(lp, budget));
             self.round_paths(lp, budget);

@@ -9,12 +9,10 @@ const INFINITY: f64 = f64::INFINITY;
 
 /// Solves and cuts until nothing is found. Returns all cuts.
 fn cut_loop(lp: &mut Lp, integer: &[bool], rounds: usize) -> Vec<Cut> {
-    let (lower, upper): (Vec<f64>, Vec<f64>) = (0..lp.column_count()).map(|column| lp.bounds(column)).unzip();
-    let scope = Scope { lower: &lower, upper: &upper, holds: &|_| true };
     let (mut separator, mut all) = (Separator::new(integer.to_vec()), Vec::new());
     let budget = &mut Budget::unlimited();
     while lp.solve(INFINITY, usize::MAX, budget) == LpStatus::Optimal && all.len() < rounds {
-        let cuts = separator.separate(lp, &scope, budget);
+        let cuts = separator.separate(lp, budget);
         if cuts.is_empty() {
             break;
         }
@@ -121,19 +119,4 @@ fn cuts_close_the_gap_of_a_fixed_charge_flow() {
     lp.add_row(&[(1, 1.0), (3, -5.0)], -INFINITY, 0.0);
     cut_loop(&mut lp, &[false, false, true, true], 20);
     assert!((lp.objective() - 10.0).abs() < 1e-6, "{}", lp.objective());
-}
-
-#[test]
-fn rows_outside_the_scope_give_no_cut() {
-    let mut lp = Lp::new(vec![-1.0, -1.0], vec![0.0; 2], vec![5.0; 2]);
-    lp.add_row(&[(0, 2.0), (1, 2.0)], -INFINITY, 3.0);
-    let budget = &mut Budget::unlimited();
-    lp.solve(INFINITY, usize::MAX, budget);
-    for usable in [false, true] {
-        let scope = Scope { lower: &[0.0; 2], upper: &[5.0; 2], holds: &|_| usable };
-        assert_eq!(
-            Separator::new(vec![true; 2]).separate(&mut lp, &scope, budget).len(),
-            usize::from(usable)
-        );
-    }
 }

@@ -1,6 +1,6 @@
 //! The point to be cut off, and how near it is to each bound and row.
 
-use super::{NEAR, Scope};
+use super::NEAR;
 use crate::budget::Budget;
 use crate::lp::Lp;
 
@@ -70,11 +70,11 @@ impl Vertex {
         Self { columns, ..Self::default() }
     }
 
-    pub fn read(&mut self, lp: &Lp, scope: &Scope, budget: &mut Budget) {
+    pub fn read(&mut self, lp: &Lp, budget: &mut Budget) {
         self.fractional.clear();
         for (index, column) in self.columns.iter_mut().enumerate() {
             let (integer, value) = (column.integer, lp.primal()[index]);
-            let (mut lower, mut upper) = (scope.lower[index], scope.upper[index]);
+            let (mut lower, mut upper) = lp.bounds(index);
             if integer {
                 (lower, upper) = (lower.floor(), upper.ceil());
                 if (value - value.round()).abs() > NEAR {
@@ -86,7 +86,7 @@ impl Vertex {
         budget.spend(10 * self.columns.len());
         self.rows.clear();
         for index in 0..lp.row_count() {
-            let mut row = if (scope.holds)(index) { self.read_row(lp, index) } else { Row::default() };
+            let mut row = self.read_row(lp, index);
             row.is_variable_bound = row.usable && self.note_variable_bound(lp, index, &row);
             self.rows.push(row);
             budget.spend(20 + 4 * lp.row(index).len());

@@ -6,6 +6,7 @@ mod lists;
 mod safe;
 mod scaling;
 mod simplex;
+mod solution;
 #[cfg(test)]
 mod tests;
 
@@ -13,9 +14,10 @@ pub use simplex::Basis;
 
 use crate::budget::Budget;
 use data::{Bounds, Data, FREE, is_crossed, tidy_row};
-use lists::{Entry, dot, keep};
-use safe::{Certificate, Context};
+use lists::{Entry, keep};
+use safe::Certificate;
 use simplex::{Limits, Simplex};
+use solution::Solution;
 
 /// Serial numbers of rows start again here, so that they fit a basis. Older bases then merely start worse.
 const LAST_SERIAL: u32 = 1 << 30;
@@ -33,17 +35,6 @@ pub enum LpStatus {
     Limit,
     /// Rounding error defeated the method.
     Failed,
-}
-
-/// What the last solve left, in the caller's units.
-#[derive(Clone, Debug, Default)]
-struct Solution {
-    point: Vec<f64>,
-    objective: f64,
-    /// The rows with a nonzero dual.
-    multipliers: Vec<Entry>,
-    duals: Vec<f64>,
-    reduced_costs: Vec<f64>,
 }
 
 /// Minimises `cost * x` with bounds on the columns and the rows, any of which may be infinite.
@@ -81,11 +72,7 @@ impl Lp {
             cost_changed: false,
             serials: Vec::new(),
             next_serial: 0,
-            solution: Solution {
-                point: vec![0.0; columns],
-                reduced_costs: vec![0.0; columns],
-                ..Solution::default()
-            },
+            solution: Solution::new(columns),
             ray: Vec::new(),
             proved_infeasible: false,
             certificate: Certificate::default(),
@@ -170,11 +157,9 @@ impl Lp {
         }
         keep(&mut self.serials, first, &kept);
         keep(&mut self.solution.duals, first, &kept);
-        for multipliers in [&mut self.solution.multipliers, &mut self.ray] {
-            multipliers.retain_mut(|(row, _)| {
-                *row < first || kept.binary_search(row).map(|place| *row = first + place).is_ok()
-            });
-        }
+        self.solution.multipliers.retain_mut(|(row, _)| {
+            *row < first || kept.binary_search(row).map(|place| *row = first + place).is_ok()
+        });
         if let Some(simplex) = &mut self.simplex {
             simplex.keep_rows(first, &kept);
         }
@@ -216,7 +201,6 @@ impl Lp {
 
     /// Solves from the last vertex. It may end early once the optimum is known to be above `cutoff`.
     pub fn solve(&mut self, cutoff: f64, iteration_limit: usize, budget: &mut Budget) -> LpStatus {
-        self.ray.clear();
         self.proved_infeasible = self.data.crossed > 0;
         if self.proved_infeasible {
             return LpStatus::Infeasible;
@@ -235,119 +219,9 @@ impl Lp {
         status
     }
 
-    fn read_solution(&mut self) {
-        let (Some(simplex), solution) = (&mut self.simplex, &mut self.solution) else { return };
-        let columns = solution.point.len();
-        simplex.write_point(&mut solution.point);
-        solution.objective =
-            solution.point.iter().zip(&self.data.cost).map(|(value, cost)| value * cost).sum();
-        solution.multipliers.drain(..).for_each(|(row, _)| solution.duals[row] = 0.0);
-        solution.reduced_costs.fill(0.0);
-        for (variable, dual) in simplex.duals() {
-            match variable.checked_sub(columns) {
-                None => solution.reduced_costs[variable] = dual,
-                Some(row) => {
-                    solution.duals[row] = dual;
-                    solution.multipliers.push((row, dual));
-                }
-            }
-        }
-        simplex.work += 100 + 6 * columns;
-    }
-
-    fn check_ray(&mut self) -> bool {
-        let Some(simplex) = &mut self.simplex else { return false };
-        simplex.write_ray(&mut self.ray);
-        let mut work = 0;
-        let context = Context { point: &self.solution.point, units: simplex.units(), objective_unit: 1.0 };
-        self.proved_infeasible =
-            self.certificate.bound(&self.data, None, &self.ray, &context, &mut work) > 0.0;
-        simplex.work += work;
-        self.proved_infeasible
-    }
-
     /// Iterations of all solves so far.
     pub fn iterations(&self) -> usize {
         self.simplex.as_ref().map_or(0, Simplex::iterations)
-    }
-
-    /// The columns' values at the end of the last solve.
-    pub fn primal(&self) -> &[f64] {
-        &self.solution.point
-    }
-
-    /// The cost of `primal`. After a solve that was cut short, an estimate of the optimum from below.
-    pub fn objective(&self) -> f64 {
-        self.solution.objective
-    }
-
-    /// The multiplier of each row: positive at its lower bound.
-    pub fn duals(&self) -> &[f64] {
-        &self.solution.duals
-    }
-
-    /// The multiplier of each column: positive at its lower bound.
-    pub fn reduced_costs(&self) -> &[f64] {
-        &self.solution.reduced_costs
-    }
-
-    /// The value of a row at `primal`.
-    pub fn row_activity(&self, row: usize) -> f64 {
-        dot(self.row(row), self.primal())
-    }
-
-    /// Whether the vertex does not rest on this row.
-    pub fn is_row_basic(&self, row: usize) -> bool {
-        self.is_basic(self.column_count() + row)
-    }
-
-    /// Whether the vertex does not rest on a bound of this column.
-    pub fn is_basic(&self, column: usize) -> bool {
-        self.simplex.as_ref().is_none_or(|simplex| simplex.is_basic(column))
-    }
-
-    /// A lower bound on the optimum under the present data, from the last duals, however the solve ended.
-    ///
-    /// Rounding error is accounted for. The one assumption is that a column with a missing bound and a reduced
-    /// cost at the level of rounding error does not go out to over 10,000 times its present size.
-    pub fn safe_bound(&mut self) -> f64 {
-        self.simplex();
-        let Some(simplex) = &mut self.simplex else { return f64::NEG_INFINITY };
-        let Solution { point, multipliers, .. } = &self.solution;
-        let mut work = 0;
-        let context = Context { point, units: simplex.units(), objective_unit: simplex.objective_unit() };
-        let bound =
-            self.certificate.bound(&self.data, Some(&self.data.cost), multipliers, &context, &mut work);
-        simplex.work += work;
-        bound
-    }
-
-    /// After `safe_bound`: the cost of a feasible point passes that bound by at least the size of each of these
-    /// times the column's distance from its lower bound (if positive) or its upper bound (if negative).
-    pub fn safe_reduced_costs(&self) -> &[f64] {
-        &self.certificate.reduced_costs
-    }
-
-    /// Whether the last solve ended with a proof of infeasibility that stood the check of `safe_bound`.
-    pub fn proves_infeasible(&self) -> bool {
-        self.proved_infeasible
-    }
-
-    /// After a proof of infeasibility: the rows that make it, with multipliers that are positive for a lower
-    /// bound. Empty if two bounds cross.
-    pub fn infeasibility_multipliers(&self) -> &[(usize, f64)] {
-        &self.ray
-    }
-
-    /// After a solve: the multipliers of the rows whose sum has a one in this basic column and no other.
-    pub fn tableau_multipliers(
-        &mut self,
-        column: usize,
-        multipliers: &mut Vec<(usize, f64)>,
-        budget: &mut Budget,
-    ) {
-        self.simplex().write_tableau_multipliers(column, multipliers);
-        budget.spend(std::mem::take(&mut self.simplex().work));
     }
 
     /// The present basis.
@@ -376,16 +250,5 @@ impl Lp {
         simplex.restore();
         self.solution.copy_from(&self.saved_solution);
         self.proved_infeasible = false;
-    }
-}
-
-impl Solution {
-    /// Like `clone`, without allocating.
-    fn copy_from(&mut self, other: &Self) {
-        self.point.clone_from(&other.point);
-        self.objective = other.objective;
-        self.multipliers.clone_from(&other.multipliers);
-        self.duals.clone_from(&other.duals);
-        self.reduced_costs.clone_from(&other.reduced_costs);
     }
 }

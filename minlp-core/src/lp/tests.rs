@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use microlp::{ComparisonOp, OptimizationDirection};
 
+use super::lists::dot;
 use super::*;
 
 const INFINITY: f64 = f64::INFINITY;

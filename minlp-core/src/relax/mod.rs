@@ -180,9 +180,13 @@ impl Relaxation {
         self.pool.note_integer_cut();
     }
 
-    /// Drops those that are slack, or all. Returns whether there were any.
-    pub fn drop_integer_cuts(&mut self, is_all: bool) -> bool {
-        self.pool.drop_integer_cuts(&mut self.lp, is_all)
+    /// After `age_cuts`: drops those that the vertex does not rest on.
+    pub fn drop_slack_integer_cuts(&mut self) {
+        self.pool.drop_slack_integer_cuts(&mut self.lp);
+    }
+
+    pub fn drop_integer_cuts(&mut self) {
+        self.pool.drop_integer_cuts(&mut self.lp);
     }
 
     /// After a solve: drops cuts that have long been slack.

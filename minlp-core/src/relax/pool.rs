@@ -40,11 +40,13 @@ impl Pool {
         self.records.push(Record { last_used: self.clock, scope: None, is_from_integrality: true });
     }
 
-    /// Drops the cuts from integrality that the last vertex did not rest on, or all. Returns whether there were any.
-    pub fn drop_integer_cuts(&mut self, lp: &mut Lp, is_all: bool) -> bool {
-        let (before, clock) = (self.records.len(), self.clock);
-        self.retain(lp, |record| !record.is_from_integrality || (!is_all && record.last_used == clock));
-        self.records.len() < before
+    pub fn drop_slack_integer_cuts(&mut self, lp: &mut Lp) {
+        let clock = self.clock;
+        self.retain(lp, |record| !record.is_from_integrality || record.last_used == clock);
+    }
+
+    pub fn drop_integer_cuts(&mut self, lp: &mut Lp) {
+        self.retain(lp, |record| !record.is_from_integrality);
     }
 
     pub fn drop_invalid(&mut self, lp: &mut Lp, bounds: impl Fn(usize) -> Interval) {

@@ -86,9 +86,6 @@ impl<'a> Worker<'a> {
             self.trade(&mut port, &mut judge, budget);
             judge.clerk.report_bound(self.methods.bound.as_ref().ok().copied());
             if let Some(ending) = self.ending(judge.clerk, budget) {
-                if super::knob("WORK", 0.0) > 0.0 {
-                    eprintln!("WORK {}", budget.used());
-                } // TRACE
                 return (ending, self.methods.bound);
             }
             self.methods.is_stalled = budget.used() > STALL_FACTOR * self.last_improvement;
@@ -161,7 +158,6 @@ impl<'a> Worker<'a> {
             return Some(Ending::WorkDone);
         } // TRACE
         let is_tired = self.is_first && !budget.has_deadline() && self.is_tired(budget);
-        let is_tired = is_tired || budget.used() as f64 > 1e6 * super::knob("WORK", 1e9); // TRACE
         (is_tired || budget.exhausted()).then_some(Ending::WorkDone)
     }
 

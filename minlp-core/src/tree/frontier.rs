@@ -117,9 +117,9 @@ impl Frontier {
         !self.is_plunging && self.backtracks == 0
     }
 
-    /// Whether the last node has just been split, or none is left: no time to go back to the root.
-    pub fn is_in_plunge(&self) -> bool {
-        self.has_fresh_children || (self.plunge.is_empty() && self.heap.is_empty())
+    /// Whether nodes are left, and none of them is a child of the last one solved.
+    pub fn is_at_rest(&self) -> bool {
+        !self.has_fresh_children && (!self.plunge.is_empty() || !self.heap.is_empty())
     }
 
     /// The last is solved first.

@@ -148,7 +148,8 @@ impl Tree {
     pub fn bound(&self) -> Result<f64, String> {
         let Some(search) = &self.search else { return Ok(f64::INFINITY) };
         let current = search.current.as_ref().map_or(f64::INFINITY, |(node, _)| node.bound);
-        let bound = search.objective.reported(search.frontier.least_bound().min(current));
+        let bound =
+            search.objective.reported(search.frontier.least_bound().min(current).max(search.root.bound));
         match &self.opaque {
             Some(name) if bound < f64::INFINITY => {
                 Err(format!("the model calls `{name}`, a function that proofs cannot see into"))
@@ -202,9 +203,6 @@ impl Search {
             if budget.exhausted() {
                 return TreeStatus::Paused;
             }
-            if self.effort == Effort::Heuristic && self.nodes == 2 && self.probing_work == 0 {
-                self.probing_work = self.work(budget);
-            } // TRACE
             let Some((mut node, mut progress)) = self.current.take() else { continue };
             match self.solve_node(&mut node, &mut progress, host, budget) {
                 Verdict::Paused => self.current = Some((node, progress)),
@@ -261,4 +259,3 @@ impl Search {
         self.frontier.add_children(children);
     }
 }
-#[rustfmt::skip] impl Drop for Search { fn drop(&mut self) { if crate::search::knob("TT", 0.0) > 0.0 && self.effort == Effort::Proof { let lp = &self.relaxation.lp; eprintln!("TT nodes {} it {} work {} probe {} lp {}x{} bound {:.6} level {:.6}", self.nodes, lp.iterations(), self.earlier_work / 1000000, self.probing_work / 1000000, lp.row_count(), lp.column_count(), self.frontier.least_bound().min(self.current.as_ref().map_or(f64::INFINITY, |c| c.0.bound)), self.objective.level); } if crate::search::knob("HH", 0.0) > 0.0 && self.effort == Effort::Heuristic { let lp = &self.relaxation.lp; eprintln!("HH {} {} {} {} {} {} {} {}", self.nodes, lp.iterations(), self.earlier_work, self.probing_work, lp.row_count(), lp.column_count(), self.integers.len(), u8::from(self.current.is_none())); } } } // TRACE

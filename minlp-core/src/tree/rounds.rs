@@ -4,8 +4,7 @@
 use super::node::Solved;
 use super::{Effort, Search};
 use crate::budget::Budget;
-use crate::cuts::{Scope, Separator};
-use crate::search::knob; // TRACE
+use crate::cuts::Separator;
 
 /// The rounds begin after this much work for each part of the graph.
 const DUE_WORK_PER_PART: u64 = 60_000;
@@ -24,15 +23,13 @@ const TANGENT_VIOLATION: f64 = 1e-4;
 const TANGENT_ROUNDS: u32 = 5;
 
 #[derive(Debug, Default)]
-pub enum Rounds {
-    #[default]
-    ToCome,
-    UnderWay(Box<Campaign>),
-    Over,
+pub struct Rounds {
+    has_begun: bool,
+    under_way: Option<Box<Campaign>>,
 }
 
 #[derive(Debug)]
-pub struct Campaign {
+struct Campaign {
     separator: Separator,
     /// The tree's work at which it ends.
     last_work: u64,
@@ -46,29 +43,14 @@ impl Search {
     /// Between nodes: one more round, if that is due. Returns whether it was.
     pub(super) fn cut_root(&mut self, budget: &mut Budget) -> bool {
         let work = self.work(budget);
-        let is_due = work > knob("due", DUE_WORK_PER_PART as f64) as u64 * self.graph.size() as u64
-            && !self.frontier.is_in_plunge();
-        let mut campaign = match std::mem::replace(&mut self.root.rounds, Rounds::Over) {
-            Rounds::UnderWay(campaign) => campaign,
-            Rounds::ToCome if is_due && self.effort == Effort::Proof && !self.integers.is_empty() => {
-                let mut integer = self.graph.integer.clone();
-                integer.resize(self.relaxation.lp.column_count(), false);
-                let (separator, last_work) =
-                    (Separator::new(integer), work + (WORK_SHARE * work as f64) as u64);
-                Box::new(Campaign { separator, last_work, tangent_rounds: 0, stalls: 0, optima: None })
-            }
-            other => {
-                self.root.rounds = other;
-                return false;
-            }
-        };
+        let is_hard = self.effort == Effort::Proof && work > DUE_WORK_PER_PART * self.graph.size() as u64;
+        if is_hard && !self.root.rounds.has_begun && !self.integers.is_empty() && self.frontier.is_at_rest() {
+            self.begin_rounds(work + (WORK_SHARE * work as f64) as u64);
+        }
+        let Some(mut campaign) = self.root.rounds.under_way.take() else { return false };
         self.paths.leave_all(&mut self.propagator);
         self.relaxation.follow(&self.propagator, budget);
-        let optimum = match self.solve_program(usize::MAX, budget) {
-            Solved::Unfinished => {
-                self.root.rounds = Rounds::UnderWay(campaign);
-                return true;
-            }
+        let (goes_on, optimum) = match self.solve_program(usize::MAX, budget) {
             Solved::Bounded { bound, .. } if bound >= self.objective.level => {
                 self.frontier.clear();
                 return true;
@@ -76,39 +58,30 @@ impl Search {
             Solved::Bounded { objective, bound } => {
                 self.point.clear();
                 self.point.extend_from_slice(self.relaxation.lp.primal());
-                self.relaxation.age_cuts();
-                self.relaxation.drop_integer_cuts(false);
                 self.note_root_solution(bound);
-                if work < campaign.last_work && self.add_round(&mut campaign, objective, budget) {
-                    self.root.rounds = Rounds::UnderWay(campaign);
-                    return true;
-                }
-                objective
+                self.relaxation.age_cuts();
+                self.relaxation.drop_slack_integer_cuts();
+                (work < campaign.last_work && self.add_round(&mut campaign, objective, budget), objective)
             }
-            Solved::Unbounded | Solved::Failed => f64::NEG_INFINITY,
+            solved => (solved == Solved::Unfinished, f64::NEG_INFINITY),
         };
-        if knob("TT", 0.0) > 1.0 {
-            eprintln!(
-                "rounds {:?} to {optimum} level {} work {} of {}",
-                campaign.optima,
-                self.objective.level,
-                work / 1000,
-                campaign.last_work / 1000
-            );
-        } // TRACE
-        if campaign.optima.is_none_or(|(first, _)| {
-            optimum - first < knob("worth", WORTHWHILE_GAIN) * self.objective.gap(first)
-        }) {
-            self.relaxation.drop_integer_cuts(true);
-        } else if knob("restart", 0.0) > 0.0 {
-            self.frontier.clear();
-            self.paths = Default::default();
-            self.frontier = super::Frontier::new(super::Node {
-                bound: self.root.bound,
-                ..super::Node::root(self.paths.root())
-            });
+        let has_paid = |(first, _)| optimum - first >= WORTHWHILE_GAIN * self.objective.gap(first);
+        if goes_on {
+            self.root.rounds.under_way = Some(campaign);
+        } else if !campaign.optima.is_some_and(has_paid) {
+            self.relaxation.drop_integer_cuts();
         }
         true
+    }
+
+    /// The rounds end once the tree's work reaches `last_work`.
+    pub(super) fn begin_rounds(&mut self, last_work: u64) {
+        let graph = &*self.graph;
+        let is_whole =
+            |column: usize| column < graph.column_count() && graph.integer[column] && !graph.optional[column];
+        let separator = Separator::new((0..self.relaxation.lp.column_count()).map(is_whole).collect());
+        let campaign = Campaign { separator, last_work, tangent_rounds: 0, stalls: 0, optima: None };
+        self.root.rounds = Rounds { has_begun: true, under_way: Some(Box::new(campaign)) };
     }
 
     /// Returns whether there are new rows.
@@ -126,16 +99,13 @@ impl Search {
         if campaign.stalls >= MOST_STALLS {
             return false;
         }
-        let lp = &mut self.relaxation.lp;
-        let (lower, upper): (Vec<f64>, Vec<f64>) =
-            (0..lp.column_count()).map(|column| lp.bounds(column)).unzip();
-        let scope = Scope { lower: &lower, upper: &upper, holds: &|_| true };
-        let work = ROUND_WORK_PER_PART * self.graph.size() as u64;
-        let cuts = budget.granting(work, |budget| campaign.separator.separate(lp, &scope, budget));
-        cuts.iter().for_each(|cut| self.relaxation.add_integer_cut(&cut.entries, cut.upper));
-        !cuts.is_empty() && {
-            self.relaxation.add_tangents(&self.point, &self.point, TANGENT_VIOLATION, budget);
-            true
+        let (work, lp) = (ROUND_WORK_PER_PART * self.graph.size() as u64, &mut self.relaxation.lp);
+        let cuts = budget.granting(work, |budget| campaign.separator.separate(lp, budget));
+        if cuts.is_empty() {
+            return false;
         }
+        cuts.iter().for_each(|cut| self.relaxation.add_integer_cut(&cut.entries, cut.upper));
+        self.relaxation.add_tangents(&self.point, &self.point, TANGENT_VIOLATION, budget);
+        true
     }
 }

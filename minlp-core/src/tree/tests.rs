@@ -6,13 +6,14 @@ use crate::budget::Budget;
 use crate::host::{Host, Polished};
 use crate::math::op::Unary;
 use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::sketch::{minimise, x};
 
 fn gap(objective: f64) -> f64 {
     1e-5 * objective.abs().max(1.0)
 }
 
 /// Keeps the best few points with distinct integers. It has no local solver, so the tree must find all by itself.
-struct Keeper {
+pub(super) struct Keeper {
     problem: Arc<Problem>,
     keep: usize,
     best: Vec<(f64, Vec<f64>)>,
@@ -60,7 +61,7 @@ fn distinct(problem: &Problem, mut points: Vec<(f64, Vec<f64>)>, count: usize) -
     kept
 }
 
-fn plant(problem: Problem, keep: usize) -> (Tree, Keeper) {
+pub(super) fn plant(problem: Problem, keep: usize) -> (Tree, Keeper) {
     let problem = Arc::new(problem);
     let tree = Tree::new(Arc::clone(&problem), Effort::Proof, 1, &mut Budget::unlimited());
     (tree, Keeper { problem, keep, best: Vec::new() })
@@ -121,6 +122,30 @@ fn proofs_hold_when_memory_allows_only_depth_first() {
     for seed in 0..500 {
         assert!(check(seed, 0, 1, starve), "seed {seed} has no proof");
     }
+}
+
+#[test]
+fn proofs_hold_after_rounds_of_integer_cuts() {
+    let cut_first = |tree: &mut Tree| tree.search.iter_mut().for_each(|search| search.begin_rounds(u64::MAX));
+    for seed in 0..1_000 {
+        assert!(check(seed, 0, 1, cut_first), "seed {seed} has no proof");
+    }
+    let closed = (0..200).filter(|&seed| check(seed, 1, 1, cut_first)).count();
+    assert!(closed >= 170, "{closed}");
+}
+
+#[test]
+fn rounds_of_integer_cuts_raise_the_bound_without_a_split() {
+    // A demand of 7 over two arcs, which cost 10 for each 6 units and 4 for each 2.5: the relaxation pays 11.6.
+    let (flow, open) = (Variable::continuous(0.0, 6.0), Variable::integer(0.0, 3.0));
+    let rows =
+        [(x(0) + x(1)).equals(7.0), (x(0) - x(2) * 6.0).at_most(0.0), (x(1) - x(3) * 2.5).at_most(0.0)];
+    let problem = minimise(x(2) * 10.0 + x(3) * 4.0, &[flow, flow, open, open], rows);
+    let (mut tree, _) = plant(problem, 1);
+    let search = tree.search.as_mut().unwrap();
+    search.begin_rounds(u64::MAX);
+    while search.cut_root(&mut Budget::unlimited()) {}
+    assert_eq!((tree.nodes(), tree.bound()), (0, Ok(14.0)));
 }
 
 #[test]

@@ -3,6 +3,8 @@
 
 mod descent;
 mod pump;
+#[cfg(test)]
+mod tests;
 
 use descent::{Descent, Rule};
 use pump::Pump;
@@ -82,14 +84,6 @@ impl Search {
         self.dives.work[dive.kind] += budget.used() - start;
         dive.work_left = dive.work_left.saturating_sub(budget.used() - start);
         if is_over || dive.work_left == 0 {
-            if crate::search::knob("TT", 0.0) > 2.0 {
-                eprintln!(
-                    "dive {:?} {} {}",
-                    KINDS[dive.kind],
-                    (MOST_WORK_PER_PART * self.graph.size() as u64 - dive.work_left) / 1000000,
-                    self.objective.level
-                );
-            } // TRACE
             self.propagator.undo(dive.start);
         } else {
             self.dives.under_way = Some(dive);

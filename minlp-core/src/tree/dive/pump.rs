@@ -6,13 +6,18 @@ use crate::host::Host;
 use crate::interval::Interval;
 use crate::lp::{Lp, LpStatus};
 use crate::tree::Search;
-use crate::tree::node::INTEGRALITY;
+use crate::tree::node::{INTEGRALITY, Progress};
 
+/// Later turns seldom do what a fresh start from another node would not.
 const MOST_TURNS: usize = 60;
 /// What the objective keeps of its weight from one turn to the next.
 const FADING: f64 = 0.7;
 /// When a rounding comes again, up to this many of the integers furthest from it go the other way.
 const MOST_FLIPS: usize = 20;
+/// What is added at random to those distances: enough to break ties, and in a long cycle to pick any integer.
+const SHAKE_NOISE: [f64; 2] = [1e-3, 0.7];
+/// The fraction from which a value is rounded up is drawn from a range of this width around a half.
+const THRESHOLD_SPREAD: f64 = 0.4;
 
 #[derive(Debug)]
 pub struct Pump {
@@ -43,8 +48,10 @@ impl Search {
             }
             let mut wanted: Vec<f64> = self.integers.iter().map(|&column| lp.primal()[column]).collect();
             if wanted.iter().all(|value| (value - value.round()).abs() <= INTEGRALITY) {
-                host.polish(&lp.primal()[..self.graph.variable_count], budget);
-                self.hear_cutoff(host);
+                self.point.copy_from_slice(lp.primal());
+                if !self.try_point(host, budget) {
+                    self.polish_point(&mut Progress::starting_from(None), host, budget);
+                }
                 break;
             }
             let mut target = self.round_by_propagation(&wanted, budget);
@@ -78,7 +85,8 @@ impl Search {
                 break;
             }
             let range = self.propagator.bounds(self.integers[place]);
-            let nearest = range.clamp((wanted[place] + 0.3 + 0.4 * self.rng.f64()).floor());
+            let nearest =
+                range.clamp((wanted[place] + 0.5 + THRESHOLD_SPREAD * (self.rng.f64() - 0.5)).floor());
             let other =
                 if nearest > wanted[place] || nearest == range.upper { nearest - 1.0 } else { nearest + 1.0 };
             let fixed = [nearest, other].into_iter().find(|&value| {
@@ -93,7 +101,7 @@ impl Search {
 
     /// Leads `wanted` out of a cycle through `target`. A long cycle needs changes at random.
     fn shake(&mut self, wanted: &mut [f64], target: &[f64], is_long: bool) {
-        let noise = if is_long { 0.7 } else { 1e-3 };
+        let noise = SHAKE_NOISE[usize::from(is_long)];
         let mut order: Vec<(f64, usize)> = (0..wanted.len())
             .map(|place| ((wanted[place] - target[place]).abs() + noise * self.rng.f64(), place))
             .collect();
