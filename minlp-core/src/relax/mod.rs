@@ -123,9 +123,6 @@ impl Relaxation {
     /// Gives one column the bounds that it has in `propagator`.
     pub fn follow_column(&mut self, column: usize, propagator: &Propagator) {
         let (lower, upper) = usable_bounds(propagator.bounds(column));
-        if self.terms.is_empty() && !self.structure.graph.integer[column] {
-            return;
-        } // TRACE
         if self.lp.bounds(column) != (lower, upper) {
             self.lp.set_bounds(column, lower, upper);
         }

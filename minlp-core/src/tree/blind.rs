@@ -12,6 +12,8 @@ use crate::propagate::Conflict;
 /// The first distance at which an unbounded program is boxed in, to get a point to cut off or branch at.
 const FIRST_BOX: f64 = 1e2;
 const LAST_BOX: f64 = 1e10;
+/// The work allowed for that, for each part of the graph: several times what a cold solve takes.
+const BOX_WORK_PER_PART: u64 = 20_000;
 /// Rounds of tangents to an unbounded program before it is split instead.
 const UNBOUNDED_ROUNDS: u32 = 8;
 /// The share of a term's value by which such a tangent must be violated.
@@ -29,7 +31,11 @@ impl Search {
     ) -> Result<Option<Verdict>, Conflict> {
         self.raise_bound(node, self.least_objective(budget))?;
         self.point.clear();
-        if solved == Solved::Unbounded && self.solve_in_box(progress.solves, budget) {
+        // Cut short, it would begin again in the next turn, and so on for ever.
+        let work = BOX_WORK_PER_PART * self.graph.size() as u64;
+        if solved == Solved::Unbounded
+            && budget.granting(work, |budget| self.solve_in_box(progress.solves, budget))
+        {
             self.point.extend_from_slice(self.relaxation.lp.primal());
             if progress.solves <= UNBOUNDED_ROUNDS
                 && self.relaxation.add_tangents(&self.point, &self.point, TANGENT_VIOLATION, budget) > 0
@@ -41,7 +47,7 @@ impl Search {
             {
                 return Ok(None);
             }
-        } else if budget.exhausted() {
+        } else if budget.interrupted() {
             return Ok(Some(Verdict::Paused));
         } else {
             self.point
