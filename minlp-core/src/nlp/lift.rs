@@ -87,7 +87,7 @@ fn wide_sums(problem: &Problem) -> Vec<usize> {
                 && partner > 2
             {
                 supports[sum] = Some(Support::from_slice(&[problem.variables.len() + wide.len()]));
-                if !wide.last().is_some_and(|&last| last == sum) {
+                if wide.last() != Some(&sum) {
                     wide.push(sum);
                 }
             }

@@ -129,3 +129,17 @@ fn empty_parts_of_a_problem_are_no_trouble() {
         LocalStatus::Infeasible
     );
 }
+
+#[test]
+fn an_optimum_that_is_not_unique_ends_on_its_curved_rows() {
+    let rows = (1..8).map(|j| (x(j) * x(j + 1) * 1e4 + x(j).pow(3.0)).equals(3e5 * j as f64));
+    let problem = minimise(x(0) + 1.0, &[Variable::continuous(0.0, 1e3); 9], rows);
+    let iterations = assert_solves(&problem, &[5.0; 9], 1.0).iterations();
+    assert!(iterations <= 15, "{iterations}");
+}
+
+#[test]
+fn variables_that_start_at_zero_leave_it_the_same_way() {
+    let rows = (0..20).flat_map(|j| [x(j).pow(2.0).at_least(1.0), (x(j) - x(j + 1)).pow(2.0).at_most(1.0)]);
+    assert_solves(&minimise(total((0..20).map(|j| x(j).pow(2.0))), &[FREE; 21], rows), &[0.0; 21], 20.0);
+}

@@ -1,4 +1,5 @@
 mod awkward;
+mod factors;
 mod reuse;
 
 use super::{LocalOptions, LocalSolver, LocalStatus};
