@@ -42,7 +42,6 @@ pub type Observer<'a> = &'a mut (dyn FnMut(Event) -> ControlFlow<()> + 'a);
 /// Searches for the best point of `problem`. The observer runs on the calling thread.
 pub fn run(problem: &Problem, settings: &Settings, observer: Observer, budget: &mut Budget) -> Findings {
     let mut clerk = Clerk::new(Ledger::new(problem, settings), Some(observer));
-    trace(|| "Begin".into(), budget, None); // TRACE
     clerk.enter(problem.start());
     let (ending, bound) = match clerk.ending() {
         Some(ending) => (ending, Err(NO_BOUND_YET.to_owned())),
@@ -92,7 +91,6 @@ fn search<'a>(
     if reduced.problem.variables.is_empty() {
         return (Ending::Optimal, Ok(f64::INFINITY));
     }
-    trace(|| "Presolve".into(), budget, None); // TRACE
     clerk.ledger.set_step(structure::objective_step(&reduced.problem));
     let is_repeatable = !budget.has_deadline();
     let exchange = Exchange::new(settings.threads, is_repeatable);
@@ -137,6 +135,3 @@ impl Drop for RaiseOnDrop<'_> {
         self.0.store(true, Ordering::Relaxed);
     }
 }
-
-#[rustfmt::skip] pub(crate) fn knob(name: &str, default: f64) -> f64 { static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_").or((k == "TRACE").then_some("TRACE"))?.to_owned(), v.parse().ok()?))).collect()); K.iter().find(|k| k.0 == name).map_or(default, |k| k.1) } // TRACE
-#[rustfmt::skip] pub(crate) fn trace(label: impl FnOnce() -> String, budget: &Budget, best: Option<f64>) { static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now); if knob("TRACE", 0.0) > 0.0 { eprintln!("A {:.3} {:.3} {} {}", T.elapsed().as_secs_f64() * 1e3, budget.used() as f64 / 1e6, best.unwrap_or(f64::NAN), label()); } } // TRACE

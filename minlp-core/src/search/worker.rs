@@ -132,7 +132,6 @@ impl<'a> Worker<'a> {
         budget.within(turn, |budget| self.methods.take_turn(method, &mut station, budget));
         station.refine_best(budget);
         let paid = self.records.pool.best_objective().is_some_and(|best| best < cutoff);
-        #[rustfmt::skip] super::trace(|| format!("{method:?} {:?}", self.methods.bound.as_ref().ok()), budget, self.records.pool.best_objective()); // TRACE
         self.shares.record(method, budget.used() - before, f64::from(paid));
     }
 
@@ -154,9 +153,6 @@ impl<'a> Worker<'a> {
         if self.is_first && self.is_unbounded(budget) {
             return Some(Ending::Unbounded);
         }
-        if budget.used() as f64 > 1e6 * super::knob("work", 1e12) {
-            return Some(Ending::WorkDone);
-        } // TRACE
         let is_tired = self.is_first && !budget.has_deadline() && self.is_tired(budget);
         (is_tired || budget.exhausted()).then_some(Ending::WorkDone)
     }

@@ -116,7 +116,6 @@ impl Track {
             Some(_) if !errand.must_move => LOCAL_REWARD,
             _ => 0.0,
         };
-        #[rustfmt::skip] crate::search::trace(|| format!("- {engine:?} {ordering:?} {size} {} {verdict:?} {:?}", forced.is_some(), found.as_ref().map(|m| m.objective)), budget, None); // TRACE
         self.engines.record(engine, budget.used() - before, reward);
         if engine != Engine::Step {
             self.orderings.record(ordering, budget.used() - before, reward);
