@@ -99,7 +99,8 @@ impl Relaxation {
         ranges.for_each(|(column, range)| *range = propagator.bounds(column));
     }
 
-    /// After a solve: for each column, the rate at which the bound would rise if its definition pushed it further.
+    /// After a solve: for each column, about how fast the bound would rise if its definition pushed it further.
+    /// A term's own column is the last in each of its rows.
     pub fn prices(&self) -> Vec<f64> {
         let lp = &self.lp;
         let mut prices = lp.reduced_costs().to_vec();

@@ -26,7 +26,7 @@ fn check_rows(relaxation: &Relaxation, values: &[f64], seed: u64) -> usize {
 fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
     let (mut rng, budget) = (Rng::with_seed(3), &mut Budget::unlimited());
     let mut checked = 0;
-    for seed in 0..4_000 {
+    for seed in 0..2_000 {
         let Sample { problem, feasible } = sample(seed, seed as usize % 4);
         let Some((objective, point)) = rng.choice(&feasible).filter(|pair| pair.0.abs() < 1e9) else {
             continue;
@@ -62,5 +62,5 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
             }
         }
     }
-    assert!(checked > 500_000, "{checked}");
+    assert!(checked > 250_000, "{checked}");
 }

@@ -1,10 +1,14 @@
 //! Where to split a node whose integers are whole, but whose nonconvex terms are not met.
 
+use smallvec::SmallVec;
+
 use super::branch::{Candidate, Split};
 use super::frontier::Node;
+use super::node::INTEGRALITY;
 use super::{Effort, Search};
 use crate::budget::Budget;
-use crate::graph::Definition;
+use crate::convexity::Side;
+use crate::graph::{Definition, Graph};
 use crate::interval::Interval;
 use crate::math::op::{Binary, Unary};
 
@@ -42,7 +46,7 @@ impl Search {
 
     pub(super) fn has_nonconvex_violation(&self, budget: &mut Budget) -> bool {
         budget.spend(5 * self.relaxation.terms.len());
-        self.violations().any(|violation| violation.1 > super::node::INTEGRALITY)
+        self.violations().any(|violation| violation.1 > INTEGRALITY)
     }
 
     pub(super) fn spatial_candidates(&mut self, budget: &mut Budget) -> Vec<Candidate> {
@@ -67,7 +71,7 @@ impl Search {
         for (column, violation) in self.violations() {
             let cost = (prices[column] * (self.point[column] - graph.value(column, &self.point)) / gap).abs();
             let violation = UNPRICED_WEIGHT * violation + if cost.is_finite() { cost } else { 0.0 };
-            let (mut total, mut shares) = (0.0, smallvec::SmallVec::<[(usize, f64); 2]>::new());
+            let (mut total, mut shares) = (0.0, SmallVec::<[(usize, f64); 2]>::new());
             for operand in graph.operands(column) {
                 let share = self.share_left(operand);
                 shares.push((operand, share));
@@ -109,9 +113,7 @@ impl Search {
             let graph = &*self.graph;
             let misses = |&column: &usize| {
                 let (held, value) = (self.point[column], graph.value(column, &self.point));
-                let is_short = |side: crate::convexity::Side| {
-                    side.sign() * (value - held) > super::node::INTEGRALITY * held.abs().max(1.0)
-                };
+                let is_short = |side: Side| side.sign() * (value - held) > INTEGRALITY * held.abs().max(1.0);
                 let is_wrong =
                     !value.is_finite() || self.relaxation.structure.enforced[column].iter().any(is_short);
                 is_wrong && !graph.optional[column]
@@ -179,12 +181,14 @@ impl Search {
         has_failed: bool,
         budget: &mut Budget,
     ) -> Option<Split> {
-        if node.blind_splits >= if has_failed { MOST_SPLITS_AFTER_FAILURE } else { MOST_BLIND_SPLITS } {
-            let bounded =
-                self.integers.iter().copied().filter(|&own| self.propagator.bounds(own).is_bounded());
-            return self
-                .widest(bounded)
-                .map(|candidate| Split::new(candidate, &self.point, f64::NEG_INFINITY));
+        let is_hopeless =
+            node.blind_splits >= if has_failed { MOST_SPLITS_AFTER_FAILURE } else { MOST_BLIND_SPLITS };
+        // Splits next to a pole can go on without end, while bounded integers run out: so those get every other turn.
+        let takes_integer = is_hopeless || node.blind_splits % 2 == 1;
+        let bounded = self.integers.iter().copied().filter(|&own| self.propagator.bounds(own).is_bounded());
+        let integer = takes_integer.then(|| self.widest(bounded)).flatten();
+        if is_hopeless || integer.is_some() {
+            return integer.map(|candidate| Split::new(candidate, &self.point, f64::NEG_INFINITY));
         }
         let mut candidates = self.spatial_candidates(budget);
         candidates.extend(self.integer_candidates());
@@ -199,7 +203,7 @@ impl Search {
 }
 
 /// The columns that are divisors, each with the value at which the divisor is zero, in order.
-pub fn poles(graph: &crate::graph::Graph) -> Vec<(usize, f64)> {
+pub fn poles(graph: &Graph) -> Vec<(usize, f64)> {
     let divisor = |definition: &Definition| match *definition {
         Definition::Unary(Unary::Power(p), x) if p < 0.0 => Some(x),
         Definition::Binary(Binary::Div, _, x) => Some(x),
