@@ -33,7 +33,13 @@ class Answer:
 
 
 def ask_minlp(arguments: Namespace, path: Path) -> Answer | None:
-    words = [arguments.program, path, "--json", f"time_limit={arguments.time_limit}", *arguments.option]
+    words = [
+        arguments.program.resolve(),
+        path,
+        "--json",
+        f"time_limit={arguments.time_limit}",
+        *arguments.option,
+    ]
     run = subprocess.run(words, capture_output=True, check=False)
     if run.returncode not in (0, 1):
         return None

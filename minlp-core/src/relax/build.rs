@@ -63,8 +63,8 @@ impl Relaxation {
 
     fn add_terms(&mut self) {
         let Structure { graph, enforced, ranges, .. } = &self.structure;
-        for column in graph.variable_count..graph.column_count() {
-            for side in enforced[column].iter() {
+        for (column, sides) in enforced.iter().enumerate() {
+            for side in sides.iter() {
                 let is_convex = self.structure.is_convex_side(column, side);
                 match graph.definitions[column] {
                     Definition::Sum(_) => {}
