@@ -12,8 +12,10 @@ const STEP_ERROR: f64 = 1e-3;
 pub(super) struct Ledger<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
-    /// The objective's values differ by whole multiples of this.
+    /// The presolved objective is `origin` plus a whole multiple of this. A point that presolve ruled out, such
+    /// as the start, can lie between two steps.
     step: Option<f64>,
+    origin: f64,
     /// The best first.
     solutions: Vec<Candidate>,
     /// The infeasible point of least violation, with that violation.
@@ -22,11 +24,11 @@ pub(super) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings) -> Self {
-        Self { problem, settings, step: None, solutions: Vec::new(), closest: None }
+        Self { problem, settings, step: None, origin: 0.0, solutions: Vec::new(), closest: None }
     }
 
-    pub fn set_step(&mut self, step: Option<f64>) {
-        self.step = step;
+    pub fn set_step(&mut self, step: Option<f64>, origin: f64) {
+        (self.step, self.origin) = (step, origin);
     }
 
     pub fn solutions(&self) -> &[Candidate] {
@@ -81,7 +83,13 @@ impl<'a> Ledger<'a> {
     /// What an objective must be under to count as better than `objective`.
     pub fn clearly_below(&self, objective: f64) -> f64 {
         let gap = self.settings.absolute_gap.max(self.settings.relative_gap * objective.abs());
-        objective - (GAP_SHARE * gap).max((1.0 - STEP_ERROR) * self.usable_step(objective).unwrap_or(0.0))
+        let step_below = |step: f64| self.rounded_up(objective, step) - (1.0 - STEP_ERROR) * step;
+        self.usable_step(objective).map_or(objective, step_below).min(objective - GAP_SHARE * gap)
+    }
+
+    /// The least value of the presolved objective that is not below `value`.
+    fn rounded_up(&self, value: f64, step: f64) -> f64 {
+        self.origin + step * ((value - self.origin) / step - STEP_ERROR / 2.0).ceil()
     }
 
     /// The step, where it stands well clear of the tolerance and of rounding error.
@@ -92,8 +100,9 @@ impl<'a> Ledger<'a> {
     /// A lower bound raised to the next value that the objective can take, and no higher than the best.
     pub fn sharpened(&self, bound: f64) -> f64 {
         let Some(best) = self.best_objective() else { return bound };
-        let steps_below = |step: f64| ((best - bound) / step + STEP_ERROR / 2.0).floor();
-        self.usable_step(best).map_or(bound, |step| best - step * steps_below(step)).min(best)
+        let Some(step) = self.usable_step(best) else { return bound.min(best) };
+        let raised = self.rounded_up(bound, step);
+        if raised < best - STEP_ERROR / 2.0 * step { raised } else { best }
     }
 
     pub fn meets_target(&self) -> bool {

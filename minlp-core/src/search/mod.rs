@@ -91,7 +91,7 @@ fn search<'a>(
     if reduced.problem.variables.is_empty() {
         return (Ending::Optimal, Ok(f64::INFINITY));
     }
-    clerk.ledger.set_step(structure::objective_step(&reduced.problem));
+    clerk.ledger.set_step(structure::objective_step(&reduced.problem), reduced.problem.objective.constant);
     let is_repeatable = !budget.has_deadline();
     let exchange = Exchange::new(settings.threads, is_repeatable);
     let finished = Arc::new(AtomicBool::new(false));
