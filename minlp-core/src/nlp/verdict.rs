@@ -12,6 +12,8 @@ pub(super) const ACCEPTABLE: f64 = 50.0;
 const ACCEPTABLE_ITERATIONS: usize = 3;
 /// Past this a variable is taken to grow without limit, and past its square the objective.
 const HUGE: f64 = 1e15;
+/// A slope this steep leads into a pole, and a little further on its square overflows.
+const POLE_SLOPE: f64 = 1e60;
 /// A solve is given up after this many iterations with no clear change of objective or violation.
 const STALL: usize = 40;
 /// Or after this many in which a violation that was never acceptable has not halved.
@@ -71,7 +73,9 @@ impl Watch {
         {
             return Some(LocalStatus::Optimal);
         }
-        if self.has_stalled(model.objective / model.objective_scale, errors.violation) {
+        if errors.pull > POLE_SLOPE * model.objective_scale && feasible
+            || self.has_stalled(model.objective / model.objective_scale, errors.violation)
+        {
             return Some(LocalStatus::Failed);
         }
         // A linearisation of curved constraints is trusted only where the slacks have come to rest.

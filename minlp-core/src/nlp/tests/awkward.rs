@@ -143,3 +143,10 @@ fn variables_that_start_at_zero_leave_it_the_same_way() {
     let rows = (0..20).flat_map(|j| [x(j).pow(2.0).at_least(1.0), (x(j) - x(j + 1)).pow(2.0).at_most(1.0)]);
     assert_solves(&minimise(total((0..20).map(|j| x(j).pow(2.0))), &[FREE; 21], rows), &[0.0; 21], 20.0);
 }
+
+#[test]
+fn a_pole_at_a_bound_is_not_followed_until_squares_overflow() {
+    let (status, solver) = solve(&minimise(x(0).under(Unary::Ln), &[POSITIVE], []), &[1.0]);
+    assert_eq!(status, LocalStatus::Failed);
+    assert!((1e-100..1e-20).contains(&solver.point()[0]), "{}", solver.point()[0]);
+}
