@@ -49,7 +49,16 @@ impl ripopt::NlpProblem for ByHand {
 
     fn jacobian_values(&self, x: &[f64], _: bool, out: &mut [f64]) -> bool {
         let &[a, b, c, d] = x else { return false };
-        out.copy_from_slice(&[b * c * d, a * c * d, a * b * d, a * b * c, 2.0 * a, 2.0 * b, 2.0 * c, 2.0 * d]);
+        out.copy_from_slice(&[
+            b * c * d,
+            a * c * d,
+            a * b * d,
+            a * b * c,
+            2.0 * a,
+            2.0 * b,
+            2.0 * c,
+            2.0 * d,
+        ]);
         true
     }
 
