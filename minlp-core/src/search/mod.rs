@@ -9,6 +9,8 @@ mod methods;
 mod neighbourhood;
 mod polish;
 mod pool;
+#[cfg(test)]
+mod proof_tests;
 mod repair;
 mod restarts;
 mod settings;
