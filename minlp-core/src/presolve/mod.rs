@@ -6,6 +6,7 @@
 mod activity;
 mod big_m;
 mod columns;
+mod domains;
 mod parallel;
 mod postsolve;
 mod round;

@@ -1,5 +1,6 @@
 //! One round: decide what goes, then copy what stays.
 
+use super::domains::keep_domains;
 use super::parallel::merge_parallel_rows;
 use super::postsolve::{Solved, Stage};
 use super::{Depth, Infeasible, Postsolve, Rules};
@@ -88,6 +89,10 @@ impl<'a> Round<'a> {
             } else if self.source_misses(row, (lower, upper), constant) {
                 return Err(Infeasible);
             }
+        }
+        // Only the whole model's presolve carries proofs.
+        if self.rules.depth == Depth::Probe {
+            keep_domains(self.source, &mut rewriter, &mut builder);
         }
         let reduced = builder.finish();
         if !is_defined(&reduced.objective) {

@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use super::{Ending, Event, Settings, run};
 use crate::budget::Budget;
-use crate::math::op::Unary;
+use crate::math::op::{Binary, Unary};
 use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
 use crate::tree::samples::{Sample, sample};
 
@@ -17,18 +17,15 @@ fn proved_by_search(problem: &Problem) -> Option<f64> {
 
 #[test]
 fn proofs_agree_with_enumeration() {
-    let mut unproved = Vec::new();
-    for seed in 0..1_500 {
+    let fault = |seed: u64| {
         let Sample { problem, feasible } = sample(seed, 0);
         let least = feasible.first().map_or(f64::INFINITY, |best| best.0);
-        match proved_by_search(&problem) {
-            Some(found) => {
-                assert!(found <= least + 1e-4 * least.abs().max(1.0), "{found}, not {least}: {problem}")
-            }
-            None => unproved.push(problem.to_string()),
-        }
-    }
-    assert!(unproved.is_empty(), "no proof for {}", unproved.join("\n"));
+        let found = proved_by_search(&problem);
+        let is_right = found.is_some_and(|found| found <= least + 1e-4 * least.abs().max(1.0));
+        (!is_right).then(|| format!("seed {seed}: {found:?}, not {least}, for {problem}"))
+    };
+    let faults: Vec<String> = (0..1_500).filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]
@@ -39,4 +36,16 @@ fn a_start_between_two_steps_of_the_presolved_objective_hides_no_optimum() {
     let objective = builder.unary(Unary::Power(2.0), y) * 3.0 - x * 2.5;
     builder.set_objective(objective, Sense::Minimize);
     assert_eq!(proved_by_search(&builder.finish()), Some(-2.5));
+}
+
+#[test]
+fn a_function_that_presolve_multiplies_by_zero_keeps_its_domain() {
+    let mut builder = Builder::new();
+    let [x, y] = [3.0, 1.0]
+        .map(|top| Sum::variable(builder.add_variable(Variable::integer(0.0, top), Label::Numbered)));
+    let logarithm = builder.unary(Unary::Ln, x.clone());
+    let objective = builder.binary(Binary::Mul, y.clone(), logarithm) + x;
+    builder.add_row(y * 2.0, f64::NEG_INFINITY, 1.0, Label::Numbered);
+    builder.set_objective(objective, Sense::Minimize);
+    assert_eq!(proved_by_search(&builder.finish()), Some(1.0));
 }
