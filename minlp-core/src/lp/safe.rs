@@ -3,7 +3,7 @@
 //! For multipliers `y`, `c'x = y'Ax + r'x` with `r = c - A'y`, and both terms have a least value within the
 //! bounds. Each `r` is known only within its rounding error, which is charged against the result.
 
-use super::data::Data;
+use super::data::{Bounds, Data};
 use super::lists::Entry;
 
 /// A bound of this size is too far to multiply rounding error by, and counts as missing.
@@ -13,6 +13,12 @@ const NEGLIGIBLE: f64 = 1e-9;
 /// Towards a missing bound, a negligible reduced cost is charged for this many times the column's value, or its
 /// unit if that is more. Charging for all of an infinite range would leave no bound at all.
 const REACH: f64 = 1e4;
+
+/// A reduced cost over this share of its terms is no error of cancellation, however small they are: a logarithm's
+/// tangent far out has such a slope, and gains without limit.
+const UNCANCELLED: f64 = 1e-3;
+/// How often the rows that give such a cost towards a missing bound are left out, and the bound is tried again.
+const RETRIES: usize = 3;
 
 /// A sum of products, with what is needed to bound its rounding error.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,6 +33,17 @@ impl Tally {
     fn add(&mut self, term: f64) {
         self.sum += term;
         self.rounded += term.abs() + self.sum.abs();
+    }
+
+    /// Whether it truly falls towards a bound that counts as missing.
+    fn runs_away(self, (lower, upper): Bounds) -> bool {
+        let is_open = if self.sum > 0.0 { lower <= -DISTANT } else { upper >= DISTANT };
+        is_open && self.sum.abs() > UNCANCELLED * self.rounded
+    }
+
+    /// Whether it is zero but for the accuracy of the simplex method.
+    fn is_negligible(self, column: usize, context: &Context) -> bool {
+        self.sum.abs() <= NEGLIGIBLE * (self.rounded + context.objective_unit / context.units[column])
     }
 
     /// Twice the running error bound, which covers the rounding of the bound itself and of its use.
@@ -54,15 +71,15 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    /// A lower bound on `cost`, or on zero if there is none, over the feasible set.
-    pub fn bound(
+    /// Sums the reduced costs, and returns the rows' part of the bound. Rows with a `shunned` column are left out.
+    fn tally(
         &mut self,
         data: &Data,
         cost: Option<&[f64]>,
         multipliers: &[Entry],
-        context: &Context,
+        shunned: &[usize],
         work: &mut usize,
-    ) -> f64 {
+    ) -> Tally {
         let columns = data.cost.len();
         self.tallies.clear();
         match cost {
@@ -73,7 +90,8 @@ impl Certificate {
         for &(row, multiplier) in multipliers {
             let (lower, upper) = data.row_bounds(row);
             let side = if multiplier > 0.0 { lower } else { upper };
-            if side.is_finite() {
+            let is_shunned = |entry: &Entry| shunned.binary_search(&entry.0).is_ok();
+            if side.is_finite() && (shunned.is_empty() || !data.rows[row].iter().any(is_shunned)) {
                 total.add(multiplier * side);
                 data.rows[row]
                     .iter()
@@ -82,6 +100,35 @@ impl Certificate {
             }
         }
         *work += 4 * columns;
+        total
+    }
+
+    /// A lower bound on `cost`, or on zero if there is none, over the feasible set.
+    pub fn bound(
+        &mut self,
+        data: &Data,
+        cost: Option<&[f64]>,
+        multipliers: &[Entry],
+        context: &Context,
+        work: &mut usize,
+    ) -> f64 {
+        let columns = data.cost.len();
+        // Any multipliers give a bound, so those that are only noise can be left out.
+        let mut shunned: Vec<usize> = Vec::new();
+        let mut total = self.tally(data, cost, multipliers, &shunned, work);
+        for _ in 0..RETRIES {
+            let known = shunned.len();
+            let is_loose = |&column: &usize| {
+                self.tallies[column].runs_away(data.bounds[column])
+                    && self.tallies[column].is_negligible(column, context)
+            };
+            shunned.extend((0..columns).filter(is_loose));
+            if shunned.len() == known {
+                break;
+            }
+            shunned.sort_unstable();
+            total = self.tally(data, cost, multipliers, &shunned, work);
+        }
         self.reduced_costs.clear();
         self.reduced_costs.resize(columns, 0.0);
         for (column, tally) in self.tallies.iter().enumerate() {
@@ -92,7 +139,7 @@ impl Certificate {
             let (mut lower, mut upper) = data.bounds[column];
             if lower <= -DISTANT || upper >= DISTANT {
                 let unit = context.units[column];
-                if tally.sum.abs() <= NEGLIGIBLE * (tally.rounded + context.objective_unit / unit) {
+                if tally.is_negligible(column, context) && !tally.runs_away((lower, upper)) {
                     let reach = REACH * context.point[column].clamp(lower.min(upper), upper).abs().max(unit);
                     lower = if lower <= -DISTANT { lower.max(-reach) } else { lower };
                     upper = if upper >= DISTANT { upper.min(reach) } else { upper };

@@ -176,3 +176,24 @@ fn a_convex_optimum_far_out_along_free_variables_is_proved() {
         assert!((host.best[0].0 - least).abs() <= gap(least), "{distance}");
     }
 }
+
+#[test]
+fn an_objective_that_falls_ever_more_slowly_gets_no_bound() {
+    for start in [1e3, 1e12, 1e40, 1e150] {
+        let mut builder = Builder::new();
+        let x = Sum::variable(builder.add_variable(Variable::continuous(0.0, 1.0), Label::Numbered));
+        let y = Sum::variable(builder.add_variable(Variable::continuous(0.0, 1.0), Label::Numbered));
+        let [first, second] = [x, y].map(|own| builder.unary(Unary::Power(-1.0), own));
+        let objective = -builder.unary(Unary::Ln, first + second);
+        builder.set_objective(objective, Sense::Minimize);
+        let (mut tree, mut host) = plant(builder.finish(), 1);
+        let budget = &mut Budget::unlimited();
+        host.offer(&[1.0 / start, 1.0], budget);
+        assert_ne!(
+            budget.within(20_000_000, |budget| tree.run(&mut host, budget)),
+            TreeStatus::Closed,
+            "{start}"
+        );
+        assert!(tree.bound().is_err(), "{start}: {:?}", tree.bound());
+    }
+}
