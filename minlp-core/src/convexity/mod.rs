@@ -63,9 +63,6 @@ impl Structure {
     }
 
     fn of_graph(graph: Graph, budget: &mut Budget) -> Result<(Self, Propagator), Conflict> {
-        if graph.is_nowhere_defined() {
-            return Err(Conflict);
-        }
         let propagated = |graph: &Arc<Graph>, budget: &mut Budget| {
             let mut propagator = Propagator::on_graph(Arc::clone(graph));
             propagator.propagate(budget)?;

@@ -179,14 +179,6 @@ impl Graph {
         (self.variable_count..self.column_count()).for_each(|column| values.push(self.value(column, values)));
     }
 
-    /// Whether a sum that every solution needs holds a NaN, as when presolve fixes the `x` of `sqrt(x) * y` below zero.
-    pub fn is_nowhere_defined(&self) -> bool {
-        self.rows.iter().enumerate().any(|(index, row)| {
-            let has_nan = row.constant.is_nan() || self.entries(index).iter().any(|entry| entry.1.is_nan());
-            has_nan && row.defines.is_none_or(|column| !self.optional[column])
-        })
-    }
-
     /// The range of every column under the variables' bounds alone.
     pub fn ranges(&self) -> Vec<Interval> {
         let mut ranges: Vec<Interval> = Vec::with_capacity(self.column_count());

@@ -95,7 +95,9 @@ impl<'a> Round<'a> {
             keep_domains(self.source, &mut rewriter, &mut builder);
         }
         let reduced = builder.finish();
-        if !is_defined(&reduced.objective) {
+        // The whole model is then searched as it is, where the tree can see which function lacks a value.
+        let hides_undefined = self.rules.depth == Depth::Probe && !reduced.inner.iter().all(is_defined);
+        if hides_undefined || !is_defined(&reduced.objective) {
             return Err(Infeasible);
         }
         Ok((reduced, Stage::new(self.source, substitutes, kept, self.solved)))

@@ -22,12 +22,7 @@ fn proofs_agree_with_enumeration() {
         let least = feasible.first().map_or(f64::INFINITY, |best| best.0);
         let found = proved_by_search(&problem);
         let is_right = found.is_some_and(|found| found <= least + 1e-4 * least.abs().max(1.0));
-        (!is_right).then(|| {
-            format!(
-                "seed {seed}: {found:?}, not {least}, for {problem} {}",
-                crate::presolve::fully_reduced(&problem).map_or(String::new(), |p| p.to_string())
-            )
-        })
+        (!is_right).then(|| format!("seed {seed}: {found:?}, not {least}, for {problem}"))
     };
     let faults: Vec<String> = (0..1_500).filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
