@@ -103,18 +103,20 @@ fn restarts_leave_the_first_valley() {
 fn a_seed_and_a_thread_count_give_one_answer() {
     let model = layout(12, 2);
     for threads in 1..=3 {
-        let places = |seed| {
-            // Stopped long before the optimum, where every run would agree.
+        // The best objective at each report, and the last point: runs that end alike may still differ on the way.
+        let course = |seed| {
+            let (sender, receiver) = std::sync::mpsc::channel();
             let mut reports = 0..60;
-            let options = Options::default().disable(Part::Tabu).on_progress(move |_| match reports.next() {
-                Some(_) => ControlFlow::Continue(()),
-                None => ControlFlow::Break(()),
+            let options = Options::default().on_progress(move |progress| {
+                sender.send(progress.objective()).unwrap();
+                if reports.next().is_some() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
             let plan = model.solve_with(&options.seed(seed).threads(threads)).unwrap();
-            plan.at.iter().map(|entry| *entry.1).collect::<Vec<bool>>()
+            let places: Vec<bool> = plan.at.iter().map(|entry| *entry.1).collect();
+            (receiver.try_iter().collect::<Vec<_>>(), places)
         };
-        let first = places(5);
-        assert_eq!(first, places(5), "{threads} threads");
-        assert!((6..10).any(|seed| places(seed) != first), "the seed changes nothing");
+        let first = course(5);
+        assert_eq!(first, course(5), "{threads} threads");
+        assert!((6..10).any(|seed| course(seed) != first), "the seed changes nothing");
     }
 }
