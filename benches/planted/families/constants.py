@@ -11,11 +11,12 @@ from models import Model
 
 
 def held(rng: Random, m: Model, value: float) -> Sum:
-    """A constant as people give one: in place, as a fixed variable, or by a row."""
-    form = rng.randrange(3)
-    if form == 0:
-        return Sum(value)
-    return m.real(value, value, value) if form == 1 else m.define(Sum(value))
+    """A variable fixed by bounds or a row. A plain constant would lose its digits as the file is written."""
+    if rng.random() < 0.5:
+        return m.real(value, value, value)
+    variable = m.real(value)
+    m.equal(variable, value)
+    return variable
 
 
 def fixed_costs(rng: Random) -> Model:
