@@ -23,3 +23,4 @@ pub mod search;
 mod sketch;
 pub mod solve;
 pub mod tree;
+pub mod units;

@@ -7,6 +7,7 @@ mod cones;
 mod curvature;
 mod divisors;
 mod monomial;
+mod polynomials;
 mod quadratic;
 mod rewrite;
 mod shapes;

@@ -5,10 +5,11 @@ use std::cell::OnceCell;
 use super::curvature::{Bend, Trend, bend, trend};
 use super::divisors::common_divisors;
 use super::monomial::{Monomial, Monomials};
+use super::polynomials::dominance_rows;
 use super::quadratic::{Block, blocks};
 use super::sides::{Needs, Side};
 use crate::budget::Budget;
-use crate::graph::{Argument, Definition, Graph, Lifter};
+use crate::graph::{Argument, Definition, Graph, Lifter, LinearRow};
 use crate::interval::Interval;
 use crate::math::op::{Binary, Unary};
 use crate::problem::{Sum, Variable};
@@ -19,6 +20,8 @@ const LONG_PRODUCT: usize = 3;
 const SPARSE_BINARY_FORM: usize = 4;
 /// A line between values of very different sizes loses the smaller one: it may be off by this share.
 const CHORD_ERROR: f64 = 1e-13;
+/// A bound this far out gives a square and its linear term no useful bound of their own.
+const FAR: f64 = 1e6;
 
 struct Rewriter<'a> {
     graph: &'a Graph,
@@ -82,7 +85,7 @@ impl Rewriter<'_> {
     }
 
     fn form(&self, old: &Sum) -> Sum {
-        let mut form = Sum::constant(old.constant);
+        let mut form = Sum { weight_error: old.weight_error, ..old.offset().into() };
         old.linear.iter().for_each(|&(column, weight)| self.add(&mut form, column, weight));
         form
     }
@@ -209,8 +212,7 @@ impl Rewriter<'_> {
             return None;
         };
         let side = Side::of_sign(self.needs.of_row[index].single()?.sign() * scale);
-        let allowed =
-            Argument { column, scale, offset: row.constant }.preimage(Interval::new(row.lower, row.upper));
+        let allowed = Argument { column, scale, offset: row.constant }.preimage(row.limits());
         let found = match (self.monomials.of(column).cloned(), self.graph.definitions[column]) {
             (Some(monomial), _) if monomial.factors.len() > 1 => {
                 let limits = Unary::Ln.image(allowed);
@@ -238,10 +240,15 @@ impl Rewriter<'_> {
     /// The sum of a row, with its convex quadratic blocks as squares.
     fn row(&mut self, row: usize, budget: &mut Budget) -> Sum {
         let summands = self.graph.summands(row);
-        let mut form = Sum::constant(self.graph.rows[row].constant);
+        let LinearRow { constant, constant_error, weight_error, .. } = self.graph.rows[row];
+        let mut form = Sum { constant, constant_error, weight_error, ..Sum::default() };
         let mut replaced: Vec<usize> = Vec::new();
         if let Some(sign) = self.needs.of_row[row].single().map(Side::sign) {
-            for block in blocks(self.graph, summands, sign) {
+            for dominance in dominance_rows(self.graph, self.ranges, summands, sign) {
+                self.lifter.add_row(&self.form(&dominance).normalized(), f64::NEG_INFINITY, 0.0);
+                self.has_changed = true;
+            }
+            for block in blocks(self.graph, summands, sign, |column| self.ranges[column].magnitude() >= FAR) {
                 let Some((squares, rest)) =
                     self.suits_squares(&block).then(|| block.as_squares(budget)).flatten()
                 else {

@@ -2,46 +2,7 @@
 
 use super::vertex::Vertex;
 use crate::lp::Lp;
-
-/// A number that is known to within `error`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Inexact {
-    pub value: f64,
-    pub error: f64,
-}
-
-impl Inexact {
-    pub fn exact(value: f64) -> Self {
-        Self { value, error: 0.0 }
-    }
-
-    /// Adds `weight * factor`. Where nothing is rounded, the error does not grow.
-    #[inline]
-    pub fn add_product(&mut self, weight: Self, factor: f64) {
-        let product = weight.value * factor;
-        let sum = self.value + product;
-        let taken = sum - self.value;
-        let lost = (self.value - (sum - taken)) + (product - taken);
-        let rounded = if factor.abs() == 1.0 || weight.value.abs() == 1.0 { 0.0 } else { product.abs() };
-        // Twice the true bounds, which covers the rounding of the errors themselves.
-        self.error += 2.0 * (lost.abs() + weight.error * factor.abs()) + f64::EPSILON * rounded;
-        self.value = sum;
-    }
-
-    pub fn times(self, sign: f64) -> Self {
-        Self { value: sign * self.value, error: self.error }
-    }
-
-    /// A number that is not less.
-    pub fn most(self) -> f64 {
-        if self.error == 0.0 { self.value } else { (self.value + self.error).next_up() }
-    }
-
-    /// A number that is not greater.
-    pub fn least(self) -> f64 {
-        -self.times(-1.0).most()
-    }
-}
+use crate::math::inexact::Inexact;
 
 /// A linear function of the columns, and a right side.
 #[derive(Clone, Debug, Default)]

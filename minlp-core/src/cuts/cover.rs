@@ -1,9 +1,9 @@
 //! Lifted cover inequalities for knapsacks of binaries (Letchford and Souli, 2019).
 
 use super::NEAR;
-use super::combination::Inexact;
 use super::knapsack::{Knapsack, Rounded, Term};
 use crate::budget::Budget;
+use crate::math::inexact::Inexact;
 
 /// The capacity is raised by this share of the sum of the weights: far more than all rounding error below, and
 /// enough to keep the points that miss the row by rounding error alone.

@@ -1,10 +1,11 @@
 //! From an equation in columns to an inequality in nonnegative variables, and back.
 
-use super::combination::{Combination, Equation, Inexact};
+use super::combination::{Combination, Equation};
 use super::vertex::{Column, VariableBound, Vertex};
 use super::{Cut, NEAR};
 use crate::budget::Budget;
 use crate::lp::Lp;
+use crate::math::inexact::Inexact;
 
 /// A smaller coefficient of an equation is what cancellation left behind.
 pub const RESIDUE: f64 = 1e-10;

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::NEAR;
-use super::combination::Inexact;
 use super::knapsack::{Knapsack, Rounded};
 use crate::budget::Budget;
+use crate::math::inexact::Inexact;
 
 /// A scaled right side nearer than this to a whole number gives a weak cut, or one that magnifies error.
 const LEAST_FRACTION: f64 = 0.01;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Argument, Definition, Entry, Graph, LinearRow};
 use crate::interval::Interval;
+use crate::math::inexact::Inexact;
 use crate::math::op::{Binary, Unary};
 use crate::problem::{CompiledKernel, Element, Input, Kernel, KernelIdentity, Problem, Step, Sum, Variable};
 
@@ -140,11 +141,21 @@ impl Lifter {
         entries.extend_from_slice(&form.linear);
         entries.extend(defines.map(|column| (column, -1.0)));
         let entries = start..entries.len();
-        self.graph.rows.push(LinearRow { entries, constant: form.constant, lower, upper, defines });
+        let Sum { constant, constant_error, weight_error, .. } = *form;
+        self.graph.rows.push(LinearRow {
+            entries,
+            constant,
+            constant_error,
+            weight_error,
+            lower,
+            upper,
+            defines,
+        });
     }
 
     fn write_form(&mut self, sum: &Sum, form: &mut Sum) {
-        form.constant = sum.constant;
+        form.set_offset(sum.offset());
+        form.weight_error = sum.weight_error;
         form.linear.clone_from(&sum.linear);
         if sum.is_linear() {
             return;
@@ -154,7 +165,7 @@ impl Lifter {
         }
         for &(element, weight) in &sum.elements {
             let value = self.elements[element].expect("an element is lifted before the sums that use it");
-            form.constant += weight * value.offset;
+            form.add_offset(sum.inexact(weight) * Inexact::datum(value.offset));
             form.linear.push((value.column, weight * value.scale));
         }
         form.normalize();
@@ -229,7 +240,7 @@ impl Lifter {
 
 impl From<Argument> for Sum {
     fn from(x: Argument) -> Self {
-        Self { constant: x.offset, ..Self::of_linear(vec![(x.column, x.scale)]) }
+        Self { linear: vec![(x.column, x.scale)], ..Self::constant(x.offset) }
     }
 }
 

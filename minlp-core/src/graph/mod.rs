@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 pub use lift::Lifter;
 
 use crate::interval::Interval;
+use crate::math::inexact::DATA_ERROR;
 use crate::math::op::{Binary, Unary};
 
 /// A column and its weight.
@@ -79,6 +80,9 @@ pub enum Definition {
 pub struct LinearRow {
     entries: Range<usize>,
     pub constant: f64,
+    /// The errors of its numbers, as in a `Sum`.
+    pub constant_error: f64,
+    pub weight_error: f64,
     pub lower: f64,
     pub upper: f64,
     /// The column that it defines, unless it is the objective or a constraint.
@@ -186,5 +190,13 @@ impl Graph {
             ranges.push(self.image(column, |operand| ranges[operand]));
         }
         ranges
+    }
+}
+
+impl LinearRow {
+    /// Its limits, moved apart by their error.
+    pub fn limits(&self) -> Interval {
+        let error = Interval::new(-self.constant_error, self.constant_error);
+        Interval::new(self.lower, self.upper).widened(DATA_ERROR + self.weight_error) + error
     }
 }

@@ -7,6 +7,7 @@ use super::bounds::{declared_bounds, propagated_bounds};
 use super::kinks::{has_kink, with_kinks_exposed};
 use super::ranges::Ranges;
 use crate::interval::Interval;
+use crate::math::inexact::Inexact;
 use crate::problem::{
     Builder, Condition, Guard, Helpers, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Sum,
     Variable, Written,
@@ -53,7 +54,7 @@ pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<P
         }
         let is_fixed = variable.lower == variable.upper;
         substitutes.push(if is_fixed {
-            Substitute::constant(point[index])
+            Substitute::constant(Inexact::exact(point[index]))
         } else {
             Substitute::variable(index)
         });

@@ -92,11 +92,13 @@ pub(super) fn rules_out_feasibility(model: &Reduced, iterate: &Iterate, slopes: 
         missed += multiplier * value;
         weight += (multiplier * constraint.scale).abs();
     }
+    // A product or a square is flat near zero, and grows to meet a large limit only far from there.
+    let largest_miss = model.missed();
     let gains =
         slopes.iter().zip(&model.gradient).zip(&iterate.x).enumerate().map(|(place, ((total, own), &x))| {
             let (slope, (lower, upper)) = (total - own, model.range(place));
             let room = if slope > 0.0 { x - lower } else { upper - x };
-            slope.abs() * if room.is_finite() { room } else { REACH * model.size(place, x) }
+            slope.abs() * if room.is_finite() { room } else { REACH * model.size(place, x).max(largest_miss) }
         });
     missed > margin * weight && gains.sum::<f64>() < 0.5 * missed
 }

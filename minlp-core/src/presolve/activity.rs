@@ -1,5 +1,6 @@
 //! The range of a sum's linear and quadratic terms over the variables' bounds.
 
+use crate::math::inexact::DATA_ERROR;
 use crate::math::op::times;
 use crate::problem::{Sum, Variable};
 
@@ -10,6 +11,8 @@ pub(super) struct End {
     infinite: u32,
     /// The total size of the finite terms.
     size: f64,
+    /// What the errors of the sum's own numbers and of derived bounds add to that of any data.
+    carried_error: f64,
 }
 
 impl End {
@@ -35,9 +38,9 @@ impl End {
         }
     }
 
-    /// An estimate of the rounding error in the value.
+    /// The error of the value, and of a limit that is near it.
     pub fn error(self) -> f64 {
-        4.0 * f64::EPSILON * self.size
+        2.0 * DATA_ERROR * self.size + self.carried_error
     }
 }
 
@@ -48,12 +51,14 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    /// Elements are left out.
-    pub fn of(sum: &Sum, variables: &[Variable]) -> Self {
+    /// Elements are left out. `bound_errors` holds the error of each variable's bounds.
+    pub fn of(sum: &Sum, variables: &[Variable], bound_errors: &[f64]) -> Self {
+        let mut error = sum.constant_error;
         let mut activity = Self::default();
         activity.add((sum.constant, sum.constant));
         for &(variable, weight) in &sum.linear {
             activity.add(term_range(&variables[variable], weight));
+            error += weight.abs() * bound_errors[variable];
         }
         for &(a, b, weight) in &sum.quadratic {
             let (low, high) = product_range(&variables[a], &variables[b], a == b);
@@ -62,6 +67,9 @@ impl Activity {
             } else {
                 (weight * high, weight * low)
             });
+        }
+        for end in [&mut activity.least, &mut activity.most] {
+            end.carried_error = error + sum.weight_error * end.size;
         }
         activity
     }

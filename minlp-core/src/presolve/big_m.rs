@@ -2,6 +2,8 @@
 //!
 //! The new row is the old one at the other value, and at this one asks only what holds anyway.
 
+use super::errors::excess_error;
+use crate::math::inexact::Inexact;
 use crate::problem::{Problem, Row};
 use crate::propagate::Propagator;
 
@@ -9,6 +11,8 @@ use crate::propagate::Propagator;
 const LONGEST_ROW: usize = 100;
 /// A smaller change, as a share of the weight, gains nothing and spoils round numbers.
 const LEAST_CHANGE: f64 = 1e-2;
+/// Outward rounding moves the end of a range by up to this share.
+const RESIDUE: f64 = 1e-13;
 
 /// Where a binary variable stands in an inequality.
 #[derive(Clone, Copy)]
@@ -41,9 +45,15 @@ impl BigM {
         }
         row.body.linear[self.place].1 = 0.0;
         let range = propagator.range(&row.body);
-        let binding = limit - weight * (1.0 - value);
+        let known = Inexact::datum(limit) - row.body.inexact(weight * (1.0 - value));
+        let binding = known.value;
         let most = tidy(if sign > 0.0 { range.upper } else { -range.lower }).max(binding);
-        let needed = most - binding;
+        // A weight that is only the residue of rounding is left to the row's error.
+        let residue = RESIDUE * most.abs();
+        let needed = if most - binding > residue || !most.is_finite() { most - binding } else { 0.0 };
+        if needed < (1.0 - LEAST_CHANGE) * weight.abs() {
+            row.body.constant_error += excess_error(known) + (most - binding - needed);
+        }
         let (weight, limit) = match (needed < (1.0 - LEAST_CHANGE) * weight.abs(), value == 1.0) {
             (false, _) => (weight, limit),
             (true, true) => (-needed, binding),
@@ -70,7 +80,7 @@ fn is_candidate(row: &Row) -> bool {
 
 /// The whole number that `value` is but for outward rounding, or else `value`.
 fn tidy(value: f64) -> f64 {
-    if (value - value.round()).abs() <= 1e-13 * value.abs() + f64::MIN_POSITIVE {
+    if (value - value.round()).abs() <= RESIDUE * value.abs() + f64::MIN_POSITIVE {
         value.round()
     } else {
         value

@@ -1,14 +1,19 @@
 //! Variables whose best value is known, or follows from the others.
 
 use super::activity::term_range;
+use super::errors::{cancellation_error, excess_error, is_negligible, settled};
 use super::postsolve::Solved;
 use super::round::Round;
-use crate::problem::{Substitute, Sum, Variable};
+use crate::math::inexact::Inexact;
+use crate::problem::{Substitute, Sum};
 
 /// Substituting through a larger ratio of coefficients would magnify errors in the variable that stays.
 const LARGEST_RATIO: f64 = 1e3;
 /// A larger offset would cancel digits when a product of the variable is multiplied out.
 const LARGEST_NONLINEAR_OFFSET: f64 = 1e2;
+
+/// An offset between two integers that has more error than this may stand for either of two whole numbers.
+const LARGEST_WHOLE_ERROR: f64 = 0.25;
 
 /// How the rows that stay use one variable's linear terms.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +42,11 @@ impl Round<'_> {
         let mut row_is_taken = vec![false; self.ranges.len()];
         for (variable, column) in columns.iter().enumerate() {
             let is_singleton = column.rows == 1 && !column.nonlinear && !self.variables[variable].integer;
-            if is_singleton && !self.is_fixed(variable) && !row_is_taken[column.last_row] {
+            if is_singleton
+                && !self.is_fixed(variable)
+                && !self.is_frozen[variable]
+                && !row_is_taken[column.last_row]
+            {
                 row_is_taken[column.last_row] = self.solve_for(variable, column);
             }
         }
@@ -109,10 +118,15 @@ impl Round<'_> {
             return false;
         }
         if cost != 0.0 {
-            self.objective.add_scaled(body, -cost / weight);
-            self.objective.constant += cost / weight * range.0;
+            let price = self.source.objective.inexact(cost) / body.inexact(weight);
+            self.objective.add_multiple(body, -price);
+            self.objective.add_offset(price * Inexact::datum(range.0));
         }
         self.ranges[row] = row_stays.then_some(rest);
+        let moved = [(range.0, most), (range.1, least)]
+            .map(|(limit, term)| cancellation_error(limit, body.inexact(term)));
+        self.range_errors[row] =
+            moved[0].max(moved[1]) + weight.abs() * std::mem::take(&mut self.bound_errors[index]);
         self.solved.push(Solved { index, variable, weight, body: body.clone(), range });
         self.fix(index, 0.0);
         true
@@ -127,41 +141,65 @@ impl Round<'_> {
         };
         let mut free = body.linear.iter().filter(|term| !self.is_fixed(term.0));
         let (Some(&a), Some(&b), None) = (free.next(), free.next(), free.next()) else { return };
-        let fixed = body.linear.iter().filter(|term| self.is_fixed(term.0));
-        let target =
-            fixed.fold(target - body.constant, |rest, term| rest - term.1 * self.variables[term.0].lower);
-
+        if self.is_frozen[a.0] || self.is_frozen[b.0] {
+            return;
+        }
+        let target = (Inexact::datum(target) - self.fixed_part(body)).denoised();
         let pairs = if columns[a.0].nonlinear { [(b, a), (a, b)] } else { [(a, b), (b, a)] };
         for ((gone, own), (kept, other)) in pairs {
-            let (weight, offset) = (-other / own, target / own);
-            let stays_whole = self.variables[kept].integer && weight.fract() == 0.0 && offset.fract() == 0.0;
-            let is_sound = (!self.variables[gone].integer || stays_whole)
-                && (1.0 / LARGEST_RATIO..=LARGEST_RATIO).contains(&weight.abs())
-                && (!columns[gone].nonlinear || offset.abs() <= LARGEST_NONLINEAR_OFFSET);
+            let (own, other) = (body.inexact(own), body.inexact(other));
+            let (mut weight, mut offset) = (-other / own, target / own);
+            let is_whole = self.variables[gone].integer;
+            if is_whole {
+                (weight, offset) = (settled(weight), settled(offset));
+            }
+            let stays_whole =
+                self.variables[kept].integer && weight.value.fract() == 0.0 && offset.value.fract() == 0.0;
+            let is_sound = (!is_whole || (stays_whole && offset.error < LARGEST_WHOLE_ERROR))
+                && (1.0 / LARGEST_RATIO..=LARGEST_RATIO).contains(&weight.value.abs())
+                && (!columns[gone].nonlinear
+                    || (offset.value.abs() <= LARGEST_NONLINEAR_OFFSET && is_negligible(offset)));
             if !is_sound || roles[gone] != Role::Free || roles[kept] == Role::Gone {
                 continue;
             }
-            let Some(bounds) = narrowed(self.variables[kept], &self.variables[gone], weight, offset) else {
+            if is_whole {
+                (weight.error, offset.error) = (0.0, 0.0);
+            }
+            if !self.narrow(kept, gone, weight, offset) {
                 return;
-            };
-            self.variables[kept] = bounds;
+            }
             self.aggregated.push((gone, Substitute { term: Some((kept, weight)), offset }));
             (roles[gone], roles[kept]) = (Role::Gone, Role::Kept);
             self.ranges[row] = None;
             return;
         }
     }
-}
 
-/// `kept` within the values for which `offset + weight * kept` is within the bounds of `gone`, if there are any.
-fn narrowed(mut kept: Variable, gone: &Variable, weight: f64, offset: f64) -> Option<Variable> {
-    // Rounding error must not cost an integer one of its values.
-    let slack = |bound: f64| 1e-9 + 4.0 * f64::EPSILON * (bound.abs() + (offset / weight).abs());
-    let ends = [(gone.lower - offset) / weight, (gone.upper - offset) / weight];
-    let (mut lower, mut upper) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
-    if kept.integer {
-        (lower, upper) = ((lower - slack(lower)).ceil(), (upper + slack(upper)).floor());
+    /// Narrows `kept` to where `offset + weight * kept` is within the bounds of `gone`. False, with no change, if
+    /// there is no such value or the bounds of `gone` would lose digits.
+    fn narrow(&mut self, kept: usize, gone: usize, weight: Inexact, offset: Inexact) -> bool {
+        /// An integer keeps a value that is this near to a bound.
+        const INTEGER_SLACK: f64 = 1e-9;
+        let image = |bound: f64| {
+            (Inexact::datum(bound).widened(self.bound_errors[gone]) - offset).denoised() / weight
+        };
+        let [mut lower, mut upper] = [self.variables[gone].lower, self.variables[gone].upper].map(image);
+        if weight.value < 0.0 {
+            std::mem::swap(&mut lower, &mut upper);
+        }
+        let mut variable = self.variables[kept];
+        if variable.integer {
+            lower = Inexact::exact((lower.least() - INTEGER_SLACK).ceil());
+            upper = Inexact::exact((upper.most() + INTEGER_SLACK).floor());
+        }
+        let binding = [(lower, lower.value > variable.lower), (upper, upper.value < variable.upper)];
+        let binding = binding.into_iter().filter_map(|(bound, binds)| binds.then_some(bound));
+        (variable.lower, variable.upper) = (variable.lower.max(lower.value), variable.upper.min(upper.value));
+        if variable.lower > variable.upper || !binding.clone().all(is_negligible) {
+            return false;
+        }
+        self.variables[kept] = variable;
+        binding.for_each(|bound| self.allow_bound_error(kept, excess_error(bound)));
+        true
     }
-    (kept.lower, kept.upper) = (kept.lower.max(lower), kept.upper.min(upper));
-    (kept.lower <= kept.upper).then_some(kept)
 }

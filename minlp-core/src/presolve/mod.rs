@@ -7,6 +7,7 @@ mod activity;
 mod big_m;
 mod columns;
 mod domains;
+mod errors;
 mod parallel;
 mod postsolve;
 mod round;
@@ -18,7 +19,7 @@ mod tests;
 use std::sync::Arc;
 
 pub(crate) use postsolve::Postsolve;
-use round::Round;
+use round::{Domains, Round};
 
 use crate::budget::Budget;
 use crate::problem::{Problem, Variable};
@@ -68,10 +69,10 @@ pub(crate) fn presolve(
     budget: &mut Budget,
 ) -> Result<Reduced, Infeasible> {
     let mut postsolve = Postsolve::default();
-    let mut reduced = simplify(problem, variables, rules, &mut postsolve, budget)?;
+    let mut reduced = simplify(problem, variables.into(), rules, &mut postsolve, budget)?;
     if rules.depth >= Depth::Strengthen && !budget.interrupted() {
-        strengthen::strengthen(&mut reduced, rules, budget)?;
-        reduced = simplify(&reduced, reduced.variables.clone(), rules, &mut postsolve, budget)?;
+        let domains = strengthen::strengthen(&mut reduced, rules, budget)?;
+        reduced = simplify(&reduced, domains, rules, &mut postsolve, budget)?;
     }
     Ok(Reduced { problem: Arc::new(reduced), postsolve })
 }
@@ -85,14 +86,14 @@ pub fn fully_reduced(problem: &Problem) -> Option<Arc<Problem>> {
 
 fn simplify(
     problem: &Problem,
-    variables: Vec<Variable>,
+    domains: Domains,
     rules: Rules,
     postsolve: &mut Postsolve,
     budget: &mut Budget,
 ) -> Result<Problem, Infeasible> {
     let extent = |problem: &Problem| (problem.variables.len() + problem.rows.len()) as f64;
     let mut before = extent(problem);
-    let mut reduced = Round::run(problem, variables, rules, postsolve, budget)?;
+    let mut reduced = Round::run(problem, domains, rules, postsolve, budget)?;
     for round in 1..MOST_ROUNDS {
         let after = extent(&reduced);
         // The first round may uncover much while it removes little, such as the objective's own variable.
@@ -101,7 +102,7 @@ fn simplify(
             break;
         }
         before = after;
-        reduced = Round::run(&reduced, reduced.variables.clone(), rules, postsolve, budget)?;
+        reduced = Round::run(&reduced, reduced.variables.clone().into(), rules, postsolve, budget)?;
     }
     Ok(reduced)
 }

@@ -60,11 +60,14 @@ fn absorb(row: &mut Row, other: &Row, tolerance: f64) -> Result<(), Infeasible> 
     let ratio = row.body.linear[0].1 / other.body.linear[0].1;
     let ends = [ratio * other.lower, ratio * other.upper];
     let (lower, upper) = (row.lower.max(ends[0].min(ends[1])), row.upper.min(ends[0].max(ends[1])));
+    row.body.constant_error = row.body.constant_error.max(ratio.abs() * other.body.constant_error);
+    row.body.allow_weight_error(2.0 * other.body.weight_error);
     let rounding = NEGLIGIBLE_WIDTH * lower.abs().min(upper.abs());
-    if lower - upper > tolerance * (1.0 + ratio.abs()) + rounding {
+    if lower - upper > tolerance * (1.0 + ratio.abs()) + rounding + 2.0 * row.body.constant_error {
         return Err(Infeasible);
     }
     (row.lower, row.upper) = if upper - lower <= rounding && (upper - lower).is_finite() {
+        row.body.constant_error += (upper - lower).max(0.0);
         // Where the two cross, the row of smaller scale gives way.
         let value = lower.max(row.lower).min(row.upper).min(upper.max(row.lower));
         (value, value)

@@ -52,6 +52,8 @@ impl Stage {
 #[derive(Default)]
 pub(crate) struct Postsolve {
     stages: Vec<Stage>,
+    /// The unit of each variable of the problem that presolve started from, if that was not the model itself.
+    pub units: Vec<f64>,
 }
 
 impl Postsolve {
@@ -63,13 +65,17 @@ impl Postsolve {
 
     /// The point of the source problem that a point of the reduced one stands for.
     pub fn restore(&self, reduced: &[f64]) -> Vec<f64> {
-        self.stages.iter().rev().fold(reduced.to_vec(), |point, stage| stage.restore(&point))
+        let mut point = self.stages.iter().rev().fold(reduced.to_vec(), |point, stage| stage.restore(&point));
+        point.iter_mut().zip(&self.units).for_each(|(value, unit)| *value *= unit);
+        point
     }
 
     /// The values of the variables that stayed. They may be outside the reduced problem's bounds.
     pub fn reduce(&self, point: &[f64]) -> Vec<f64> {
+        let mut point = point.to_vec();
+        point.iter_mut().zip(&self.units).for_each(|(value, unit)| *value /= unit);
         self.stages
             .iter()
-            .fold(point.to_vec(), |point, stage| stage.kept.iter().map(|&variable| point[variable]).collect())
+            .fold(point, |point, stage| stage.kept.iter().map(|&variable| point[variable]).collect())
     }
 }

@@ -1,23 +1,33 @@
 //! One round: decide what goes, then copy what stays.
 
 use super::domains::keep_domains;
+use super::errors::{LARGEST_WEIGHT_ERROR, cancellation_error};
 use super::parallel::merge_parallel_rows;
 use super::postsolve::{Solved, Stage};
 use super::{Depth, Infeasible, Postsolve, Rules};
 use crate::budget::Budget;
+use crate::math::inexact::Inexact;
 use crate::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute, Sum, Variable};
 
 /// The work of a round for each part of the problem that it reads, and for each that it writes.
 const READING_WORK: usize = 14;
 const WRITING_WORK: usize = 35;
+/// A row that became a constant may miss by this share, for the error of the functions that were evaluated in it.
+const FORGIVEN_SHARE: f64 = 1e-12;
 
 /// The decisions of one round, in terms of the problem that it started from.
 pub(super) struct Round<'a> {
     pub source: &'a Problem,
     pub rules: Rules,
     pub variables: Vec<Variable>,
+    /// The error of each variable's derived bounds. The copy passes it on to the rows that the variable is in.
+    pub bound_errors: Vec<f64>,
+    /// Variables that may not be substituted, since a weight would then be mostly error.
+    pub is_frozen: &'a [bool],
     /// The range of each row; `None` once it is dropped.
     pub ranges: Vec<Option<(f64, f64)>>,
+    /// What the ranges have lost to cancellation in this round.
+    pub range_errors: Vec<f64>,
     /// To be minimised.
     pub objective: Sum,
     /// Variables that are an affine function of one that stays.
@@ -25,15 +35,28 @@ pub(super) struct Round<'a> {
     pub solved: Vec<Solved>,
 }
 
+/// Variables, with the error of each one's bounds.
+#[derive(Clone)]
+pub(super) struct Domains {
+    pub variables: Vec<Variable>,
+    pub errors: Vec<f64>,
+}
+
+impl From<Vec<Variable>> for Domains {
+    fn from(variables: Vec<Variable>) -> Self {
+        Self { errors: vec![0.0; variables.len()], variables }
+    }
+}
+
 impl<'a> Round<'a> {
     pub fn run(
         source: &'a Problem,
-        mut variables: Vec<Variable>,
+        mut domains: Domains,
         rules: Rules,
         postsolve: &mut Postsolve,
         budget: &mut Budget,
     ) -> Result<Problem, Infeasible> {
-        for variable in &mut variables {
+        for variable in &mut domains.variables {
             if variable.integer {
                 (variable.lower, variable.upper) = (variable.lower.ceil(), variable.upper.floor());
             }
@@ -41,26 +64,48 @@ impl<'a> Round<'a> {
                 return Err(Infeasible);
             }
         }
-        let mut round = Self {
-            source,
-            rules,
-            variables,
-            ranges: source.rows.iter().map(|row| Some((row.lower, row.upper))).collect(),
-            objective: source.objective.clone() * source.sense.sign(),
-            aggregated: Vec::new(),
-            solved: Vec::new(),
+        let mut is_frozen = vec![false; domains.variables.len()];
+        let mut attempts = 0;
+        let (mut reduced, stage) = loop {
+            let mut round = Round::new(source, domains.clone(), rules, &is_frozen);
+            if rules.depth > Depth::Copy {
+                round.reduce_rows()?;
+                round.reduce_columns();
+            }
+            let has_substituted = !round.aggregated.is_empty() || !round.solved.is_empty();
+            let mut spoiled = Vec::new();
+            let (reduced, stage) = round.copy(&mut spoiled)?;
+            budget.spend(READING_WORK * source.size() + WRITING_WORK * reduced.size());
+            if spoiled.is_empty() || !has_substituted {
+                break (reduced, stage);
+            }
+            // The first retry leaves alone the variables of the spoiled functions, and the second all.
+            attempts += 1;
+            spoiled.iter().for_each(|&variable| is_frozen[variable] = true);
+            if attempts > 1 {
+                is_frozen.fill(true);
+            }
         };
-        if rules.depth > Depth::Copy {
-            round.reduce_rows()?;
-            round.reduce_columns();
-        }
-        let (mut reduced, stage) = round.copy()?;
         if rules.depth > Depth::Copy {
             merge_parallel_rows(&mut reduced, rules.tolerance)?;
         }
         postsolve.push(stage);
-        budget.spend(READING_WORK * source.size() + WRITING_WORK * reduced.size());
         Ok(reduced)
+    }
+
+    fn new(source: &'a Problem, domains: Domains, rules: Rules, is_frozen: &'a [bool]) -> Self {
+        Self {
+            source,
+            rules,
+            variables: domains.variables,
+            bound_errors: domains.errors,
+            is_frozen,
+            ranges: source.rows.iter().map(|row| Some((row.lower, row.upper))).collect(),
+            range_errors: vec![0.0; source.rows.len()],
+            objective: source.objective.clone() * source.sense.sign(),
+            aggregated: Vec::new(),
+            solved: Vec::new(),
+        }
     }
 
     pub fn is_fixed(&self, variable: usize) -> bool {
@@ -71,22 +116,58 @@ impl<'a> Round<'a> {
         (self.variables[variable].lower, self.variables[variable].upper) = (value, value);
     }
 
-    fn copy(mut self) -> Result<(Problem, Stage), Infeasible> {
-        let mut builder = Builder::new();
+    /// Notes that a bound of `variable` has this error. Those of an integer are exact.
+    pub fn allow_bound_error(&mut self, variable: usize, error: f64) {
+        if !self.variables[variable].integer {
+            self.bound_errors[variable] = self.bound_errors[variable].max(error);
+        }
+    }
+
+    fn fixed_value(&self, variable: usize) -> Inexact {
+        let Variable { lower, integer, .. } = self.variables[variable];
+        if integer {
+            Inexact::exact(lower)
+        } else {
+            Inexact::datum(lower).widened(self.bound_errors[variable])
+        }
+    }
+
+    /// The constant of a linear sum, and its terms of fixed variables.
+    pub fn fixed_part(&self, body: &Sum) -> Inexact {
+        let fixed = body.linear.iter().filter(|term| self.is_fixed(term.0));
+        fixed.fold(body.offset(), |total, term| total + body.inexact(term.1) * self.fixed_value(term.0))
+    }
+
+    /// Lists in `spoiled` the variables of each function whose weights lost too many digits on the way.
+    fn copy(mut self, spoiled: &mut Vec<usize>) -> Result<(Problem, Stage), Infeasible> {
+        let mut builder = Builder::multiplying_out();
         let (substitutes, kept) = self.copy_variables(&mut builder);
         let mut rewriter = Rewriter::new(self.source, &substitutes);
-        let objective = rewriter.rewrite(&mut builder, &self.objective, &mut |_, _, _| None);
+        let mut copy = |builder: &mut Builder, sum: &Sum, old_error: f64| {
+            let copy = rewriter.rewrite(builder, sum, &mut |_, _, _| None).normalized();
+            if copy.weight_error > LARGEST_WEIGHT_ERROR + 2.0 * old_error {
+                spoiled.extend(sum.linear.iter().map(|term| term.0));
+                spoiled.extend(sum.quadratic.iter().flat_map(|term| [term.0, term.1]));
+            }
+            copy
+        };
+        let objective = copy(&mut builder, &self.objective, self.source.objective.weight_error);
         builder.set_objective(objective, Sense::Minimize);
-        for (row, range) in self.source.rows.iter().zip(&self.ranges) {
+        for ((row, range), range_error) in self.source.rows.iter().zip(&self.ranges).zip(&self.range_errors) {
             let Some((lower, upper)) = *range else { continue };
-            let mut body = rewriter.rewrite(&mut builder, &row.body, &mut |_, _, _| None).normalized();
+            let mut body = copy(&mut builder, &row.body, row.body.weight_error);
             if !is_defined(&body) {
                 return Err(Infeasible);
             }
-            let constant = std::mem::take(&mut body.constant);
+            let constant = body.offset().widened(*range_error);
+            let [low, high] = [lower, upper].map(|limit| Inexact::datum(limit) - constant);
             if body.term_count() > 0 {
-                builder.add_row(body, lower - constant, upper - constant, Label::Numbered);
-            } else if self.source_misses(row, (lower, upper), constant) {
+                let error = cancellation_error(lower, constant).max(cancellation_error(upper, constant));
+                body.set_offset(Inexact::new(0.0, error));
+                builder.add_row(body, low.value, high.value, Label::Numbered);
+            } else if low.least().max(-high.most())
+                > self.rules.tolerance + FORGIVEN_SHARE * constant.value.abs()
+            {
                 return Err(Infeasible);
             }
         }
@@ -103,15 +184,6 @@ impl<'a> Round<'a> {
         Ok((reduced, Stage::new(self.source, substitutes, kept, self.solved)))
     }
 
-    /// Whether a row that became the constant `value` misses its range by more than tolerance and rounding.
-    fn source_misses(&self, row: &crate::problem::Row, (lower, upper): (f64, f64), value: f64) -> bool {
-        let miss = (lower - value).max(value - upper) - self.rules.tolerance;
-        miss > 0.0
-            && miss
-                > super::activity::Activity::of(&row.body, &self.variables).least.error()
-                    + 1e-12 * value.abs()
-    }
-
     /// What stands for each variable, and the variables that stay.
     fn copy_variables(&mut self, builder: &mut Builder) -> (Vec<Substitute>, Vec<usize>) {
         for index in 0..self.aggregated.len() {
@@ -119,11 +191,13 @@ impl<'a> Round<'a> {
         }
         let kept: Vec<usize> =
             (0..self.variables.len()).filter(|&variable| !self.is_fixed(variable)).collect();
-        let mut substitutes: Vec<Substitute> =
-            self.variables.iter().map(|variable| Substitute::constant(variable.lower)).collect();
+        let mut substitutes: Vec<Substitute> = (0..self.variables.len())
+            .map(|variable| Substitute::constant(self.fixed_value(variable)))
+            .collect();
         for &variable in &kept {
+            let copy = Substitute::variable(builder.add_variable(self.variables[variable], Label::Numbered));
             substitutes[variable] =
-                Substitute::variable(builder.add_variable(self.variables[variable], Label::Numbered));
+                Substitute { offset: Inexact::new(0.0, self.bound_errors[variable]), ..copy };
         }
         for &(variable, Substitute { term, offset }) in &self.aggregated {
             if let Some((other, weight)) = term {

@@ -2,7 +2,9 @@
 
 use super::Infeasible;
 use super::activity::{Activity, End, term_range};
+use super::errors::{excess_error, is_negligible, settled};
 use super::round::Round;
+use crate::math::inexact::{DATA_ERROR, Inexact};
 use crate::problem::Sum;
 
 /// Sweeps go to and fro, so that a chain of rows is followed in either direction.
@@ -11,6 +13,9 @@ const MOST_SWEEPS: usize = 10;
 const INTEGER_SLACK: f64 = 0.9;
 /// A continuous variable whose bounds are this close, relative to their size, is fixed.
 const NEGLIGIBLE_WIDTH: f64 = 1e-13;
+
+/// A square that must stay under this is taken for zero.
+const LEAST_SQUARE: f64 = 1e-14;
 
 /// One side of a row, as `sign * body <= limit`.
 #[derive(Clone, Copy)]
@@ -42,7 +47,7 @@ impl Round<'_> {
         let Some((mut lower, mut upper)) = self.ranges[row].filter(|_| body.elements.is_empty()) else {
             return Ok(false);
         };
-        let Activity { least, most } = Activity::of(body, &self.variables);
+        let Activity { least, most } = Activity::of(body, &self.variables, &self.bound_errors);
         if lower != upper {
             if least.value().is_some_and(|value| value >= lower) {
                 lower = f64::NEG_INFINITY;
@@ -65,10 +70,14 @@ impl Round<'_> {
             if room < -self.rules.tolerance - side.best.error() {
                 return Err(Infeasible);
             }
-            if room <= 0.0 && !changed && self.can_force(body, side.sign) {
-                changed |= self.force(body, side.sign);
+            if room <= side.best.error() && !changed && self.can_force(body, side) {
+                changed |= self.force(body, side.sign, (room + side.best.error()).max(0.0));
                 drop = true;
                 break;
+            }
+            if is_bound && !self.is_sharp(body, side) {
+                drop = false;
+                continue;
             }
             changed |= self.tighten(body, side, is_bound)?;
             if changed && !is_bound {
@@ -83,27 +92,35 @@ impl Round<'_> {
     }
 
     /// Whether the end of the body's range is reached at one point, which is known.
-    fn can_force(&self, body: &Sum, sign: f64) -> bool {
+    fn can_force(&self, body: &Sum, Side { sign, best, .. }: Side) -> bool {
         let is_lone_square = |&(a, b, weight): &(usize, usize, f64)| {
             let absent = body.linear.binary_search_by_key(&a, |term| term.0).is_err();
-            a == b && absent && sign * weight > 0.0 && self.variables[a].clamp(0.0) == 0.0
+            let is_held = best.error() <= LEAST_SQUARE * weight.abs();
+            a == b && absent && sign * weight > 0.0 && self.variables[a].clamp(0.0) == 0.0 && is_held
         };
-        // A whole step of such an integer is within the tolerance, so the row does not hold it in place.
-        let is_loose = |&(variable, weight): &(usize, f64)| {
-            self.variables[variable].integer
-                && !self.is_fixed(variable)
-                && weight.abs() <= self.rules.tolerance
+        let is_loose = |&(index, weight): &(usize, f64)| {
+            let variable = self.variables[index];
+            let held_at = if sign * weight > 0.0 { variable.lower } else { variable.upper };
+            let is_held = if variable.integer {
+                weight.abs() > self.rules.tolerance + 2.0 * best.error()
+            } else {
+                is_negligible(Inexact::new(held_at, 2.0 * best.error() / weight.abs()))
+            };
+            !is_held && !self.is_fixed(index)
         };
         body.quadratic.iter().all(is_lone_square) && !body.linear.iter().any(is_loose)
     }
 
-    /// Fixes the variables where `sign * body` is least.
-    fn force(&mut self, body: &Sum, sign: f64) -> bool {
+    /// Fixes the variables where `sign * body` is least. The row may leave them `room` that is lost in its error.
+    fn force(&mut self, body: &Sum, sign: f64, room: f64) -> bool {
         let mut changed = false;
-        for &(variable, weight) in &body.linear {
-            changed |= !self.is_fixed(variable);
-            let bounds = self.variables[variable];
-            self.fix(variable, if sign * weight > 0.0 { bounds.lower } else { bounds.upper });
+        for &(index, weight) in &body.linear {
+            let variable = self.variables[index];
+            if !self.is_fixed(index) {
+                self.fix(index, if sign * weight > 0.0 { variable.lower } else { variable.upper });
+                self.allow_bound_error(index, room / weight.abs());
+                changed = true;
+            }
         }
         for &(variable, ..) in &body.quadratic {
             changed |= !self.is_fixed(variable);
@@ -120,11 +137,10 @@ impl Round<'_> {
             if !(variable.integer || is_bound) || variable.lower == variable.upper {
                 continue;
             }
-            let Some(rest) = self.rest_of(body, index, weight, side, is_bound) else { continue };
-            let mut room = side.limit - side.sign * rest;
-            if variable.integer {
-                room += INTEGER_SLACK * self.rules.tolerance + side.best.error();
-            }
+            let Some(known_room) = self.room_of(body, index, weight, side, is_bound) else { continue };
+            let forgiven =
+                if variable.integer { INTEGER_SLACK * self.rules.tolerance + known_room.error } else { 0.0 };
+            let room = known_room.value + forgiven;
             // The bound on `direction * variable` from above.
             let direction = (side.sign * weight).signum();
             let (floor, ceiling) = if direction > 0.0 {
@@ -132,15 +148,19 @@ impl Round<'_> {
             } else {
                 (-variable.upper, -variable.lower)
             };
-            let mut bound = room / weight.abs();
-            if variable.integer {
-                bound = bound.floor();
-            }
+            let weight_slack = (DATA_ERROR + body.weight_error) * (room / weight).abs();
+            let quotient = settled(Inexact { value: room, ..known_room } / body.inexact(weight.abs()));
+            let bound =
+                if variable.integer { (room / weight.abs() + weight_slack).floor() } else { quotient.value };
             if bound < floor && weight.abs() * floor - room > self.rules.tolerance + side.best.error() {
                 return Err(Infeasible);
             }
             if bound < ceiling && bound.is_finite() {
                 let is_flat = floor.is_finite() && bound - floor <= NEGLIGIBLE_WIDTH * floor.abs();
+                self.allow_bound_error(
+                    index,
+                    excess_error(quotient) + if is_flat { (bound - floor).max(0.0) } else { 0.0 },
+                );
                 let bound = direction * if is_flat { floor } else { bound } + 0.0;
                 *if direction > 0.0 {
                     &mut self.variables[index].upper
@@ -153,16 +173,32 @@ impl Round<'_> {
         Ok(changed)
     }
 
-    /// The best that the other terms can do for one side.
-    fn rest_of(&self, body: &Sum, variable: usize, weight: f64, side: Side, is_bound: bool) -> Option<f64> {
-        if is_bound {
+    /// Whether a row of one free variable is known well enough to become its bound.
+    fn is_sharp(&self, body: &Sum, side: Side) -> bool {
+        let mut free =
+            body.linear.iter().filter(|term| !self.is_fixed(term.0) && !self.variables[term.0].integer);
+        free.all(|&(index, weight)| {
+            self.room_of(body, index, weight, side, true)
+                .is_none_or(|room| is_negligible(room / body.inexact(weight)))
+        })
+    }
+
+    /// What one side leaves to a variable's term, if the other terms do their best.
+    fn room_of(
+        &self,
+        body: &Sum,
+        variable: usize,
+        weight: f64,
+        side: Side,
+        is_bound: bool,
+    ) -> Option<Inexact> {
+        let rest = if is_bound {
             // Summed afresh: taking a large term out again would cost the bound its last digits.
-            let others = body.linear.iter().filter(|term| term.0 != variable);
-            return Some(
-                others.fold(body.constant, |rest, term| rest + term.1 * self.variables[term.0].lower),
-            );
-        }
-        let (least, most) = term_range(&self.variables[variable], weight);
-        side.best.without(if side.sign > 0.0 { least } else { most })
+            self.fixed_part(body)
+        } else {
+            let (least, most) = term_range(&self.variables[variable], weight);
+            Inexact::new(side.best.without(if side.sign > 0.0 { least } else { most })?, side.best.error())
+        };
+        Some(Inexact::datum(side.limit) - rest.times(side.sign))
     }
 }

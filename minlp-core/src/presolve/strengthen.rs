@@ -1,8 +1,11 @@
 //! Tightens bounds by propagation and probing, and big-M coefficients to what those bounds need.
 
 use super::big_m::{BigM, tighten_all};
+use super::errors::excess_error;
+use super::round::Domains;
 use super::{Depth, Infeasible, Rules};
 use crate::budget::Budget;
+use crate::math::inexact::Inexact;
 use crate::problem::{Label, Problem, Row, Sum, Variable};
 use crate::propagate::Propagator;
 
@@ -20,7 +23,12 @@ const ROUNDING_WIDTH: f64 = 1e-13;
 /// The bounds that one value of a binary variable implies, by rising variable.
 type Implications = Vec<(usize, f64, f64)>;
 
-pub(super) fn strengthen(problem: &mut Problem, rules: Rules, budget: &mut Budget) -> Result<(), Infeasible> {
+/// Changes the rows of `problem`, and returns its variables with their new bounds.
+pub(super) fn strengthen(
+    problem: &mut Problem,
+    rules: Rules,
+    budget: &mut Budget,
+) -> Result<Domains, Infeasible> {
     let mut propagator = Propagator::new(problem);
     budget.spend(30 * problem.size());
     propagator.propagate(budget).map_err(|_| Infeasible)?;
@@ -29,18 +37,24 @@ pub(super) fn strengthen(problem: &mut Problem, rules: Rules, budget: &mut Budge
         budget.granting(work, |budget| probe_all(problem, &mut propagator, budget))?;
     }
     tighten_all(problem, &propagator);
-    for (index, variable) in problem.variables.iter_mut().enumerate() {
-        adopt_bounds(variable, propagator.lower()[index], propagator.upper()[index]);
-    }
-    Ok(())
+    let mut variables = problem.variables.clone();
+    let adopt =
+        |(index, variable)| adopt_bounds(variable, propagator.lower()[index], propagator.upper()[index]);
+    let errors = variables.iter_mut().enumerate().map(adopt).collect();
+    Ok(Domains { variables, errors })
 }
 
-fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) {
+/// Returns the error of the new bounds.
+fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) -> f64 {
     let size = lower.abs().min(upper.abs());
-    if upper - lower <= ROUNDING_WIDTH * size + f64::MIN_POSITIVE {
-        let value = if upper == variable.upper { upper } else { lower };
+    if upper - lower <= ROUNDING_WIDTH * size + f64::MIN_POSITIVE && (lower == upper || !variable.integer) {
+        let value = match (lower == variable.lower, upper == variable.upper) {
+            (_, true) => upper,
+            (true, _) => lower,
+            _ => lower.midpoint(upper),
+        };
         (variable.lower, variable.upper) = (value, value);
-        return;
+        return upper - lower;
     }
     let spare = |bound: f64| {
         if variable.integer {
@@ -59,6 +73,7 @@ fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) {
         variable.upper =
             variable.upper.min(if upper <= 0.0 { (upper + above).min(0.0) } else { upper + above });
     }
+    0.0
 }
 
 fn probe_all(
@@ -88,8 +103,9 @@ fn probe_all(
                     hull.push((other, lower.min(on_lower), upper.max(on_upper)));
                     let follows = lower == upper && on_lower == on_upper && lower != on_lower;
                     if follows && !is_tied[binary] && !std::mem::replace(&mut is_tied[other], true) {
-                        let body =
-                            Sum::of_linear(vec![(other, 1.0), (binary, lower - on_lower)]).normalized();
+                        let step = Inexact::datum(lower) - Inexact::datum(on_lower);
+                        let mut body = Sum::of_linear(vec![(other, 1.0), (binary, step.value)]).normalized();
+                        body.constant_error = excess_error(step);
                         problem.rows.push(Row { body, lower, upper });
                         problem.row_labels.push(Label::Numbered);
                     }

@@ -7,12 +7,14 @@ use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::{CompiledKernel, Element, Input, Kernel, Label, Problem, Row, Sense, Step, Sum, Variable};
-use crate::math::op::{Binary, Unary};
+use crate::math::inexact::{DATA_ERROR, Inexact};
+use crate::math::op::{Binary, Unary, times};
 
 /// The most products that multiplying out two linear sums may give; past it one element is cheaper.
 const MOST_EXPANDED_PRODUCTS: usize = 16;
-/// Multiplying out `(x - c)(y - d)` cancels digits where the offsets are larger than this.
-const LARGEST_EXPANDED_OFFSET: f64 = 1e3;
+/// A factor is not multiplied out if its terms are this many times its value: the product would lose the square of
+/// that in cancellation.
+const LARGEST_CANCELLATION: f64 = 32.0;
 
 /// A problem under construction.
 #[derive(Clone, Debug, Default)]
@@ -21,11 +23,18 @@ pub struct Builder {
     /// By hash alone: a collision costs a second copy and no more.
     known_sums: FxHashMap<u64, usize>,
     known_elements: FxHashMap<u64, usize>,
+    multiplies_out: bool,
 }
 
 impl Builder {
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A builder that multiplies out products of linear sums, so that they share their terms. That changes the
+    /// rounding of a formula, so it is for copies that are searched and never for the model that points are checked on.
+    pub(crate) fn multiplying_out() -> Self {
+        Self { multiplies_out: true, ..Self::default() }
     }
 
     /// Goes on building `problem`.
@@ -80,12 +89,14 @@ impl Builder {
         }
         let argument = argument.normalized();
         if let Some(constant) = argument.as_constant() {
-            return Sum::constant(op.value(constant));
+            let [value, slope, _] = op.jet(constant);
+            return folded(value, times(slope.abs(), argument.constant_error));
         }
         match (op, as_scaled_variable(&argument)) {
             (Unary::Power(0.0) | Unary::PowerOf(1.0), _) => Sum::constant(1.0),
             (Unary::Power(2.0), Some((variable, weight))) => {
-                Sum { quadratic: vec![(variable, variable, weight * weight)], ..Sum::default() }
+                let weight_error = 2.0 * argument.weight_error;
+                Sum { quadratic: vec![(variable, variable, weight * weight)], weight_error, ..Sum::default() }
             }
             _ => self.apply(Kernel::Unary(op), [argument], &[]),
         }
@@ -94,9 +105,15 @@ impl Builder {
     pub fn binary(&mut self, op: Binary, a: Sum, b: Sum) -> Sum {
         // Scaling needs no normalizing, which would make a long nested sum cost its square.
         match (op, a.as_constant(), b.as_constant()) {
-            (_, Some(a), Some(b)) => return Sum::constant(op.value(a, b)),
-            (Binary::Mul, Some(factor), _) => return b * factor,
-            (Binary::Mul, _, Some(factor)) => return a * factor,
+            (_, Some(first), Some(second)) => {
+                let [value, by_a, by_b, ..] = op.jet(first, second);
+                return folded(
+                    value,
+                    times(by_a.abs(), a.constant_error) + times(by_b.abs(), b.constant_error),
+                );
+            }
+            (Binary::Mul, Some(_), _) => return scaled(b, a.offset()),
+            (Binary::Mul, _, Some(_)) => return scaled(a, b.offset()),
             _ => {}
         }
         let (mut a, b) = (a.normalized(), b.normalized());
@@ -106,11 +123,11 @@ impl Builder {
             }
             (Binary::Mul, ..) => self.multiply(a, b),
             (Binary::Div, _, Some(divisor)) if divisor != 0.0 => {
-                a.map_numbers(|number| number / divisor);
+                a.divide(b.offset());
                 a
             }
             (Binary::Div, Some(dividend), _) if dividend != 0.0 => {
-                self.unary(Unary::Power(-1.0), b) * dividend
+                scaled(self.unary(Unary::Power(-1.0), b), a.offset())
             }
             (Binary::Div, None, None) => self.apply_unscaled(op, a, b),
             (Binary::Pow, _, Some(exponent)) => self.unary(Unary::Power(exponent), a),
@@ -177,15 +194,17 @@ impl Builder {
         if a == b {
             return self.unary(Unary::Power(2.0), a);
         }
-        if !should_expand(&a, &b) {
+        if !self.should_multiply_out(&a, &b) {
             return self.apply_unscaled(Binary::Mul, a, b);
         }
-        let mut product = Sum::constant(a.constant * b.constant);
+        let mut product = Sum::from(a.offset() * b.offset());
+        product.weight_error = a.weight_error + b.weight_error;
         for (own, other) in [(&a, &b), (&b, &a)] {
             if other.constant != 0.0 {
                 product
                     .linear
                     .extend(own.linear.iter().map(|&(variable, weight)| (variable, weight * other.constant)));
+                product.allow_weight_error(own.weight_error + other.offset().relative_error());
             }
         }
         for &(first, outer) in &a.linear {
@@ -194,21 +213,41 @@ impl Builder {
         product
     }
 
+    fn should_multiply_out(&self, a: &Sum, b: &Sum) -> bool {
+        let lone = [a, b].map(|factor| as_scaled_variable(factor).is_some());
+        let is_short = a.linear.len() * b.linear.len() <= MOST_EXPANDED_PRODUCTS || lone.contains(&true);
+        let is_mild = |factor: &Sum| factor.is_linear() && !self.cancels(factor);
+        lone == [true; 2] || (self.multiplies_out && is_short && is_mild(a) && is_mild(b))
+    }
+
+    /// Whether the terms of a linear sum are far larger than its value, as those of `x - 900` are near 900.
+    fn cancels(&self, sum: &Sum) -> bool {
+        let (mut size, mut least, mut most) = (sum.constant.abs(), sum.constant, sum.constant);
+        for &(index, weight) in &sum.linear {
+            let variable = &self.problem.variables[index];
+            let ends = [weight * variable.lower, weight * variable.upper];
+            size += (weight * variable.clamp(0.0)).abs();
+            (least, most) = (least + ends[0].min(ends[1]), most + ends[0].max(ends[1]));
+        }
+        size > LARGEST_CANCELLATION * least.max(-most).max((most - least).min(1.0))
+    }
+
     /// A product or quotient with lone weights moved outside, so that `2 x f` and `3 f x` share an element.
     fn apply_unscaled(&mut self, op: Binary, mut a: Sum, mut b: Sum) -> Sum {
-        let factor = op.value(take_weight(&mut a), take_weight(&mut b));
+        let (first, second) = (take_weight(&mut a), take_weight(&mut b));
+        let factor = if op == Binary::Mul { first * second } else { first / second };
         let mut inputs: SmallVec<[Input; 2]> = [a, b].into_iter().map(|sum| self.input(sum)).collect();
         if op == Binary::Mul {
             if inputs[0] == inputs[1] {
                 inputs.pop();
-                return self.element(Kernel::Unary(Unary::Power(2.0)), inputs, &[]) * factor;
+                return scaled(self.element(Kernel::Unary(Unary::Power(2.0)), inputs, &[]), factor);
             }
             inputs.sort_by_key(|input| match *input {
                 Input::Variable(variable) => (0, variable),
                 Input::Sum(sum) => (1, sum),
             });
         }
-        self.element(Kernel::Binary(op), inputs, &[]) * factor
+        scaled(self.element(Kernel::Binary(op), inputs, &[]), factor)
     }
 
     fn apply(&mut self, kernel: Kernel, inputs: impl IntoIterator<Item = Sum>, params: &[f64]) -> Sum {
@@ -252,22 +291,26 @@ fn as_scaled_variable(sum: &Sum) -> Option<(usize, f64)> {
     (sum.constant == 0.0 && sum.term_count() == 1).then(|| sum.linear.first().copied()).flatten()
 }
 
-fn should_expand(a: &Sum, b: &Sum) -> bool {
-    let centred =
-        |sum: &Sum| sum.weights().any(|weight| sum.constant.abs() <= LARGEST_EXPANDED_OFFSET * weight.abs());
-    let few = a.linear.len() * b.linear.len() <= MOST_EXPANDED_PRODUCTS;
-    let by_one_variable = as_scaled_variable(a).or(as_scaled_variable(b)).is_some();
-    a.is_linear() && b.is_linear() && (few || by_one_variable) && centred(a) && centred(b)
+/// The value of an operator on constants, whose errors move it by `carried`.
+fn folded(value: f64, carried: f64) -> Sum {
+    let rounding = if carried == 0.0 { 0.0 } else { DATA_ERROR * value.abs() };
+    Inexact::datum(value).widened(carried + rounding).into()
+}
+
+fn scaled(mut sum: Sum, factor: Inexact) -> Sum {
+    sum.multiply(factor.denoised());
+    sum
 }
 
 /// Sets the weight of a sum of one term to 1, and returns what it was.
-fn take_weight(sum: &mut Sum) -> f64 {
-    let lone = sum
-        .weights()
-        .next()
-        .filter(|weight| weight.is_finite() && sum.constant == 0.0 && sum.term_count() == 1);
-    let weight = lone.unwrap_or(1.0);
-    sum.map_numbers(|number| number / weight);
+fn take_weight(sum: &mut Sum) -> Inexact {
+    let is_lone = sum.constant == 0.0 && sum.term_count() == 1;
+    let Some(weight) = sum.weights().next().filter(|weight| is_lone && weight.is_finite()) else {
+        return Inexact::exact(1.0);
+    };
+    let weight = sum.inexact(weight);
+    sum.divide(weight);
+    sum.weight_error = 0.0;
     weight
 }
 

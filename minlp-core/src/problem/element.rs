@@ -98,14 +98,32 @@ impl Kernel {
         match self {
             Self::Unary(op) => op.value(inputs[0]),
             Self::Binary(op) => op.value(inputs[0], inputs[1]),
+            Self::Compiled(kernel) => run_once(kernel.as_ref(), Order::Value, inputs, params)[0],
+        }
+    }
+
+    /// The slope in each input, at one set of them.
+    pub fn gradient(&self, inputs: &[f64], params: &[f64]) -> SmallVec<[f64; 4]> {
+        match self {
+            Self::Unary(op) => op.jet(inputs[0])[1..2].into(),
+            Self::Binary(op) => op.jet(inputs[0], inputs[1])[1..3].into(),
             Self::Compiled(kernel) => {
-                let slots: SmallVec<[u32; 8]> = (0..inputs.len() as u32).collect();
-                let mut out: SmallVec<[f64; 32]> = smallvec![0.0; output_len(inputs.len())];
-                kernel.run(Order::Value, inputs, &slots, params, &mut out);
-                out[0]
+                run_once(kernel.as_ref(), Order::Gradient, inputs, params)[1..=inputs.len()].into()
             }
         }
     }
+}
+
+fn run_once(
+    kernel: &dyn CompiledKernel,
+    order: Order,
+    inputs: &[f64],
+    params: &[f64],
+) -> SmallVec<[f64; 32]> {
+    let slots: SmallVec<[u32; 8]> = (0..inputs.len() as u32).collect();
+    let mut out = smallvec![0.0; output_len(inputs.len())];
+    kernel.run(order, inputs, &slots, params, &mut out);
+    out
 }
 
 impl fmt::Debug for Kernel {

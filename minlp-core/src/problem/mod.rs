@@ -16,7 +16,7 @@ pub(crate) use element::KernelIdentity;
 pub use element::{CompiledKernel, Element, Input, Kernel, Order, Step, output_len};
 pub use rewrite::{Rewriter, Substitute};
 pub use sum::Sum;
-pub use values::{Assessment, Values};
+pub use values::{Assessment, Tolerance, Values};
 pub(crate) use written::{Condition, Helpers, Leniency, Lift, Logic, Restriction, StandIn, Written};
 pub use written::{Guard, Sos};
 
@@ -39,6 +39,10 @@ impl Variable {
 
     pub const fn integer(lower: f64, upper: f64) -> Self {
         Self { lower, upper, integer: true, start: None }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.lower == self.upper
     }
 
     pub fn is_binary(&self) -> bool {

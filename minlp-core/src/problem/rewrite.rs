@@ -3,31 +3,38 @@
 use smallvec::SmallVec;
 
 use super::{Builder, Element, Input, Kernel, Problem, Sum};
+use crate::math::inexact::Inexact;
 
 /// What stands for a variable in the copy: `offset`, plus a weighted variable unless it is fixed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Substitute {
-    pub term: Option<(usize, f64)>,
-    pub offset: f64,
+    pub term: Option<(usize, Inexact)>,
+    pub offset: Inexact,
 }
 
 impl Substitute {
     pub fn variable(variable: usize) -> Self {
-        Self { term: Some((variable, 1.0)), offset: 0.0 }
+        Self { term: Some((variable, Inexact::exact(1.0))), offset: Inexact::default() }
     }
 
-    pub fn constant(value: f64) -> Self {
-        Self { term: None, offset: value }
+    pub fn constant(offset: Inexact) -> Self {
+        Self { term: None, offset }
     }
 
     /// Its value at a point of the copy.
     pub fn value(self, point: &[f64]) -> f64 {
-        self.term.map_or(self.offset, |(variable, weight)| self.offset + weight * point[variable])
+        self.offset.value + self.term.map_or(0.0, |(variable, weight)| weight.value * point[variable])
     }
 
-    fn add_to(self, sum: &mut Sum, weight: f64) {
-        sum.constant += weight * self.offset;
-        sum.linear.extend(self.term.map(|(variable, own)| (variable, own * weight)));
+    #[inline]
+    fn add_to(self, sum: &mut Sum, weight: f64, weight_error: f64) {
+        if self.offset != Inexact::default() {
+            sum.add_offset(self.offset * Inexact::within_share(weight, weight_error));
+        }
+        if let Some((variable, own)) = self.term {
+            sum.linear.push((variable, own.value * weight));
+            sum.allow_weight_error(weight_error + own.relative_error());
+        }
     }
 }
 
@@ -90,31 +97,37 @@ impl<'a> Rewriter<'a> {
             Input::Sum(sum) => self.substituted(&self.source.inner[sum]),
             Input::Variable(variable) => {
                 let mut sum = Sum::default();
-                self.substitutes[variable].add_to(&mut sum, 1.0);
+                self.substitutes[variable].add_to(&mut sum, 1.0, 0.0);
                 sum
             }
         }
     }
 
     fn substituted(&self, sum: &Sum) -> Sum {
-        let mut copy = Sum::constant(sum.constant);
+        let (mut copy, error) = (Sum::from(sum.offset()), sum.weight_error);
         copy.linear.reserve(sum.linear.len());
         for &(variable, weight) in &sum.linear {
-            self.substitutes[variable].add_to(&mut copy, weight);
+            self.substitutes[variable].add_to(&mut copy, weight, error);
         }
         for &(a, b, weight) in &sum.quadratic {
             let (a, b) = (self.substitutes[a], self.substitutes[b]);
-            if a.offset != 0.0 {
-                b.add_to(&mut copy, weight * a.offset);
+            if a.offset.value != 0.0 {
+                b.add_to(&mut copy, weight * a.offset.value, error + a.offset.relative_error());
             }
-            if let Some((first, outer)) = a.term {
-                copy.linear.extend((b.offset != 0.0).then_some((first, weight * outer * b.offset)));
-                copy.quadratic.extend(b.term.map(|(second, inner)| (first, second, weight * outer * inner)));
+            let Some((first, outer)) = a.term else { continue };
+            let (weight, error) = (weight * outer.value, error + outer.relative_error());
+            if b.offset.value != 0.0 {
+                copy.linear.push((first, weight * b.offset.value));
+                copy.allow_weight_error(error + b.offset.relative_error());
+            }
+            if let Some((second, inner)) = b.term {
+                copy.quadratic.push((first, second, weight * inner.value));
+                copy.allow_weight_error(error + inner.relative_error());
             }
         }
         for &(element, weight) in &sum.elements {
             if let Some(rewritten) = &self.rewritten[element] {
-                copy.add_scaled(rewritten, weight);
+                copy.add_multiple(rewritten, sum.inexact(weight));
             }
         }
         copy

@@ -4,7 +4,7 @@ use std::ops::{Not, Range};
 
 use smallvec::SmallVec;
 
-use super::{Label, Problem, Sum};
+use super::{Label, Problem, Sum, Tolerance};
 
 /// The condition that a binary variable has a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -221,11 +221,13 @@ impl Problem {
     }
 
     /// The worst violation of a row as written, free of the rounding error of any big-M term.
-    pub(super) fn violation_as_written(&self, point: &[f64]) -> f64 {
+    pub(super) fn violation_as_written(&self, point: &[f64], tolerance: Tolerance) -> f64 {
         let Some(Written { problem, .. }) = self.written.as_deref() else { return 0.0 };
         let values = problem.values_at(point);
         let undefined = if values.of(&problem.objective).is_finite() { 0.0 } else { f64::INFINITY };
-        self.rows_in_force(point).map(|row| values.violation(&problem.rows[row])).fold(undefined, f64::max)
+        self.rows_in_force(point)
+            .map(|row| values.violation_in_units(problem, &problem.rows[row], tolerance))
+            .fold(undefined, f64::max)
     }
 
     /// Whether `variable` is one of the user's, and an integer or from a catalogue.

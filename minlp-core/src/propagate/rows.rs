@@ -1,7 +1,7 @@
 //! What a linear row says of each of its columns.
 
 use super::{Conflict, Propagator};
-use crate::graph::{Entry, Graph};
+use crate::graph::{Entry, Graph, LinearRow};
 use crate::interval::Interval;
 
 /// A constraint that misses by less than this is neither a conflict nor a reason to drop a whole value.
@@ -49,10 +49,7 @@ impl Propagator {
         let is_objective = index == graph.objective;
         let upper = if is_objective { self.cutoff } else { row.upper };
         let tolerance = if is_objective { 0.0 } else { ROW_TOLERANCE };
-        let mut sides = [
-            self.slack(entries, -1.0, row.constant, row.lower),
-            self.slack(entries, 1.0, row.constant, upper),
-        ];
+        let mut sides = [self.slack(entries, -1.0, row, row.lower), self.slack(entries, 1.0, row, upper)];
         if sides.iter().any(|side| side.unbounded_terms == 0 && side.finite < -tolerance) {
             return Err(Conflict);
         }
@@ -95,11 +92,11 @@ impl Propagator {
 
     /// The slack of `sign * (constant + entries) <= sign * limit`.
     #[inline]
-    fn slack(&mut self, entries: &[Entry], sign: f64, constant: f64, limit: f64) -> Slack {
+    fn slack(&mut self, entries: &[Entry], sign: f64, row: &LinearRow, limit: f64) -> Slack {
         if sign * limit == f64::INFINITY {
             return Slack::ENDLESS;
         }
-        let (mut finite, mut size) = (sign * (limit - constant), limit.abs() + constant.abs());
+        let (mut finite, mut size) = (sign * (limit - row.constant), limit.abs() + row.constant.abs());
         let (mut unbounded_terms, mut widest) = (0, 0.0);
         for &(column, weight) in entries {
             let (first, last) = (sign * weight * self.lower[column], sign * weight * self.upper[column]);
@@ -117,8 +114,9 @@ impl Propagator {
         if limit.is_infinite() {
             return Slack { finite: f64::NEG_INFINITY, unbounded_terms: 0, widest };
         }
-        // Covers this sum, the steps from it to a bound, and what the check of a point forgives.
-        finite += (2 * entries.len() + 12) as f64 * f64::EPSILON * size;
+        // Covers this sum, the steps from it to a bound, and the error of the row's own numbers.
+        finite +=
+            ((2 * entries.len() + 12) as f64 * f64::EPSILON + row.weight_error) * size + row.constant_error;
         if finite.is_finite() { Slack { finite, unbounded_terms, widest } } else { Slack::ENDLESS }
     }
 }

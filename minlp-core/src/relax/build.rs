@@ -6,13 +6,15 @@ use super::tangents::{ConvexCurve, RotatedCone, shape_cut};
 use super::{Relaxation, Term, indicators, planes, usable_bounds};
 use crate::budget::Budget;
 use crate::convexity::{Cone, Structure};
-use crate::graph::{Argument, Definition, Entry};
+use crate::graph::{Argument, Definition, Entry, LinearRow};
 use crate::interval::Interval;
 use crate::lp::Lp;
 use crate::propagate::Propagator;
 
 /// The first tangents touch no further out than this, and are no steeper: they would spoil the scaling.
 const FIRST_REACH: f64 = 1e6;
+/// An error of a row that is a thousandth of what the simplex method can see.
+const NEGLIGIBLE_ERROR: f64 = 1e-10;
 
 impl Relaxation {
     /// The relaxation on the present bounds of `propagator`, which must be those of the root.
@@ -35,9 +37,7 @@ impl Relaxation {
         let mut lp = Lp::new(cost, lower, upper);
         for (index, row) in graph.rows.iter().enumerate() {
             if structure.is_row_needed[index] && index != graph.objective {
-                let limits = Interval::new(row.lower, row.upper) - Interval::point(row.constant);
-                let limits =
-                    if row.lower == row.upper { Interval::point(row.lower - row.constant) } else { limits };
+                let limits = program_limits(row, graph.entries(index));
                 lp.add_row(graph.entries(index), limits.lower, limits.upper);
             }
         }
@@ -143,6 +143,20 @@ impl Relaxation {
     fn if_mild(&self, cut: Cut) -> Option<Cut> {
         cut.tidied(|column| self.range(column))
             .filter(|cut| cut.entries.len() > 1 && cut.steepness() < FIRST_REACH)
+    }
+}
+
+/// The limits of a row's entries. They stay as they are where their error is negligible, so that an equality stays
+/// one and a whole limit stays whole.
+fn program_limits(row: &LinearRow, entries: &[Entry]) -> Interval {
+    let steepness = entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
+    let constant = Interval::point(row.constant);
+    if row.constant_error > NEGLIGIBLE_ERROR * steepness.min(1.0) {
+        row.limits() - constant
+    } else if row.lower == row.upper {
+        Interval::point(row.lower - row.constant)
+    } else {
+        Interval::new(row.lower, row.upper) - constant
     }
 }
 

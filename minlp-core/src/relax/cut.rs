@@ -86,6 +86,12 @@ impl Cut {
         self.violation(point) > LEAST_VIOLATION.max(share * first.abs())
     }
 
+    /// The same cut with every number multiplied by a power of two.
+    pub fn magnified(mut self, factor: f64) -> Self {
+        self.entries.iter_mut().for_each(|entry| entry.1 *= factor);
+        Self { constant: self.constant * factor, size: self.size * factor, ..self }
+    }
+
     pub fn steepness(&self) -> f64 {
         self.entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most))
     }

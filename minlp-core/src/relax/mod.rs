@@ -38,6 +38,8 @@ const FURTHEST_BOUND: f64 = 1e15;
 const STILL_TIGHT: f64 = 0.98;
 /// A cut that holds in one node only must be violated by this share, since it is soon thrown away.
 const LOCAL_CUT_SHARE: f64 = 1e-4;
+/// The simplex method tightens its tolerance no further than by about this factor.
+const FINE_MAGNIFICATION: f64 = 64.0;
 
 /// One side of a definition that has rows of its own.
 #[derive(Clone, Debug)]
@@ -194,7 +196,16 @@ impl Relaxation {
 
     /// Adds the tangents at `near` that `point` violates by `share` of a term's value. Returns their number.
     pub fn add_tangents(&mut self, near: &[f64], point: &[f64], share: f64, budget: &mut Budget) -> usize {
-        let (target, structure) = (Target { point, share }, &self.structure);
+        self.add_tangents_for(near, Target { point, share, magnification: 1.0 }, budget)
+    }
+
+    /// Adds tangents that `point` violates by less than the simplex method would notice in an ordinary row.
+    pub fn add_fine_tangents(&mut self, point: &[f64], share: f64, budget: &mut Budget) -> usize {
+        self.add_tangents_for(point, Target { point, share, magnification: FINE_MAGNIFICATION }, budget)
+    }
+
+    fn add_tangents_for(&mut self, near: &[f64], target: Target, budget: &mut Budget) -> usize {
+        let (point, structure) = (target.point, &self.structure);
         let mut cuts: Vec<Cut> =
             self.curves.iter().filter_map(|curve| curve.separate(near, target)).collect();
         cuts.extend(self.cones.iter().filter_map(|cone| cone.separate(near, target)));

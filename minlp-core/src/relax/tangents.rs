@@ -23,17 +23,21 @@ const FURTHEST_CHORD: f64 = 1e4;
 pub struct Target<'a> {
     pub point: &'a [f64],
     pub share: f64,
+    /// The factor on each cut. The simplex method holds a row with larger numbers more tightly.
+    pub magnification: f64,
 }
 
 impl Target<'_> {
     /// `direct` if it is mild, else the first milder alternative that cuts the point off as well.
     fn choose(self, direct: Cut, alternatives: impl Iterator<Item = Cut>) -> Option<Cut> {
+        let (direct, alternatives) =
+            (direct.magnified(self.magnification), alternatives.map(|cut| cut.magnified(self.magnification)));
         let is_finite = direct.violation(self.point).is_finite();
         if is_finite && !direct.is_violated(self.point, self.share) {
             return None;
         }
         let steepness = if is_finite { direct.steepness() } else { f64::INFINITY };
-        if steepness <= STEEP {
+        if steepness <= STEEP * self.magnification {
             return Some(direct);
         }
         let mut milder = alternatives.filter(|cut| cut.steepness() < 0.1 * steepness);

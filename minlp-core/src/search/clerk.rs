@@ -29,6 +29,8 @@ impl<'a, 'o> Clerk<'a, 'o> {
         let objective = self.ledger.enter(point);
         if self.ledger.best_objective() != before {
             self.report(true);
+        } else if self.ledger.needs_other_units() {
+            self.satisfied.store(true, Ordering::Relaxed);
         }
         objective
     }
@@ -42,7 +44,7 @@ impl<'a, 'o> Clerk<'a, 'o> {
     }
 
     pub fn report_bound(&mut self, bound: Option<f64>) {
-        self.bound = bound;
+        self.bound = bound.map(|bound| bound * self.ledger.objective_unit());
         self.report(false);
     }
 
@@ -59,7 +61,8 @@ impl<'a, 'o> Clerk<'a, 'o> {
         if self.stopped {
             Some(Ending::Stopped)
         } else {
-            self.ledger.meets_target().then_some(Ending::Target)
+            let is_lost = self.ledger.needs_other_units().then_some(Ending::WorkDone);
+            self.ledger.meets_target().then_some(Ending::Target).or(is_lost)
         }
     }
 }
@@ -75,14 +78,15 @@ pub(super) struct Restoring<'r, 'a, 'o> {
 impl Judge for Restoring<'_, '_, '_> {
     fn judge(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {
         budget.spend(self.work);
-        self.clerk.enter(self.postsolve.restore(point))
+        Some(self.clerk.enter(self.postsolve.restore(point))? / self.clerk.ledger.objective_unit())
     }
 
     fn cutoff(&self) -> f64 {
-        self.clerk.ledger.cutoff()
+        self.clerk.ledger.cutoff() / self.clerk.ledger.objective_unit()
     }
 
     fn clearly_below(&self, objective: f64) -> f64 {
-        self.clerk.ledger.clearly_below(objective)
+        let unit = self.clerk.ledger.objective_unit();
+        self.clerk.ledger.clearly_below(objective * unit) / unit
     }
 }

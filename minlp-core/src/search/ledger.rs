@@ -2,6 +2,7 @@
 
 use super::{Candidate, Settings};
 use crate::problem::Problem;
+use crate::units::Units;
 
 /// The cutoff uses this share of the gap, so that the reported gap is within the gap asked for.
 const GAP_SHARE: f64 = 0.9;
@@ -12,6 +13,12 @@ const STEP_ERROR: f64 = 1e-3;
 pub(super) struct Ledger<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
+    /// The first units, by which points and gaps are judged throughout.
+    units: &'a Units<'a>,
+    /// Those that the search works in now.
+    pub working_units: &'a Units<'a>,
+    /// Rows that a promising point showed to need other units, where those can still be changed.
+    pub misjudged_rows: Option<Vec<(usize, f64)>>,
     /// The presolved objective is `origin` plus a whole multiple of this. A point that presolve ruled out, such
     /// as the start, can lie between two steps.
     step: Option<f64>,
@@ -23,12 +30,28 @@ pub(super) struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(problem: &'a Problem, settings: &'a Settings) -> Self {
-        Self { problem, settings, step: None, origin: 0.0, solutions: Vec::new(), closest: None }
+    pub fn new(problem: &'a Problem, units: &'a Units<'a>, settings: &'a Settings) -> Self {
+        Self {
+            problem,
+            settings,
+            units,
+            working_units: units,
+            misjudged_rows: None,
+            step: None,
+            origin: 0.0,
+            solutions: Vec::new(),
+            closest: None,
+        }
     }
 
     pub fn set_step(&mut self, step: Option<f64>, origin: f64) {
-        (self.step, self.origin) = (step, origin);
+        (self.step, self.origin) =
+            (step.map(|step| step * self.objective_unit()), origin * self.objective_unit());
+    }
+
+    /// What one unit of the presolved objective is in the model's.
+    pub fn objective_unit(&self) -> f64 {
+        self.working_units.of_objective
     }
 
     pub fn solutions(&self) -> &[Candidate] {
@@ -51,8 +74,16 @@ impl<'a> Ledger<'a> {
     /// Rounds and checks `point`, and returns its objective if it is feasible.
     pub fn enter(&mut self, mut point: Vec<f64>) -> Option<f64> {
         self.problem.snap(&mut point);
-        let assessment = self.problem.assess(&point, self.settings.tolerance);
+        let assessment = self.problem.assess(&point, self.units.tolerance(self.settings.tolerance));
         if !assessment.feasible {
+            let is_promising = self.sign() * assessment.objective < self.cutoff();
+            if let Some(rows) = self.misjudged_rows.as_mut().filter(|rows| is_promising && rows.is_empty()) {
+                *rows = self.working_units.misjudged_rows(
+                    self.problem,
+                    &point,
+                    self.units.tolerance(self.settings.tolerance),
+                );
+            }
             if self.closest.as_ref().is_none_or(|closest| assessment.violation < closest.1) {
                 self.closest = Some((point, assessment.violation));
             }
@@ -82,7 +113,7 @@ impl<'a> Ledger<'a> {
 
     /// What an objective must be under to count as better than `objective`.
     pub fn clearly_below(&self, objective: f64) -> f64 {
-        let gap = self.settings.absolute_gap.max(self.settings.relative_gap * objective.abs());
+        let gap = self.settings.absolute_gap(self.units).max(self.settings.relative_gap * objective.abs());
         let step_below = |step: f64| self.rounded_up(objective, step) - (1.0 - STEP_ERROR) * step;
         self.usable_step(objective).map_or(objective, step_below).min(objective - GAP_SHARE * gap)
     }
@@ -94,7 +125,10 @@ impl<'a> Ledger<'a> {
 
     /// The step, where it stands well clear of the tolerance and of rounding error.
     fn usable_step(&self, objective: f64) -> Option<f64> {
-        self.step.filter(|step| STEP_ERROR * step >= 10.0 * self.settings.tolerance + 1e-12 * objective.abs())
+        self.step.filter(|step| {
+            STEP_ERROR * step
+                >= 10.0 * self.settings.tolerance * self.objective_unit() + 1e-12 * objective.abs()
+        })
     }
 
     /// A lower bound raised to the next value that the objective can take, and no higher than the best.
@@ -103,6 +137,10 @@ impl<'a> Ledger<'a> {
         let Some(step) = self.usable_step(best) else { return bound.min(best) };
         let raised = self.rounded_up(bound, step);
         if raised < best - STEP_ERROR / 2.0 * step { raised } else { best }
+    }
+
+    pub fn needs_other_units(&self) -> bool {
+        self.misjudged_rows.as_ref().is_some_and(|rows| !rows.is_empty())
     }
 
     pub fn meets_target(&self) -> bool {

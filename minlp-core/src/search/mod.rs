@@ -32,28 +32,65 @@ use crate::budget::Budget;
 use crate::host::Polished;
 use crate::presolve::{Depth, Reduced, Rules, presolve};
 use crate::problem::Problem;
+use crate::units::Units;
 use clerk::Clerk;
 use exchange::Exchange;
 use ledger::Ledger;
 use methods::NO_BOUND_YET;
 use worker::Worker;
 
+/// Each change of units starts the search afresh, and brings a row nearer by several powers of ten.
+const MOST_CHANGES_OF_UNITS: usize = 6;
+
 /// Sees each new best point, and the bound from time to time, and may stop the search.
 pub type Observer<'a> = &'a mut (dyn FnMut(Event) -> ControlFlow<()> + 'a);
 
 /// Searches for the best point of `problem`. The observer runs on the calling thread.
 pub fn run(problem: &Problem, settings: &Settings, observer: Observer, budget: &mut Budget) -> Findings {
-    let mut clerk = Clerk::new(Ledger::new(problem, settings), Some(observer));
-    clerk.enter(problem.start());
-    let (ending, bound) = match clerk.ending() {
-        Some(ending) => (ending, Err(NO_BOUND_YET.to_owned())),
-        None => match reduce(problem, settings, &mut clerk, budget) {
-            Some(reduced) => search(problem, &reduced, settings, &mut clerk, budget),
-            None => (Ending::Infeasible, Ok(f64::INFINITY)),
-        },
+    run_in(problem, &Units::of(problem), settings, observer, budget)
+}
+
+/// Like [`run`], where the units of `problem` are known.
+pub fn run_in(
+    problem: &Problem,
+    units: &Units,
+    settings: &Settings,
+    observer: Observer,
+    budget: &mut Budget,
+) -> Findings {
+    let (mut observed, mut other_units) = (Vec::new(), None);
+    let mut points: Vec<Vec<f64>> = Vec::new();
+    let mut changes_left = MOST_CHANGES_OF_UNITS;
+    let (solutions, closest, ending, bound) = loop {
+        let working_units: &Units = other_units.as_ref().unwrap_or(units);
+        let mut clerk = Clerk::new(Ledger::new(problem, units, settings), Some(&mut *observer));
+        if observed.is_empty() {
+            clerk.enter(problem.start());
+        } else {
+            // The observer has seen these.
+            points.drain(..).for_each(|point| _ = clerk.ledger.enter(point));
+        }
+        clerk.ledger.working_units = working_units;
+        clerk.ledger.misjudged_rows = (changes_left > 0).then(Vec::new);
+        let (ending, bound) = match clerk.ending() {
+            Some(ending) => (ending, Err(NO_BOUND_YET.to_owned())),
+            None => match reduce(working_units, settings, &mut clerk, budget) {
+                Some(reduced) => search(problem, &reduced, settings, &mut clerk, budget),
+                None => (Ending::Infeasible, Ok(f64::INFINITY)),
+            },
+        };
+        let bound = bound
+            .map(|bound| problem.sense.sign() * clerk.ledger.sharpened(bound * working_units.of_objective));
+        let misjudged = clerk.ledger.misjudged_rows.take().unwrap_or_default();
+        let (solutions, closest) = clerk.ledger.finish();
+        if misjudged.is_empty() || ending != Ending::WorkDone {
+            break (solutions, closest, ending, bound);
+        }
+        observed.retain(|seen: &(usize, f64)| misjudged.iter().all(|row| row.0 != seen.0));
+        observed.extend(misjudged);
+        points = solutions.into_iter().map(|solution| solution.point).chain(closest).collect();
+        (other_units, changes_left) = (Some(Units::given(problem, &observed)), changes_left - 1);
     };
-    let bound = bound.map(|bound| problem.sense.sign() * clerk.ledger.sharpened(bound));
-    let (solutions, closest) = clerk.ledger.finish();
     // A point that holds within the tolerance outranks a proof that none holds exactly.
     let ending = if ending == Ending::Infeasible && !solutions.is_empty() { Ending::Optimal } else { ending };
     Findings { solutions, closest, bound, ending }
@@ -70,10 +107,12 @@ pub fn polish(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Bud
 }
 
 /// The problem to search, or `None` if its bounds or its constant rows rule out every point.
-fn reduce(problem: &Problem, settings: &Settings, clerk: &mut Clerk, budget: &mut Budget) -> Option<Reduced> {
+fn reduce(units: &Units, settings: &Settings, clerk: &mut Clerk, budget: &mut Budget) -> Option<Reduced> {
     let mut at = |depth| {
         let rules = Rules { depth, tolerance: settings.tolerance };
-        presolve(problem, problem.variables.clone(), rules, budget).ok()
+        let mut reduced = presolve(&units.problem, units.problem.variables.clone(), rules, budget).ok()?;
+        reduced.postsolve.units.clone_from(&units.of_variables);
+        Some(reduced)
     };
     // Presolve does not round outwards, so where it finds no solution the tree is left to prove that.
     let mut is_sound = |reduced: &Reduced| {
@@ -104,6 +143,7 @@ fn search<'a>(
             let finished = &finished;
             let work = move || {
                 let mut clerk = Clerk::new(ledger, None);
+                clerk.ledger.misjudged_rows = None;
                 // Only the first worker has a bound, or a say in how the run ended.
                 let _ = Worker::new(index, problem, reduced, settings).run(&mut clerk, port, &mut budget);
                 finished.fetch_or(!is_repeatable && clerk.ledger.meets_target(), Ordering::Relaxed);

@@ -1,6 +1,7 @@
 //! What the search is asked to do.
 
 use crate::penalty::Penalty;
+use crate::units::Units;
 
 /// A part of the search that can be switched off, to measure what it is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,8 @@ pub struct Settings {
     pub seed: u64,
     pub threads: usize,
     pub relative_gap: f64,
-    pub absolute_gap: f64,
+    /// `None` for one that suits the objective.
+    pub absolute_gap: Option<f64>,
     /// Stop once the objective is this good.
     pub target: Option<f64>,
     /// By how much a row may miss.
@@ -54,6 +56,13 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The default absolute gap of an objective whose terms are about one, or larger.
+    pub const LARGEST_DEFAULT_GAP: f64 = 1e-6;
+
+    pub fn absolute_gap(&self, units: &Units) -> f64 {
+        self.absolute_gap.unwrap_or(Self::LARGEST_DEFAULT_GAP * units.objective_step.min(1.0))
+    }
+
     pub(super) fn uses(&self, part: Part) -> bool {
         !self.disabled.contains(&part)
     }
@@ -65,7 +74,7 @@ impl Default for Settings {
             seed: 0,
             threads: 1,
             relative_gap: 1e-4,
-            absolute_gap: 1e-6,
+            absolute_gap: None,
             target: None,
             tolerance: 1e-6,
             keep: 1,

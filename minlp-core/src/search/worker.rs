@@ -8,7 +8,7 @@ use super::clerk::{Clerk, Restoring};
 use super::exchange::Port;
 use super::methods::{Method, Methods};
 use super::shares::Shares;
-use super::station::{Records, Station};
+use super::station::{Judge, Records, Station};
 use super::unbounded::{has_linear_ray, has_sampled_ray};
 use super::{Ending, Settings};
 use crate::budget::Budget;
@@ -118,7 +118,7 @@ impl<'a> Worker<'a> {
             self.records.best_is_rough = false;
         }
         if let Some(best) = self.records.pool.best_objective() {
-            if self.traded_at.is_infinite() || best < judge.clerk.ledger.clearly_below(self.traded_at) {
+            if self.traded_at.is_infinite() || best < judge.clearly_below(self.traded_at) {
                 self.last_improvement = budget.used();
             }
             self.traded_at = best;
@@ -143,7 +143,11 @@ impl<'a> Worker<'a> {
         }
         if is_closed
             || (has_solution
-                && self.methods.bound.as_ref().is_ok_and(|bound| *bound >= clerk.ledger.cutoff()))
+                && self
+                    .methods
+                    .bound
+                    .as_ref()
+                    .is_ok_and(|bound| bound * clerk.ledger.objective_unit() >= clerk.ledger.cutoff()))
         {
             return Some(Ending::Optimal);
         }

@@ -13,8 +13,9 @@ use super::{
 use crate::budget::Budget;
 use crate::logic::complete_point;
 use crate::penalty::Round;
-use crate::problem::{Assessment, Problem};
+use crate::problem::{Assessment, Problem, Tolerance};
 use crate::search::{self, Candidate, Ending, Event, Findings, Settings};
+use crate::units::Units;
 
 impl Problem {
     /// Solves with the default options.
@@ -57,12 +58,12 @@ pub fn solve(
     if let Some(previous) = previous {
         resume::start_from(previous, Arc::make_mut(&mut problem), &mut settings, &mut budget);
     }
-    Run { problem: &problem, options, settings, began, budget }.solve()
+    Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget }.solve()
 }
 
 /// Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the right one it
 /// shows what the user wrote to be violated, or is a solution.
-fn mend_closest(problem: &Problem, tolerance: f64, findings: &mut Findings) {
+fn mend_closest(problem: &Problem, tolerance: Tolerance, findings: &mut Findings) {
     let mut point = findings.closest.take().unwrap_or_else(|| problem.start());
     complete_point(problem, &mut point);
     problem.snap(&mut point);
@@ -76,6 +77,7 @@ fn mend_closest(problem: &Problem, tolerance: f64, findings: &mut Findings) {
 
 struct Run<'a> {
     problem: &'a Arc<Problem>,
+    units: Units<'a>,
     options: &'a Options,
     settings: Settings,
     began: Instant,
@@ -84,25 +86,25 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn solve(&mut self) -> Result<Outcome, SolveError> {
-        let Self { problem, options, settings, began, budget } = self;
+        let Self { problem, units, options, settings, began, budget } = self;
         let mut observer = |event: Event| {
             options.callback.as_ref().map_or(ControlFlow::Continue(()), |callback| {
                 callback.call(&Progress {
                     problem,
                     event,
                     elapsed: began.elapsed(),
-                    absolute_gap: settings.absolute_gap,
+                    absolute_gap: settings.absolute_gap(units),
                 })
             })
         };
         let (mut findings, rounds) = match options.method {
-            Method::Auto => (search::run(problem, settings, &mut observer, budget), Vec::new()),
-            Method::Local => (methods::local(problem, settings, budget), Vec::new()),
-            Method::ExactPenalty => methods::exact_penalty(problem, settings, budget)?,
+            Method::Auto => (search::run_in(problem, units, settings, &mut observer, budget), Vec::new()),
+            Method::Local => (methods::local(problem, units, settings, budget), Vec::new()),
+            Method::ExactPenalty => methods::exact_penalty(problem, units, settings, budget)?,
         };
         let was_reported = options.method == Method::Auto && !findings.solutions.is_empty();
         if findings.solutions.is_empty() && findings.ending != Ending::Infeasible {
-            mend_closest(problem, settings.tolerance, &mut findings);
+            mend_closest(problem, units.tolerance(settings.tolerance), &mut findings);
         }
         if let Some(best) = findings.solutions.first().filter(|_| !was_reported) {
             // The method is over, so there is nothing left to stop.
@@ -159,7 +161,10 @@ impl Run<'_> {
             status: Status::Feasible,
             stop_reason,
             bound: bound.clone(),
-            gap: bound.as_ref().ok().map(|&bound| relative_gap(objective, bound, self.settings.absolute_gap)),
+            gap: bound
+                .as_ref()
+                .ok()
+                .map(|&bound| relative_gap(objective, bound, self.settings.absolute_gap(&self.units))),
             elapsed: self.began.elapsed(),
             rounds: Vec::new(),
             alternatives: Vec::new(),
@@ -174,7 +179,8 @@ impl Run<'_> {
 
     fn no_solution(&self, point: &[f64], stop_reason: StopReason, rounds: Vec<Round>) -> SolveError {
         let named = report::named_values(self.problem, point).map(|(name, value)| (name.into_owned(), value));
-        let violations = report::violations(self.problem, point, self.settings.tolerance);
+        let violations =
+            report::violations(self.problem, point, self.units.tolerance(self.settings.tolerance));
         SolveError::NoSolution { stop_reason, closest: named.collect(), violations, rounds }
     }
 }

@@ -6,16 +6,19 @@ use crate::nlp::{LocalOptions, LocalSolver};
 use crate::penalty::{self, Round};
 use crate::problem::Problem;
 use crate::search::{self, Candidate, Ending, Findings, Settings};
+use crate::units::Units;
 
-pub(super) fn local(problem: &Problem, settings: &Settings, budget: &mut Budget) -> Findings {
-    let (lower, upper) = problem.bounds();
-    let mut solver = LocalSolver::new(problem, budget);
-    solver.solve(&lower, &upper, &problem.start(), &LocalOptions::default(), budget);
-    conclude(problem, solver.point().to_vec(), "a local solve proves nothing", settings, budget)
+pub(super) fn local(problem: &Problem, units: &Units, settings: &Settings, budget: &mut Budget) -> Findings {
+    let (lower, upper) = units.problem.bounds();
+    let mut solver = LocalSolver::new(&units.problem, budget);
+    solver.solve(&lower, &upper, &units.problem.start(), &LocalOptions::default(), budget);
+    let end = solver.point().iter().zip(&units.of_variables).map(|(value, unit)| value * unit).collect();
+    conclude(problem, units, end, "a local solve proves nothing", settings, budget)
 }
 
 pub(super) fn exact_penalty(
     problem: &Problem,
+    units: &Units,
     settings: &Settings,
     budget: &mut Budget,
 ) -> Result<(Findings, Vec<Round>), DataError> {
@@ -24,12 +27,16 @@ pub(super) fn exact_penalty(
         let reason = "the exact penalty method writes each integer in bits, so it needs both bounds";
         DataError::new(problem.variable_name(unbounded.variable), reason)
     })?;
-    Ok((conclude(problem, run.point, "the penalty loop alone proves nothing", settings, budget), run.rounds))
+    Ok((
+        conclude(problem, units, run.point, "the penalty loop alone proves nothing", settings, budget),
+        run.rounds,
+    ))
 }
 
 /// Rounds the point that a method ended at, fits the continuous variables to it, and checks it.
 fn conclude(
     problem: &Problem,
+    units: &Units,
     end: Vec<f64>,
     why_no_bound: &str,
     settings: &Settings,
@@ -41,7 +48,7 @@ fn conclude(
     let start = problem.variables.iter().any(|variable| variable.start.is_some()).then(|| problem.start());
     let assessed = [fitted, Some(end), start].into_iter().flatten().map(|mut point| {
         problem.snap(&mut point);
-        (problem.assess(&point, settings.tolerance), point)
+        (problem.assess(&point, units.tolerance(settings.tolerance)), point)
     });
     let best = assessed.min_by(|(a, _), (b, _)| {
         let [a_cost, b_cost] =

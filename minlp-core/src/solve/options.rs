@@ -63,7 +63,8 @@ pub struct Options {
     threads: usize,
     pub(super) method: Method,
     gap: f64,
-    absolute_gap: f64,
+    #[cfg_attr(feature = "serde", serde(with = "super::stored::absolute_gap"))]
+    absolute_gap: Option<f64>,
     objective_target: Option<f64>,
     tolerance: f64,
     penalty: Penalty,
@@ -124,9 +125,11 @@ impl Options {
         Self { gap, ..self }
     }
 
-    /// A solution is also optimal once no other can be better by more than this amount. The default is 1e-6.
+    /// A solution is also optimal once no other can be better by more than this amount.
+    ///
+    /// The default is 1e-6, and less in proportion for an objective whose terms are smaller than one.
     pub fn absolute_gap(self, absolute_gap: f64) -> Self {
-        Self { absolute_gap, ..self }
+        Self { absolute_gap: Some(absolute_gap), ..self }
     }
 
     /// Stops at the first solution whose objective is at least this good.
@@ -135,6 +138,8 @@ impl Options {
     }
 
     /// By how much a constraint may miss, in its own units. The default is 1e-6.
+    ///
+    /// A constraint whose terms and slopes are all under 0.01 may miss by less in proportion.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
@@ -187,7 +192,7 @@ impl Options {
             |name: &str, value: f64| require(name, value, value >= 0.0, "a finite number of 0 or more");
         not_negative("time_limit", self.time_limit.unwrap_or(0.0))?;
         not_negative("gap", self.gap)?;
-        not_negative("absolute_gap", self.absolute_gap)?;
+        not_negative("absolute_gap", self.absolute_gap.unwrap_or(0.0))?;
         require("objective_target", self.objective_target.unwrap_or(0.0), true, "a finite number")?;
         require("tolerance", self.tolerance, self.tolerance > 0.0, "a finite number above 0")?;
         require("keep_best", self.keep_best as f64, self.keep_best > 0, "1 or more")?;

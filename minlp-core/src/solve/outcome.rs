@@ -164,6 +164,10 @@ impl fmt::Display for Outcome {
         writeln!(out, "status     {} ({})", self.status, self.stop_reason)?;
         writeln!(out, "objective  {}", Number(self.objective))?;
         match (&self.bound, self.gap.unwrap_or(0.0)) {
+            (Ok(bound), 0.0) if *bound != self.objective => {
+                let distance = (self.objective - bound).abs();
+                write!(out, "bound      {} ({distance:.1e} away, within the absolute gap)", Number(*bound))?;
+            }
             (Ok(bound), gap) => write!(out, "bound      {} (gap {:.2}%)", Number(*bound), 100.0 * gap)?,
             (Err(reason), _) => write!(out, "bound      none: {}", printable(reason))?,
         }

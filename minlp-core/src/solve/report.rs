@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::Budget;
 use crate::logic::with_decisions_fixed;
 use crate::nlp::{LocalOptions, LocalSolver, LocalStatus};
-use crate::problem::{Label, Problem};
+use crate::problem::{Label, Problem, Tolerance};
 
 /// The solve that gives the multipliers may end this far, as a share, from the solution's own objective:
 /// ten times the default gap. Any further and they would be those of another point.
@@ -89,12 +89,15 @@ pub(super) fn slacks(problem: &Problem, point: &[f64]) -> Table {
 }
 
 /// The constraints that miss by more than `tolerance`, the worst first, and the objective if it is undefined.
-pub(super) fn violations(problem: &Problem, point: &[f64], tolerance: f64) -> Vec<(String, f64)> {
+pub(super) fn violations(problem: &Problem, point: &[f64], tolerance: Tolerance) -> Vec<(String, f64)> {
     let written = problem.as_written();
     let values = written.values_at(point);
-    let worst = |worst: f64, row: usize| worst.max(values.violation(&written.rows[row]));
+    let worst = |worst: f64, row: usize| {
+        let misses = values.violation_in_units(written, &written.rows[row], tolerance) > tolerance.absolute;
+        if misses { worst.max(values.violation(&written.rows[row])) } else { worst }
+    };
     let mut violations = Table::of_constraints(problem, point, 0.0, worst).entries;
-    violations.retain(|violation| violation.1 > tolerance);
+    violations.retain(|violation| violation.1 > 0.0);
     if !values.of(&written.objective).is_finite() {
         violations.push(("objective".into(), f64::INFINITY));
     }

@@ -137,3 +137,23 @@ impl From<Stored> for Outcome {
         }
     }
 }
+
+/// The absolute gap of `Options`, which format 1 holds as one number. There 1e-6 stands for the default, so a gap
+/// that the user set to just that is stored as the float below it.
+pub(super) mod absolute_gap {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use crate::search::Settings;
+
+    const DEFAULT: f64 = Settings::LARGEST_DEFAULT_GAP;
+
+    pub fn serialize<S: Serializer>(gap: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer
+            .serialize_f64(gap.map_or(DEFAULT, |gap| if gap == DEFAULT { gap.next_down() } else { gap }))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+        let stored = f64::deserialize(deserializer)?;
+        Ok((stored != DEFAULT).then_some(if stored == DEFAULT.next_down() { DEFAULT } else { stored }))
+    }
+}

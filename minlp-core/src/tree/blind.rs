@@ -16,6 +16,8 @@ const LAST_BOX: f64 = 1e10;
 const BOX_WORK_PER_PART: u64 = 20_000;
 /// Rounds of tangents to an unbounded program before it is split instead.
 const UNBOUNDED_ROUNDS: u32 = 8;
+/// Rounds of tangents in the hope that no point is left.
+const FEASIBILITY_ROUNDS: u32 = 60;
 /// The share of a term's value by which such a tangent must be violated.
 const TANGENT_VIOLATION: f64 = 1e-6;
 
@@ -31,6 +33,11 @@ impl Search {
     ) -> Result<Option<Verdict>, Conflict> {
         self.raise_bound(node, self.least_objective(budget))?;
         self.point.clear();
+        if solved == Solved::Unbounded && progress.solves == 1 && self.objective.level == f64::INFINITY {
+            budget.granting(BOX_WORK_PER_PART * self.graph.size() as u64, |budget| {
+                self.seek_any_point(budget)
+            })?;
+        }
         // Cut short, it would begin again in the next turn, and so on for ever.
         let work = BOX_WORK_PER_PART * self.graph.size() as u64;
         if solved == Solved::Unbounded
@@ -60,6 +67,24 @@ impl Search {
             self.split_blindly(node, solved == Solved::Failed, budget)
                 .map_or(Verdict::Undecided, Verdict::Split),
         ))
+    }
+
+    /// Cuts the program with its objective left out, which may show that it has no point for the objective to run off from.
+    fn seek_any_point(&mut self, budget: &mut Budget) -> Result<(), Conflict> {
+        let costs = self.graph.entries(self.graph.objective);
+        costs.iter().for_each(|&(column, _)| self.relaxation.lp.set_cost(column, 0.0));
+        for _ in 0..FEASIBILITY_ROUNDS {
+            if self.relaxation.lp.solve(f64::INFINITY, usize::MAX, budget) != LpStatus::Optimal {
+                break;
+            }
+            let point = self.relaxation.lp.primal().to_vec();
+            if self.relaxation.add_tangents(&point, &point, TANGENT_VIOLATION, budget) == 0 {
+                break;
+            }
+        }
+        let is_empty = self.relaxation.lp.proves_infeasible();
+        costs.iter().for_each(|&(column, cost)| self.relaxation.lp.set_cost(column, cost));
+        if is_empty { Err(Conflict) } else { Ok(()) }
     }
 
     /// Solves with every missing bound made up, which gives a point and proves nothing.

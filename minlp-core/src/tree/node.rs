@@ -111,8 +111,10 @@ impl Search {
             node,
             if node.bound.is_finite() { node.bound } else { self.least_objective(budget) },
         )?;
-        if self.offer_if_all_fixed(host, budget) {
-            return Err(Conflict);
+        match self.offer_if_all_fixed(host, budget) {
+            Some(Verdict::Closed) => return Err(Conflict),
+            Some(verdict) => return Ok(Some(verdict)),
+            None => {}
         }
         self.relaxation.follow(&self.propagator, budget);
         if let Some(basis) = progress.basis.take() {
@@ -227,7 +229,8 @@ impl Search {
         is_integral: bool,
         budget: &mut Budget,
     ) -> bool {
-        let patience = if is_integral && !self.has_nonconvex_violation(budget) {
+        let is_last_resort = is_integral && !self.has_nonconvex_violation(budget);
+        let patience = if is_last_resort {
             TO_THE_END
         } else if node.depth == 0 && self.effort == Effort::Proof {
             AT_ROOT
@@ -245,7 +248,10 @@ impl Search {
         }
         let added = self.relaxation.add_tangents(&self.point, &self.point, patience.violation, budget)
             + self.relaxation.add_local_cuts(&self.point, &self.propagator, budget);
-        let added = added + if node.depth > 0 { self.cut_products_below_root(budget) } else { 0 };
+        let mut added = added + if node.depth > 0 { self.cut_products_below_root(budget) } else { 0 };
+        if added == 0 && is_last_resort && progress.polishes > 0 {
+            added = self.relaxation.add_fine_tangents(&self.point, patience.violation, budget);
+        }
         progress.before_cuts = (added > 0).then_some(objective);
         added > 0
     }

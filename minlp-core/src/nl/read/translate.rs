@@ -5,6 +5,7 @@
 
 use super::expression::Node;
 use super::segments::{Contents, Function};
+use crate::math::inexact::Inexact;
 use crate::math::op::Binary;
 use crate::nl::error::NlError;
 use crate::nl::opcode::Operator;
@@ -97,7 +98,9 @@ impl<'a> Translator<'a> {
     fn add(&mut self, at: usize, weight: f64) {
         let expressions = &self.contents.expressions;
         let operator = match expressions.node(at) {
-            Node::Constant(constant) => return top(&mut self.sums).constant += weight * constant,
+            Node::Constant(constant) => {
+                return top(&mut self.sums).add_offset(Inexact::datum(weight) * Inexact::datum(constant));
+            }
             Node::Variable(variable) => return self.add_variable(variable, weight),
             Node::Operation { operator, .. } => operator,
         };
