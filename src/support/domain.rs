@@ -57,6 +57,7 @@ macro_rules! integer_types {
 }
 for_integers!(integer_types);
 
+#[derive(Clone)]
 pub enum Domain {
     Range { lower: f64, upper: Bound<f64> },
     Catalogue(Vec<f64>),
@@ -139,6 +140,7 @@ to_domain! {
         };
         Domain::Range { lower, upper: range.end_bound().map(T::to_f64) }
     };
+    [] Domain => |domain| domain.clone();
     [] RangeFull => |_| Domain::ALL;
     [T: Number] [T], Vec<T> => |values| Domain::catalogue(values);
     [T: Number, const N: usize] [T; N] => |values| Domain::catalogue(values);

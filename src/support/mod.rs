@@ -1,5 +1,6 @@
 //! All that the code emitted by `minlp!` needs. None of it is public API.
 
+mod amount;
 mod argument;
 mod condition;
 mod declared;
@@ -7,14 +8,17 @@ mod domain;
 mod draft;
 mod fault;
 mod number;
+mod operand;
 mod place;
 mod probe;
 mod table;
 #[cfg(feature = "serde")]
 mod undefined;
+mod value;
 
 use std::sync::Arc;
 
+pub use amount::{Amount, Limit};
 pub use argument::{Arguments, Computed, keep_borrowed, returned};
 pub use condition::Condition;
 pub use declared::{Exact, Formulas, Variables, Wide, index_of_type};
@@ -25,7 +29,7 @@ pub use minlp_core::math::op::{Binary, Unary};
 pub use minlp_core::problem::compiled::{Formula, compact_kernel, function_kernel, unrolled_kernel};
 pub use minlp_core::problem::{Sense, Step, Sum};
 pub use minlp_macros::expand;
-pub use number::{Number, computed, curve, finite, whole};
+pub use number::{Number, Point, computed, curve, finite, floats, whole};
 pub use probe::Probe;
 #[cfg(feature = "serde")]
 pub use serde;
@@ -39,6 +43,7 @@ pub mod methods {
     pub use std::iter::{IntoIterator as _, Iterator as _};
 
     pub use super::argument::Keep as _;
+    pub use super::operand::{Conform as _, Lift as _, Lower as _, Offer as _, Pair as _};
     pub use super::place::Show as _;
     pub use super::probe::{Copied as _, Items as _, Lend as _, Peel as _};
     pub use super::table::{Locate as _, Subtract as _};

@@ -131,3 +131,26 @@ impl<T: Point> Point for &T {
 pub fn curve(points: impl Iterator<Item: Point>) -> Vec<(f64, f64)> {
     points.map(|point| point.coordinates()).collect()
 }
+
+/// An entry of a catalogue or a curve. `Floats` is its form in `f64`s.
+#[diagnostic::on_unimplemented(message = "`{Self}` is neither a number nor a point")]
+pub trait Entry<Floats> {
+    fn to_floats(&self) -> Floats;
+}
+
+impl<T: Number> Entry<f64> for T {
+    fn to_floats(&self) -> f64 {
+        self.to_f64()
+    }
+}
+
+impl<T: Point> Entry<(f64, f64)> for T {
+    fn to_floats(&self) -> (f64, f64) {
+        self.coordinates()
+    }
+}
+
+/// Gives the lists in the branches of an `if` one type.
+pub fn floats<Floats>(list: impl IntoIterator<Item: Entry<Floats>>) -> Vec<Floats> {
+    list.into_iter().map(|entry| entry.to_floats()).collect()
+}
