@@ -18,8 +18,10 @@ const DECLARATIONS: &str = "
     param price: &'a [T; N]; param n: usize = 3; let (low, mut high) = (price[0], |i| i + n);
     var x: f64 in 0.0..=low or 0, start 1; var on[i in 0..n]: bool;
     var flow[(i, j) in &arcs if i != j, city: String in cities]: u32 in one_of(&sizes);";
-const STATEMENTS: [&str; 12] = [
+const STATEMENTS: [&str; 14] = [
     "#[cfg(test)] var t[k: i32 in -1..1, name: &str in names]: f64 in [0.5, -2, low];",
+    "var r[i in 0..n]: u32 in -2^i^2 / (n - 1).max(f(2^n))..if n > 1 { 1 << 2^n } else { [1/2, 3][i] };",
+    "var c: f64 in one_of((0..2^n).map(|k| match k { 0 => 1/4, _ => price[2^k] })), start (2^n) as u8;",
     "expr e[i in 0..n - 1] = if i > 0 { e[i - 1] } else { 0 } + price[i - 1].cost * x^-2 / (n % 3);",
     "minimize sum(risk[i, j] * flow[i, j, c] for (i, j) in &arcs, c in cities if c != \"a\");",
     "maximize prod(x + k for k in 0..3).sqrt() - max(on) + min(x, 2).powi(2) * f64::exp(x as f64);",

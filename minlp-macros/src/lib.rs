@@ -28,9 +28,9 @@ fn expand_models(input: TokenStream) -> TokenStream {
     let Some((root, tokens)) = tokens.split_first() else { return TokenStream::new() };
     let expand_model = |tokens| {
         let (syntax, mut errors) = parse::model(tokens)?;
-        let mut items = check::items(&syntax, &mut errors);
+        let (mut items, warnings) = check::items(&syntax, &mut errors);
         split::items(&mut items);
-        syn::Result::Ok(emit::model(root, &syntax, &items, &errors))
+        syn::Result::Ok(emit::model(root, &syntax, &items, &errors, &warnings))
     };
     parse::models(tokens)
         .map(|tokens| expand_model(tokens).unwrap_or_else(syn::Error::into_compile_error))

@@ -15,8 +15,8 @@ mod strict {
             param options: usize;
             param unused: bool;
             let draft = 1.0;
-            var x[sum in 0..options]: u32 in 0..=3;
-            var f: f64 in 0.0..=1.0;
+            var x[sum in 0..options]: u32 in 0..=2^options - 1;
+            var f: f64 in if unused { 0..=1/2 } else { 0..=(options/2).min(10^3) };
             var objective: bool;
             var r#type: bool;
             var Ok: bool;
@@ -50,7 +50,7 @@ mod shadowed {
     minlp::minlp! {
         pub model Problem {
             param top: u8 = 2;
-            var x[i in 0..2]: u8 in [0, top];
+            var x[i in 0..2]: u8 in [0, top^2/2];
             maximize prod(x[i] + 1 for i in 0..2);
         }
     }

@@ -15,6 +15,8 @@ mod indices;
 mod logic;
 mod published;
 mod random;
+mod ranges;
+mod ranges_as_rust;
 
 /// Asserts that two numbers agree to 1e-5, relative or absolute.
 #[track_caller]

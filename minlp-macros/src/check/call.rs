@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Error, Result};
 
+use super::domain::Entries;
 use super::formula::as_rust;
 use super::scope::Scope;
 use crate::model::{Argument, Call, Degree, Fold, Items, Kind, Term};
@@ -117,7 +118,7 @@ impl Scope {
             },
             (Builtin::Piecewise, [argument, curve]) => {
                 let argument = self.term(argument)?;
-                let points = self.set(&as_rust(curve)?, "a curve")?;
+                let points = self.list(&as_rust(curve)?, Entries::Points, "a curve")?;
                 let source = text(stream(&curve.tokens)).trim_start_matches('&').to_owned();
                 let degree = argument.degree.curved();
                 Ok(Term { kind: Kind::Piecewise(Box::new(argument), Box::new(points), source), degree })

@@ -1,11 +1,13 @@
 //! Tells the mathematics of a formula from the plain Rust inside it.
 
 use proc_macro2::TokenTree;
-use syn::{BinOp, Error, Expr, Result, UnOp};
+use syn::{BinOp, Error, Expr, Result, UnOp, parse_quote};
 
 use super::index::wrong_count;
 use super::plain::bare;
+use super::reading::{Departure, departure};
 use super::scope::{Meaning, Role, Scope};
+use super::xor::mistaken_powers;
 use crate::model::{Condition, Degree, Kind, Term};
 use crate::parse::expression;
 use crate::syntax::{Arguments, Arm, Formula, Shape};
@@ -54,7 +56,11 @@ impl Scope {
         Ok(match self.read(&expr)? {
             Some((read, declaration)) => Term { kind: Kind::Read(read), degree: declaration.degree },
             None => {
-                let data = self.within(|scope| scope.plain(&expr, "plain Rust"))?;
+                let data =
+                    self.within(|scope| match scope.in_start && departure(&expr) >= Departure::Quotient {
+                        true => scope.number(&expr, &parse_quote!(f64), "plain Rust"),
+                        false => scope.plain(&expr, "plain Rust"),
+                    })?;
                 Term { kind: Kind::Data(Box::new(data), text(stream(&formula.tokens))), degree: Degree::Data }
             }
         })
@@ -71,7 +77,9 @@ impl Scope {
         if self.is_mathematics(base)
             && let Term { kind: Kind::Call(mut call), degree } = self.term(base)?
         {
-            call.suffix.extend(stream(&formula.tokens[base.tokens.len()..]));
+            let suffix = stream(&formula.tokens[base.tokens.len()..]);
+            mistaken_powers(suffix.clone(), &mut self.warnings);
+            call.suffix.extend(suffix);
             return Ok(Term { kind: Kind::Call(call), degree });
         }
         self.leaf(formula)

@@ -1,27 +1,32 @@
 //! Resolves a model's names, and finds the mistakes that its syntax allows.
 
+mod amount;
 mod call;
+mod domain;
 mod formula;
 mod index;
 mod plain;
+mod precedence;
+mod reading;
 mod scope;
+mod xor;
 
 use std::collections::HashSet;
+use std::mem::take;
 
 pub use plain::probe;
 use proc_macro2::{Ident, Span};
-use quote::{format_ident, quote_spanned};
-use syn::{Error, Expr, RangeLimits, Result, Type};
+use quote::{format_ident, quote, quote_spanned};
+use syn::{Error, Result, Type};
 
 use crate::limits::MOST_INDICES;
-use crate::model::{Body, Constraint, Declared, Degree, Domain, Item, ItemKind, Term, Var};
+use crate::model::{Body, Constraint, Declared, Degree, Domain, Item, ItemKind, Term, Var, Warnings};
 use crate::syntax::{self, Clause, Formula, Model, Statement};
 use crate::tokens::{any_word, error_on, is_number_type, or_report, stream, text};
-use plain::{as_name, bare};
 use scope::{Declaration, Meaning, Role, Scope, bindings};
 
 /// The statements, whose mistakes are added to `errors`. Of those with one, only `var` and `expr` are kept.
-pub fn items(model: &Model, errors: &mut Vec<Error>) -> Vec<Item> {
+pub fn items<'a>(model: &'a Model, errors: &mut Vec<Error>) -> (Vec<Item>, Vec<Warnings<'a>>) {
     let mut checker = Checker::default();
     for (_, statement) in &model.statements {
         match statement {
@@ -30,7 +35,10 @@ pub fn items(model: &Model, errors: &mut Vec<Error>) -> Vec<Item> {
             _ => {}
         }
     }
-    for syntax::Param { name, ty, attributes, .. } in &model.params {
+    let mut warnings = Vec::new();
+    for syntax::Param { name, ty, attributes, default } in &model.params {
+        xor::mistaken_powers(quote!(#ty = #default), &mut checker.scope.warnings);
+        warnings.push((&attributes[..], take(&mut checker.scope.warnings)));
         errors.extend(checker.claim(name, attributes).err());
         let receiver = Ident::new("self", model.header.ident.span());
         let meaning = Meaning::Lent(quote_spanned!(name.span()=> #receiver.#name));
@@ -42,8 +50,9 @@ pub fn items(model: &Model, errors: &mut Vec<Error>) -> Vec<Item> {
             Ok(kind) => items.push(Item { attributes: attributes.clone(), kind }),
             Err(error) => errors.push(error),
         }
+        warnings.push((&attributes[..], take(&mut checker.scope.warnings)));
     }
-    items
+    (items, warnings)
 }
 
 fn is_primitive(ty: &Type) -> bool {
@@ -177,45 +186,22 @@ impl Scope {
                 "write `f64`: an `f32` cannot hold a solution to the tolerance",
             ));
         }
-        let domain = var.domain.as_ref().map_or(Ok(Domain::All), |domain| self.domain(domain))?;
+        let domain = var.domain.as_ref().map_or(Ok(Domain::All), |domain| self.domain(domain, &var.ty))?;
         let start = var.start.as_ref().map(|start| self.start(start)).transpose()?;
         Ok(Var { ty: var.ty.clone(), domain, or_zero: var.or_zero, start })
     }
 
     fn start(&mut self, start: &Formula) -> Result<Term> {
-        match self.term(start) {
+        self.in_start = true;
+        let term = self.term(start);
+        self.in_start = false;
+        match term {
             Ok(term) if term.is_data() => Ok(term),
             _ if any_word(stream(&start.tokens), &|word, _| self.is_variable(word)) => {
                 Err(error_on(&start.tokens, "a start cannot use a variable; write a number, or data"))
             }
             other => other,
         }
-    }
-
-    fn domain(&mut self, domain: &Expr) -> Result<Domain> {
-        Ok(match bare(domain) {
-            Expr::Range(range) => {
-                let mut end =
-                    |end: &Option<Box<Expr>>| end.as_ref().map(|end| self.plain(end, "a range")).transpose();
-                let is_inclusive = matches!(range.limits, RangeLimits::Closed(_));
-                Domain::Range { lower: end(&range.start)?, upper: end(&range.end)?, is_inclusive }
-            }
-            Expr::Array(array) => Domain::Listed(
-                array.elems.iter().map(|value| self.plain(value, "a catalogue")).collect::<Result<_>>()?,
-            ),
-            Expr::Call(call) if as_name(&call.func).is_some_and(|name| name == "one_of") => {
-                match call.args.first() {
-                    Some(values) if call.args.len() == 1 => Domain::OneOf(self.set(values, "a catalogue")?),
-                    _ => {
-                        return Err(Error::new_spanned(
-                            call,
-                            "write `one_of(&values)`, or list them as `[a, b, c]`",
-                        ));
-                    }
-                }
-            }
-            other => Domain::Value(self.plain(other, "a range")?),
-        })
     }
 
     fn constraint(&mut self, constraint: &syntax::Constraint, is_outermost: bool) -> Result<Constraint> {

@@ -8,10 +8,14 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Error, Expr, ExprBinary, ExprIndex, Local, Result, UnOp};
+use syn::{BinOp, Error, Expr, ExprBinary, ExprIndex, Local, Result, Stmt, UnOp};
 
 use super::scope::{Meaning, Role, Scope};
+use super::xor::mistaken_powers;
 use crate::tokens::{beside, text};
+
+/// The macros that give a branch no value.
+const PANICS: [&str; 4] = ["panic", "unreachable", "unimplemented", "todo"];
 
 /// The name, if the expression is just one.
 pub fn as_name(expr: &Expr) -> Option<&Ident> {
@@ -43,14 +47,24 @@ fn root_name(expr: &Expr) -> Option<&Ident> {
 /// Calls `method` through a `Probe`, which chooses an impl by the type of `subject`.
 pub fn probe(subject: impl ToTokens, method: &str, span: Span) -> TokenStream {
     let method = Ident::new(method, beside(span));
-    quote_spanned!(beside(span)=> (&&&&__minlp::Probe(&(#subject))).#method())
+    quote_spanned!(beside(span)=> (&&&&&__minlp::Probe(&(#subject))).#method())
 }
 
 impl Scope {
     /// `expr` as it is emitted. `position` says where it stands, for the error if it uses a variable.
     pub fn plain(&mut self, expr: &Expr, position: &str) -> Result<Expr> {
+        self.rewritten(expr, position, |rewriter, expr| rewriter.visit_expr_mut(expr))
+    }
+
+    /// The same, with `visit` to say which parts of it are plain Rust.
+    pub fn rewritten(
+        &mut self,
+        expr: &Expr,
+        position: &str,
+        visit: impl FnOnce(&mut Rewriter, &mut Expr),
+    ) -> Result<Expr> {
         let mut expr = expr.clone();
-        self.rewrite(position, |rewriter| rewriter.visit_expr_mut(&mut expr))?;
+        self.rewrite(position, |rewriter| visit(rewriter, &mut expr))?;
         Ok(expr)
     }
 
@@ -75,6 +89,7 @@ impl Scope {
     /// A `let`, whose names are then in scope.
     pub fn local(&mut self, local: &Local) -> Result<TokenStream> {
         let mut local = local.clone();
+        mistaken_powers(local.pat.to_token_stream(), &mut self.warnings);
         let init = local.init.as_mut();
         let checked = self.rewrite("a `let`", |rewriter| {
             init.into_iter().for_each(|init| rewriter.visit_local_init_mut(init))
@@ -84,11 +99,14 @@ impl Scope {
     }
 
     pub fn mentions_variable(&mut self, expr: &Expr) -> bool {
-        self.within(|scope| scope.plain(expr, "").is_err())
+        let count = self.warnings.len();
+        let mentions = self.within(|scope| scope.plain(expr, "").is_err());
+        self.warnings.truncate(count);
+        mentions
     }
 
     fn rewrite(&mut self, position: &str, visit: impl FnOnce(&mut Rewriter)) -> Result<()> {
-        let mut rewriter = Rewriter { scope: self, variable: None, in_closure: false };
+        let mut rewriter = Rewriter { scope: self, variable: None, in_closure: false, is_nested: false };
         visit(&mut rewriter);
         let Some(name) = rewriter.variable else { return Ok(()) };
         let what = match self.declaration(&name)? {
@@ -113,16 +131,18 @@ impl Scope {
     }
 }
 
-struct Rewriter<'a> {
+pub struct Rewriter<'a> {
     scope: &'a mut Scope,
     /// The first one that was met.
     variable: Option<Ident>,
     /// Where `?` would not return from the model's own code.
     in_closure: bool,
+    /// Inside an expression that has been searched for warnings as a whole.
+    is_nested: bool,
 }
 
 impl Rewriter<'_> {
-    fn meaning(&self, expr: &Expr) -> Option<&Meaning> {
+    pub fn meaning(&self, expr: &Expr) -> Option<&Meaning> {
         self.scope.get(as_name(expr)?)
     }
 
@@ -130,10 +150,58 @@ impl Rewriter<'_> {
         matches!(self.meaning(expr), Some(Meaning::Loose | Meaning::Lent(_) | Meaning::LentIndex(_)))
     }
 
-    fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
+    pub fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
         let mark = self.scope.mark();
         visit(self);
         self.scope.forget_since(mark);
+    }
+
+    /// A function may share its name with a variable.
+    pub fn visit_callee(&mut self, callee: &mut Expr) {
+        if as_name(callee).is_none() {
+            self.visit_expr_mut(callee);
+        }
+    }
+
+    /// Runs `visit` on each expression that may give `expr` its value. All around them is plain Rust.
+    pub fn visit_branches(&mut self, expr: &mut Expr, visit: &mut dyn FnMut(&mut Rewriter, &mut Expr)) {
+        match expr {
+            Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
+                self.visit_branches(expr, visit)
+            }
+            Expr::If(choice) => {
+                self.scoped(|this| {
+                    this.visit_expr_mut(&mut choice.cond);
+                    this.visit_tail(&mut choice.then_branch, visit);
+                });
+                choice.else_branch.iter_mut().for_each(|other| self.visit_branches(&mut other.1, visit));
+            }
+            Expr::Match(choice) => {
+                self.visit_expr_mut(&mut choice.expr);
+                for arm in &mut choice.arms {
+                    self.scoped(|this| {
+                        this.visit_pat_mut(&mut arm.pat);
+                        arm.guard.iter_mut().for_each(|guard| this.visit_expr_mut(&mut guard.1));
+                        this.visit_branches(&mut arm.body, visit);
+                    });
+                }
+            }
+            Expr::Block(block) if block.label.is_none() => self.visit_tail(&mut block.block, visit),
+            Expr::Macro(call) if PANICS.iter().any(|name| call.mac.path.is_ident(name)) => {}
+            _ => visit(self, expr),
+        }
+    }
+
+    fn visit_tail(&mut self, block: &mut syn::Block, visit: &mut dyn FnMut(&mut Rewriter, &mut Expr)) {
+        let count = block.stmts.len();
+        self.scoped(|this| {
+            for (at, statement) in block.stmts.iter_mut().enumerate() {
+                match statement {
+                    Stmt::Expr(tail, None) if at + 1 == count => this.visit_branches(tail, visit),
+                    _ => this.visit_stmt_mut(statement),
+                }
+            }
+        });
     }
 
     fn peel_if_reference(&self, expr: &mut Expr) {
@@ -242,13 +310,17 @@ impl VisitMut for Rewriter<'_> {
         if let Some(name) = as_name(expr).filter(|name| self.scope.is_variable(name)) {
             self.variable.get_or_insert_with(|| name.clone());
         }
+        let was_nested = std::mem::replace(&mut self.is_nested, true);
+        if !was_nested {
+            mistaken_powers(expr.to_token_stream(), &mut self.scope.warnings);
+        }
         let was_in_closure = self.in_closure;
         self.in_closure |= matches!(expr, Expr::Closure(_) | Expr::Async(_) | Expr::Const(_));
         let mut replacement = None;
         match expr {
             Expr::Index(index) => replacement = self.index(index),
-            // A function may share its name with a variable.
-            Expr::Call(call) if as_name(&call.func).is_some() => {
+            Expr::Call(call) => {
+                self.visit_callee(&mut call.func);
                 call.args.iter_mut().for_each(|arg| self.visit_expr_mut(arg))
             }
             // Its names stay in scope for what it guards.
@@ -266,7 +338,7 @@ impl VisitMut for Rewriter<'_> {
             }
             _ => visit_mut::visit_expr_mut(self, expr),
         }
-        self.in_closure = was_in_closure;
+        (self.in_closure, self.is_nested) = (was_in_closure, was_nested);
         if let Some(tokens) = replacement.or_else(|| self.replacement(expr)) {
             *expr = Expr::Verbatim(tokens);
         }

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use syn::visit::Visit;
 use syn::{Error, Pat, PatIdent};
 
-use crate::model::{Degree, KeyPart};
+use crate::model::{Degree, KeyPart, Warning};
 
 #[derive(Clone)]
 pub enum Meaning {
@@ -47,6 +47,10 @@ pub enum Role {
 pub struct Scope {
     /// The innermost last.
     names: Vec<(String, Meaning)>,
+    /// Those of the statement that is being checked.
+    pub warnings: Vec<Warning>,
+    /// Whether this is a variable's start, where `^` is a power inside a cast or a block too.
+    pub in_start: bool,
 }
 
 impl Scope {

@@ -7,12 +7,13 @@ mod methods;
 mod statement;
 mod term;
 mod types;
+mod warning;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Attribute, Error};
 
-use crate::model::Item;
+use crate::model::{Item, Warnings};
 use crate::syntax::Model;
 use kernel::Kernels;
 use types::Values;
@@ -32,7 +33,13 @@ struct Emitter {
 }
 
 /// With errors, the model's structs and methods are still written, so that its users raise no more of them.
-pub fn model(root: &TokenTree, model: &Model, items: &[Item], errors: &[Error]) -> TokenStream {
+pub fn model(
+    root: &TokenTree,
+    model: &Model,
+    items: &[Item],
+    errors: &[Error],
+    warnings: &[Warnings],
+) -> TokenStream {
     let name = &model.header.ident;
     let (impl_generics, type_generics, where_clause) = model.header.generics.split_for_impl();
     let conditions = conditions(&model.header.attrs);
@@ -50,17 +57,20 @@ pub fn model(root: &TokenTree, model: &Model, items: &[Item], errors: &[Error]) 
     } else {
         (errors.iter().map(Error::to_compile_error).collect(), quote!(::core::unreachable!()))
     };
+    let warnings =
+        warnings.iter().flat_map(|(attributes, own)| own.iter().map(|each| warning::raise(attributes, each)));
     code! {
         #definition
 
         #conditions
         #[allow(dead_code, non_camel_case_types, non_snake_case, private_interfaces, unreachable_pub)]
-        #[allow(unused_braces, unused_imports, unused_mut, unused_parens, unused_variables)]
+        #[allow(unreachable_code, unused_braces, unused_imports, unused_mut, unused_parens, unused_variables)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
             use #root::__private as __minlp;
             use __minlp::methods::*;
 
+            #(#warnings)*
             #support
             #values_definition
             #constructors

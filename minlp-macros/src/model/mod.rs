@@ -2,7 +2,7 @@
 
 mod term;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Attribute, Expr, Pat, Type};
 pub use term::{Argument, Call, Degree, Element, Fold, Items, Kind, Step, Term};
 
@@ -12,6 +12,14 @@ pub struct Item {
     pub attributes: Vec<Attribute>,
     pub kind: ItemKind,
 }
+
+pub struct Warning {
+    pub span: Span,
+    pub message: String,
+}
+
+/// The warnings of one param or statement, with its attributes.
+pub type Warnings<'a> = (&'a [Attribute], Vec<Warning>);
 
 pub enum ItemKind {
     Let(TokenStream),
