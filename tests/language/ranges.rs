@@ -92,7 +92,8 @@ fn mathematics_reaches_into_choices_casts_and_calls() {
             param n: usize = 7; param bits: u32 = 8; param width: f64 = 5.0; param is_big: bool = true;
             param limit: Option<u32> = Some(3); let three = 3;
         }
-        chosen: f64, (if is_big { 1/2 } else { width }..=if !is_big { 1 } else if n > 2 { 10^3 } else { 0.5 }) => 0.5, 1000;
+        chosen: f64, (if is_big { 1/2 } else { width }
+            ..=if !is_big { 1 } else if n > 2 { 10^3 } else { 0.5 }) => 0.5, 1000;
         matched: f64, (0..=2 * match limit { Some(top) if top > 1 => top/4, Some(_) => 1, None => panic!() }) => 0, 1.5;
         block: f64, (0..={ let top = n + 2; top^2/2 }) => 0, 40.5;
         listed: f64, ([1/4, 1/2][n/4]..=[10^3, 10^6][1]) => 0.5, 1e6;
@@ -153,7 +154,8 @@ fn catalogues_in_every_form() {
             var chosen: f64 in one_of(if n > 1 { vec![1/4, 3/4] } else { stock.clone() });
             var reversed: f64 in one_of((1..4).map(|k| k / 4).rev());
             var collected: f64 in (1..4).map(|k| 10^-k).collect::<Vec<_>>();
-            maximize reversed + collected + listed - (whole - 4)^2 + borrowed + grown + given + counted + mapped + chosen;
+            maximize reversed + collected + listed - (whole - 4)^2
+                + borrowed + grown + given + counted + mapped + chosen;
         }
     }
     let plan = Catalogues::default().solve_with(&minlp::Options::default().gap(0.0)).unwrap();

@@ -9,7 +9,10 @@ use crate::ranges::assert_ranges;
 #[test]
 fn work_on_bits() {
     assert_ranges! {
-        { param bits: u32 = 8; param mask: usize = 6; param a: bool = true; param b: bool = true; param cap: [u8; 4] = [1, 2, 3, 4]; }
+        {
+            param bits: u32 = 8; param mask: usize = 6; param a: bool = true; param b: bool = true;
+            param cap: [u8; 4] = [1, 2, 3, 4];
+        }
         shifted: u32, (mask & 3..=(1 << bits) - 1) => 2, 255;
         halved: f64, (0..=(bits / 3) << 1) => 0, 4;
         flags: u8, ((a ^ b) as u8..=if a ^ b { 1 } else { 2 }) => 0, 2;
@@ -100,5 +103,22 @@ fn other_types_keep_their_operators_and_methods() {
         seconds: f64, (0.0..=(time / 2).as_secs_f64()) => 0, 2.5;
         literal: f64, (0.0..=Rows { 0: vec![4.0] }.max(n / 4) / 2.0) => 0, 2;
         row: f64, (0.0..=rows.max(n / 2)) => 0, 2;
+    }
+}
+
+#[test]
+fn a_sum_near_the_limit_on_tokens_compiles() {
+    macro_rules! eightfold {
+        ($name:ident: $($terms:tt)*) => {
+            assert_ranges! {
+                { param $name: usize = 3; }
+                long: f64, (0..=$($terms)* $($terms)* $($terms)* $($terms)*
+                    $($terms)* $($terms)* $($terms)* $($terms)* 1) => 0, 673;
+            }
+        };
+    }
+    eightfold! { n:
+        n + n + n + n + n + n + n + n + n + n + n + n + n + n +
+        n + n + n + n + n + n + n + n + n + n + n + n + n + n +
     }
 }

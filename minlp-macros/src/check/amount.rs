@@ -9,7 +9,7 @@ use syn::visit_mut::VisitMut;
 use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprMethodCall, Lit, UnOp};
 
 use super::plain::{Rewriter, bare, probe};
-use super::precedence::regrouped;
+use super::precedence::{regrouped, tightness};
 use super::reading::{Departure, Method, conversion, departure, extreme, is_arithmetic, method_kind};
 use super::scope::Meaning;
 use crate::tokens::{beside, text};
@@ -119,28 +119,44 @@ impl Amounts<'_, '_> {
     }
 
     /// The same for a chain of operators that has been regrouped.
-    fn chain(&mut self, expr: &Expr) -> TokenStream {
-        let span = self.span;
-        let value = match expr {
-            Expr::Binary(ExprBinary { left, op, right, .. }) => {
-                let is_root = matches!(op, BinOp::BitXor(_)) && is_fraction(right);
-                let (left, mut right) = (self.chain(left), self.chain(right));
-                right.extend(is_root.then(|| quote_spanned!(span=> .unrounded())));
-                if is_arithmetic(op) {
-                    let both = self.try_convert(quote_spanned!(span=> (#left, #right)), "pairing");
-                    quote_spanned!(span=> match #both { (__left, __right) => __left #op __right })
-                } else {
-                    let [left, right] = [left, right].map(|operand| self.try_convert(operand, "lowering"));
-                    quote!(#left #op #right)
-                }
-            }
+    fn chain(&mut self, mut expr: &Expr) -> TokenStream {
+        let (span, mut steps) = (self.span, Vec::new());
+        while let Expr::Binary(ExprBinary { left, op, right, .. }) = expr
+            && tightness(op).is_some()
+        {
+            steps.push((op, right));
+            expr = left;
+        }
+        let mut value = match expr {
             Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
                 let operand = self.chain(&unary.expr);
-                quote_spanned!(span=> -#operand)
+                self.lifted(quote_spanned!(span=> -#operand))
             }
-            operand => return self.amount(operand),
+            operand => self.amount(operand),
         };
-        self.lifted(value)
+        // As statements, since the compiler recurses over nested expressions.
+        let mut statements = TokenStream::new();
+        while let Some((op, right)) = steps.pop() {
+            value = self.operation(value, op, right);
+            if !steps.is_empty() {
+                statements.extend(quote_spanned!(span=> let __so_far = #value;));
+                value = quote_spanned!(span=> __so_far);
+            }
+        }
+        if statements.is_empty() { value } else { quote_spanned!(span=> ({ #statements #value })) }
+    }
+
+    fn operation(&mut self, left: TokenStream, op: &BinOp, right: &Expr) -> TokenStream {
+        let (span, is_root) = (self.span, matches!(op, BinOp::BitXor(_)) && is_fraction(right));
+        let mut right = self.chain(right);
+        right.extend(is_root.then(|| quote_spanned!(span=> .unrounded())));
+        self.lifted(if is_arithmetic(op) {
+            let both = self.try_convert(quote_spanned!(span=> (#left, #right)), "pairing");
+            quote_spanned!(span=> match #both { (__left, __right) => __left #op __right })
+        } else {
+            let [left, right] = [left, right].map(|operand| self.try_convert(operand, "lowering"));
+            quote!(#left #op #right)
+        })
     }
 
     /// `expr` in the type that it has in Rust.
