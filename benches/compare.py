@@ -26,6 +26,7 @@ def parse_arguments() -> Namespace:
     add("--split", action="store_true", help="also give the tuning and the held-out families apart")
     add("--families", type=Path, metavar="FOLDER", help="hold out the families that this folder does")
     add("--all-best", action="store_true", help="exit with 1 unless every run reaches the best known value")
+    add("--all-proved", action="store_true", help="exit with 1 unless every run proves its optimum")
     arguments = parser.parse_args()
     if not arguments.solver and not arguments.reuse:
         arguments.solver = ["minlp"]
@@ -59,7 +60,9 @@ def main() -> int:
             part = [run for run in runs if (instances.family(run.name) in held_out) == is_held_out]
             print(f"\n{tables.scores(part, title)}")
     faulty = any(run.solver == "minlp" and (run.wrong or run.claim == "crashed") for run in runs)
-    return int(faulty or (arguments.all_best and not all(run.is_best for run in runs)))
+    faulty |= arguments.all_best and not all(run.is_best for run in runs)
+    faulty |= arguments.all_proved and not all(run.claim == "optimal" for run in runs)
+    return int(faulty)
 
 
 if __name__ == "__main__":

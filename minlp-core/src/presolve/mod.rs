@@ -71,7 +71,13 @@ pub(crate) fn presolve(
     let mut postsolve = Postsolve::default();
     let mut reduced = simplify(problem, variables.into(), rules, &mut postsolve, budget)?;
     if rules.depth >= Depth::Strengthen && !budget.interrupted() {
-        let domains = strengthen::strengthen(&mut reduced, rules, budget)?;
+        let domains = strengthen::strengthen(&mut reduced, rules, budget);
+        if let Some(known) = reduced.known_solution.take() {
+            let variables =
+                &domains.as_ref().expect("probing cut off the known solution: it found no point").variables;
+            reduced.known_solution = Some(known.after("probing", &reduced, variables, known.point.clone()));
+        }
+        let domains = domains?;
         reduced = simplify(&reduced, domains, rules, &mut postsolve, budget)?;
     }
     Ok(Reduced { problem: Arc::new(reduced), postsolve })

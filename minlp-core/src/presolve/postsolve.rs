@@ -34,6 +34,10 @@ impl Stage {
         Self { substitutes, kept, solved, formulas }
     }
 
+    pub fn reduce(&self, point: &[f64]) -> Vec<f64> {
+        self.kept.iter().map(|&variable| point[variable]).collect()
+    }
+
     fn restore(&self, reduced: &[f64]) -> Vec<f64> {
         let mut point: Vec<f64> =
             self.substitutes.iter().map(|substitute| substitute.value(reduced)).collect();
@@ -74,8 +78,6 @@ impl Postsolve {
     pub fn reduce(&self, point: &[f64]) -> Vec<f64> {
         let mut point = point.to_vec();
         point.iter_mut().zip(&self.units).for_each(|(value, unit)| *value /= unit);
-        self.stages
-            .iter()
-            .fold(point, |point, stage| stage.kept.iter().map(|&variable| point[variable]).collect())
+        self.stages.iter().fold(point, |point, stage| stage.reduce(&point))
     }
 }

@@ -51,11 +51,27 @@ impl From<Vec<Variable>> for Domains {
 impl<'a> Round<'a> {
     pub fn run(
         source: &'a Problem,
-        mut domains: Domains,
+        domains: Domains,
         rules: Rules,
         postsolve: &mut Postsolve,
         budget: &mut Budget,
     ) -> Result<Problem, Infeasible> {
+        let known = source.known_solution.as_ref().filter(|known| known.is_within(&domains.variables));
+        let result = Self::reduce(source, domains, rules, budget);
+        assert!(result.is_ok() || known.is_none(), "presolve cut off the known solution: it found no point");
+        let (mut reduced, stage) = result?;
+        reduced.known_solution = known
+            .map(|known| known.after("presolve", &reduced, &reduced.variables, stage.reduce(&known.point)));
+        postsolve.push(stage);
+        Ok(reduced)
+    }
+
+    fn reduce(
+        source: &'a Problem,
+        mut domains: Domains,
+        rules: Rules,
+        budget: &mut Budget,
+    ) -> Result<(Problem, Stage), Infeasible> {
         for variable in &mut domains.variables {
             if variable.integer {
                 (variable.lower, variable.upper) = (variable.lower.ceil(), variable.upper.floor());
@@ -89,8 +105,7 @@ impl<'a> Round<'a> {
         if rules.depth > Depth::Copy {
             merge_parallel_rows(&mut reduced, rules.tolerance)?;
         }
-        postsolve.push(stage);
-        Ok(reduced)
+        Ok((reduced, stage))
     }
 
     fn new(source: &'a Problem, domains: Domains, rules: Rules, is_frozen: &'a [bool]) -> Self {

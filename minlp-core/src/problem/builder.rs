@@ -16,6 +16,9 @@ const MOST_EXPANDED_PRODUCTS: usize = 16;
 /// that in cancellation.
 const LARGEST_CANCELLATION: f64 = 32.0;
 
+/// A function's value that is smaller than this may be zero but for rounding, as `sin(pi)` is.
+const LARGEST_RESIDUE: f64 = 1e-9;
+
 /// A problem under construction.
 #[derive(Clone, Debug, Default)]
 pub struct Builder {
@@ -39,7 +42,7 @@ impl Builder {
 
     /// Goes on building `problem`.
     pub fn resume(problem: Problem) -> Self {
-        Self { problem, ..Self::default() }
+        Self { problem: Problem { known_solution: None, ..problem }, ..Self::default() }
     }
 
     /// What has been built so far.
@@ -294,6 +297,8 @@ fn as_scaled_variable(sum: &Sum) -> Option<(usize, f64)> {
 /// The value of an operator on constants, whose errors move it by `carried`.
 fn folded(value: f64, carried: f64) -> Sum {
     let rounding = if carried == 0.0 { 0.0 } else { DATA_ERROR * value.abs() };
+    // Next to a pole the error can pass the value, which is no reason to take that for zero.
+    let carried = if value.abs() < LARGEST_RESIDUE { carried } else { carried.min(value.abs() / 2.0) };
     Inexact::datum(value).widened(carried + rounding).into()
 }
 

@@ -3,6 +3,7 @@
 mod builder;
 pub mod compiled;
 mod element;
+mod known_solution;
 mod rewrite;
 mod sum;
 mod values;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub use builder::Builder;
 pub(crate) use element::KernelIdentity;
 pub use element::{CompiledKernel, Element, Input, Kernel, Order, Step, output_len};
+pub(crate) use known_solution::KnownSolution;
 pub use rewrite::{Rewriter, Substitute};
 pub use sum::Sum;
 pub use values::{Assessment, Tolerance, Values};
@@ -130,6 +132,7 @@ pub struct Problem {
     pub(crate) row_labels: Vec<Label>,
     /// The model that this problem was made from, if that had logic or kinks.
     pub(crate) written: Option<Arc<Written>>,
+    pub(crate) known_solution: Option<KnownSolution>,
 }
 
 impl Problem {

@@ -28,6 +28,8 @@ const WORTHWHILE_SHARE: f64 = 0.05;
 const NOISE: f64 = 1e-11;
 /// Larger bounds say nothing of use, and overflow when multiplied.
 const LARGEST_BOUND: f64 = 1e30;
+/// A bound that is pushed this far towards a missing one is part of a cycle that has no end.
+const RUNAWAY: f64 = 1e20;
 /// One call gives up after this many visits for each row and operator: a cycle can creep on for ever.
 const VISITS_EACH: usize = 12;
 /// The visits allowed however small the problem is.
@@ -74,6 +76,9 @@ pub struct Propagator {
     cutoff: f64,
     applied_cutoff: f64,
     is_crossed: bool,
+    /// Whether bounds have chased one another towards infinity, and whether such steps are now left out.
+    has_run_away: bool,
+    is_cautious: bool,
     work: usize,
 }
 
@@ -142,6 +147,8 @@ impl Propagator {
             cutoff: f64::INFINITY,
             applied_cutoff: f64::INFINITY,
             is_crossed,
+            has_run_away: false,
+            is_cautious: false,
             work: 20 * graph.size(),
             graph,
         };
@@ -189,6 +196,18 @@ impl Propagator {
 
     /// Passes on all changes since the last call. After a conflict the bounds mean nothing until `undo`.
     pub fn propagate(&mut self, budget: &mut Budget) -> Result<(), Conflict> {
+        let start = self.mark();
+        let outcome = self.visit_all(budget);
+        if !std::mem::take(&mut self.has_run_away) || outcome.is_err() {
+            return outcome;
+        }
+        // `exp(x) <= y <= x` has no point, but only ever larger bounds follow, on which no relaxation can be solved.
+        self.undo(start);
+        self.is_cautious = true;
+        self.visit_all(budget)
+    }
+
+    fn visit_all(&mut self, budget: &mut Budget) -> Result<(), Conflict> {
         if self.cutoff != self.applied_cutoff {
             self.applied_cutoff = self.cutoff;
             self.enqueue(self.graph.objective);
@@ -290,6 +309,12 @@ impl Propagator {
             return Ok(());
         }
         let range = old.intersect(moderated(self.narrowed(column, wanted)?));
+        if old.lower.is_finite() != old.upper.is_finite() && !range.is_bounded() && range.clamp(0.0) != 0.0 {
+            if self.is_cautious {
+                return Ok(());
+            }
+            self.has_run_away |= range.clamp(0.0).abs() >= RUNAWAY;
+        }
         let is_worthwhile = |old_end: f64, end: f64| {
             let scale = end.abs().max(1.0);
             let least = WORTHWHILE_SHARE * old.width().min(scale);

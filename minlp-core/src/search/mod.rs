@@ -2,6 +2,8 @@
 //! those that pay.
 
 mod clerk;
+#[cfg(test)]
+mod decimal_tests;
 mod exchange;
 mod findings;
 mod ledger;

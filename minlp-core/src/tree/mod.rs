@@ -5,6 +5,7 @@ mod branch;
 mod dive;
 mod frontier;
 mod joint;
+mod known_solution;
 mod node;
 mod objective;
 mod paths;
@@ -18,12 +19,13 @@ pub(crate) mod samples;
 mod spatial;
 mod squeeze;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::sync::Arc;
 
 use branch::Split;
 use frontier::{Frontier, Node};
+use known_solution::KnownColumns;
 use node::{Progress, Verdict};
 use objective::Objective;
 use paths::Paths;
@@ -66,6 +68,8 @@ pub struct Tree {
 }
 
 struct Search {
+    problem: Arc<Problem>,
+    known: Option<KnownColumns>,
     graph: Arc<Graph>,
     effort: Effort,
     propagator: Propagator,
@@ -106,7 +110,14 @@ impl Tree {
                 relaxation.add_tangents_at(start, budget);
             }
             let mut paths = Paths::default();
+            let known = problem.known_solution.as_ref().map(|known| KnownColumns::new(known, &graph));
+            if let Some(known) = &known {
+                known.check_domain("propagation at the root", &propagator);
+                known.check_rows("the first relaxation", &relaxation.lp);
+            }
             Box::new(Search {
+                problem: Arc::clone(&problem),
+                known,
                 effort,
                 objective: Objective::new(&graph),
                 frontier: Frontier::new(Node::root(paths.root())),
@@ -131,6 +142,10 @@ impl Tree {
                 relaxation,
             })
         });
+        assert!(
+            search.is_some() || problem.known_solution.is_none(),
+            "propagation cut off the known solution"
+        );
         Self { search, opaque: opaque.map(|(element, _)| format!("{:?}", element.kernel)) }
     }
 
@@ -139,6 +154,7 @@ impl Tree {
         let Some(search) = &mut self.search else { return TreeStatus::Closed };
         search.run_start = budget.used();
         let status = search.run(host, budget);
+        search.check_open_nodes("closing nodes");
         search.earlier_work = search.work(budget);
         let is_withheld = status == TreeStatus::Closed && self.opaque.is_some() && host.cutoff().is_finite();
         if is_withheld { TreeStatus::Stuck } else { status }
@@ -147,9 +163,7 @@ impl Tree {
     /// No point has an objective below this, which is at most the cutoff; or why there is no such number.
     pub fn bound(&self) -> Result<f64, String> {
         let Some(search) = &self.search else { return Ok(f64::INFINITY) };
-        let current = search.current.as_ref().map_or(f64::INFINITY, |(node, _)| node.bound);
-        let bound =
-            search.objective.reported(search.frontier.least_bound().min(current).max(search.root.bound));
+        let bound = search.objective.reported(search.least_bound());
         match &self.opaque {
             Some(name) if bound < f64::INFINITY => {
                 Err(format!("the model calls `{name}`, a function that proofs cannot see into"))
@@ -183,16 +197,23 @@ impl Search {
     fn run(&mut self, host: &mut dyn Host, budget: &mut Budget) -> TreeStatus {
         loop {
             self.hear_cutoff(host);
+            self.check_open_nodes("closing a node");
+            let was_squeezing = self.root.squeezing.is_under_way();
             if self.squeeze(budget).is_err() {
                 self.current = None;
                 self.frontier.clear();
                 return TreeStatus::Closed;
+            }
+            if let Some(known) = self.wanted().filter(|_| was_squeezing) {
+                known.check_domain("OBBT", &self.propagator);
             }
             if self.root.squeezing.is_under_way() {
                 return TreeStatus::Paused;
             }
             self.continue_dive(host, budget);
             while self.current.is_none() && self.cut_root(budget) {
+                self.wanted()
+                    .inspect(|known| known.check_rows("a round of integer cuts", &self.relaxation.lp));
                 if budget.exhausted() {
                     return TreeStatus::Paused;
                 }
@@ -211,6 +232,20 @@ impl Search {
                 Verdict::Split(split) => self.split(node, &split),
             }
         }
+    }
+
+    /// The solution that a test knows, while it beats the level.
+    fn wanted(&self) -> Option<&KnownColumns> {
+        self.known.as_ref().filter(|known| known.beats(self.objective.level))
+    }
+
+    fn least_bound(&self) -> f64 {
+        let current = self.current.as_ref().map_or(f64::INFINITY, |(node, _)| node.bound);
+        self.frontier.least_bound().min(current).max(self.root.bound)
+    }
+
+    fn check_open_nodes(&self, step: &str) {
+        self.wanted().inspect(|known| known.check_bound(step, self.least_bound()));
     }
 
     /// All work of this tree's runs so far.

@@ -83,7 +83,13 @@ impl Search {
             if budget.exhausted() {
                 return Verdict::Paused;
             }
-            match self.round(node, progress, host, budget) {
+            let holds_known = self.wanted().is_some_and(|known| known.is_within(&self.propagator));
+            let outcome = self.round(node, progress, host, budget);
+            if holds_known {
+                self.hear_cutoff(host);
+                self.check_node(if outcome.is_ok() { node.bound } else { f64::INFINITY });
+            }
+            match outcome {
                 Ok(None) => {}
                 Ok(Some(verdict)) => return verdict,
                 Err(Conflict) => {
@@ -94,6 +100,13 @@ impl Search {
                 }
             }
         }
+    }
+
+    /// After a round on a node that held the solution which a test knows.
+    fn check_node(&self, bound: f64) {
+        let Some(known) = self.wanted() else { return };
+        known.check_domain("tightening a node", &self.propagator);
+        known.check_bound("solving a node", bound);
     }
 
     /// One solve and what follows from it. Without a verdict there is to be another.
@@ -119,6 +132,9 @@ impl Search {
         self.relaxation.follow(&self.propagator, budget);
         if let Some(basis) = progress.basis.take() {
             self.relaxation.lp.set_basis(&basis);
+        }
+        if let Some(known) = self.wanted().filter(|known| known.is_within(&self.propagator)) {
+            known.check_rows("a cut", &self.relaxation.lp);
         }
         let solved = self.solve_program(usize::MAX, budget);
         if solved == Solved::Unfinished {

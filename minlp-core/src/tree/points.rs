@@ -7,12 +7,11 @@ use super::node::{Progress, Verdict};
 use super::objective::reaching;
 use crate::budget::Budget;
 use crate::host::Host;
-use crate::interval::Interval;
 
 /// A point is worth the host's check if no row misses by more than this.
 const NEARLY_FEASIBLE: f64 = 2e-6;
-/// The relative error that a column may have gathered in being computed from the variables.
-const VALUE_ERROR: f64 = 1e-13;
+/// A row that misses by this, beyond the error of its data, is not met.
+const CLEAR_MISS: f64 = 1e-9;
 /// The share of the tree's work that local solves may take, while there is no solution and afterwards.
 const POLISH_SHARES: [f64; 2] = [0.5, 0.15];
 /// A node whose point keeps moving gets no more local solves than this.
@@ -61,26 +60,10 @@ impl Search {
         if !point.iter().eq(&self.propagator.upper()[..point.len()]) {
             return None;
         }
-        if host.offer(point, budget).is_some() {
-            return Some(Verdict::Closed);
-        }
         // The host's refusal is no proof: the way back to the model may have cost the point its last digits.
-        let mut point = point.to_vec();
-        self.graph.complete(&mut point);
-        let has_no_value =
-            point.iter().zip(&self.graph.optional).any(|(value, optional)| !optional && !value.is_finite());
-        let misses = |index: usize| {
-            let (row, value) = (
-                &self.graph.rows[index],
-                self.graph.row_range(index, |own| Interval::point(point[own]).widened(VALUE_ERROR)),
-            );
-            row.defines.is_none() && row.limits().intersect(value).is_empty()
-        };
-        Some(if has_no_value || (0..self.graph.rows.len()).any(misses) {
-            Verdict::Closed
-        } else {
-            Verdict::Undecided
-        })
+        let is_decided =
+            host.offer(point, budget).is_some() || !self.problem.assess(point, CLEAR_MISS).feasible;
+        Some(if is_decided { Verdict::Closed } else { Verdict::Undecided })
     }
 
     /// Offers the program's point, which is whole, if it seems feasible and better. Returns whether the cutoff fell.

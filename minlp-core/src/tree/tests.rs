@@ -13,7 +13,7 @@ fn gap(objective: f64) -> f64 {
 }
 
 /// Keeps the best few points with distinct integers. It has no local solver, so the tree must find all by itself.
-pub(super) struct Keeper {
+pub(crate) struct Keeper {
     problem: Arc<Problem>,
     keep: usize,
     best: Vec<(f64, Vec<f64>)>,
@@ -61,7 +61,7 @@ fn distinct(problem: &Problem, mut points: Vec<(f64, Vec<f64>)>, count: usize) -
     kept
 }
 
-pub(super) fn plant(problem: Problem, keep: usize) -> (Tree, Keeper) {
+pub(crate) fn plant(problem: Problem, keep: usize) -> (Tree, Keeper) {
     let problem = Arc::new(problem);
     let tree = Tree::new(Arc::clone(&problem), Effort::Proof, 1, &mut Budget::unlimited());
     (tree, Keeper { problem, keep, best: Vec::new() })
@@ -72,6 +72,9 @@ fn check(seed: u64, continuous: usize, keep: usize, adjust: impl Fn(&mut Tree)) 
     let Sample { problem, feasible } = sample(seed, continuous);
     let expected = distinct(&problem, feasible, keep);
     let least = expected.first().map_or(f64::INFINITY, |best| best.0);
+    // With one solution to keep, any better point is wanted.
+    let known = expected.first().filter(|_| keep == 1);
+    let problem = known.into_iter().fold(problem, |problem, best| problem.knowing(best.1.clone()));
     let (mut tree, mut host) = plant(problem, keep);
     adjust(&mut tree);
     let mut status = TreeStatus::Paused;

@@ -12,13 +12,15 @@ use magnitudes::{Magnitudes, term_sizes};
 
 use crate::math::inexact::{Inexact, data_error};
 use crate::math::op::{Binary, Unary};
-use crate::problem::{Builder, Kernel, Label, Problem, Rewriter, Substitute, Sum, Tolerance, Variable};
+use crate::problem::{
+    Builder, Kernel, KnownSolution, Label, Problem, Rewriter, Substitute, Sum, Tolerance, Variable,
+};
 
 /// A smaller size is brought up to one.
 const SMALL: f64 = 1.0 / 64.0;
 /// A larger size is brought down, but only to `REDUCED`: a large number may still vary by little.
-const LARGE: f64 = 8192.0;
-const REDUCED: f64 = 256.0;
+const LARGE: f64 = 512.0;
+const REDUCED: f64 = 64.0;
 /// An objective whose terms are larger than this is brought down as well.
 const LARGE_OBJECTIVE: f64 = 1e6;
 /// A row that is this small beside its unit is lost in the tolerances of the solver.
@@ -97,7 +99,12 @@ impl<'a> Units<'a> {
         let problem = if all.iter().all(|units| units.iter().all(|&unit| unit == 1.0)) {
             Cow::Borrowed(model)
         } else {
-            Cow::Owned(rewritten(&expanded, &of_variables, &element_units, &of_rows, of_objective))
+            let mut problem = rewritten(&expanded, &of_variables, &element_units, &of_rows, of_objective);
+            problem.known_solution = model.known_solution.as_ref().map(|known| {
+                let point = known.point.iter().zip(&of_variables).map(|(value, unit)| value / unit).collect();
+                KnownSolution { point, objective: known.objective / of_objective }
+            });
+            Cow::Owned(problem)
         };
         Self { problem, of_variables, of_objective, steps, objective_step, doubtful_rows }
     }
@@ -144,20 +151,19 @@ fn step_for(size: f64) -> f64 {
 /// The unit of each input of an element whose operator lets a factor out, or that of an exponential's value.
 fn units_of_element(problem: &Problem, magnitudes: &Magnitudes, index: usize) -> [f64; 2] {
     let element = &problem.elements[index];
+    let is_homogeneous =
+        matches!(element.kernel, Kernel::Unary(Unary::Power(_)) | Kernel::Binary(Binary::Mul | Binary::Div));
+    let has_small_value = is_homogeneous && magnitudes.elements[index] < SMALL;
     let unit = |place: usize| {
-        let unit = unit_for(magnitudes.of_input(element.inputs[place]));
-        let is_divisor = match element.kernel {
-            Kernel::Unary(Unary::Power(exponent)) => exponent < 0.0,
-            Kernel::Binary(Binary::Div) => place == 1,
-            _ => false,
-        };
-        let sum = problem.input_sum(element.inputs[place]);
+        let (size, sum) =
+            (magnitudes.of_input(element.inputs[place]), problem.input_sum(element.inputs[place]));
         // Large terms may cancel, and a whole number is of more use than a modest one.
         let is_whole = sum.linear.iter().any(|term| problem.variables[term.0].integer && term.1 == 1.0);
-        if unit < 1.0 || is_divisor || (sum.term_count() == 1 && sum.constant == 0.0 && !is_whole) {
-            unit
-        } else {
-            1.0
+        let is_plain = sum.term_count() == 1 && sum.constant == 0.0 && !is_whole;
+        match unit_for(size) {
+            _ if has_small_value => power_of_two(size),
+            unit if unit < 1.0 || is_plain => unit,
+            _ => 1.0,
         }
     };
     match element.kernel {
