@@ -7,10 +7,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use minlp::{Problem, minlp};
-use minlp_core::budget::Budget;
-use minlp_core::nlp::{LocalOptions, LocalSolver};
+use minlp_core::base::budget::Budget;
+use minlp_core::numerics::nlp::{LocalOptions, LocalSolver};
 use minlp_core::presolve::fully_reduced;
-use minlp_core::tree::{Effort, Tree};
+use minlp_core::proof::tree::{Effort, Tree};
 
 const PERIODS: [usize; 3] = [300, 3_000, 30_000];
 /// A time is the least of this many.

@@ -40,11 +40,11 @@ pub mod __private;
 
 pub use family::{Family, Iter};
 pub use key::AsKey;
-pub use minlp_core::eval::{Derivatives, LengthError};
-pub use minlp_core::math::real::Real;
-pub use minlp_core::nl::NlError;
+pub use minlp_core::base::math::real::Real;
+pub use minlp_core::model::nl::NlError;
+pub use minlp_core::model::problem::Problem;
+pub use minlp_core::numerics::eval::{Derivatives, LengthError};
 pub use minlp_core::penalty::{Penalty, Round};
-pub use minlp_core::problem::Problem;
 pub use minlp_core::search::Part;
 pub use minlp_core::solve::{
     CancelToken, Cause, Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason,

@@ -16,8 +16,8 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use minlp_core::display::printable;
-use minlp_core::nl::{NlFile, write_whole};
+use minlp_core::model::display::printable;
+use minlp_core::model::nl::{NlFile, write_whole};
 
 use arguments::{Arguments, Format};
 use options::Request;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use minlp_core::display::Number;
+use minlp_core::model::display::Number;
 use minlp_core::solve::Progress;
 
 /// A shorter run shows nothing, and a longer one changes slowly enough to be read.

@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use minlp_core::budget::Budget;
-use minlp_core::problem::Problem;
+use minlp_core::base::budget::Budget;
+use minlp_core::model::problem::Problem;
 use minlp_core::solve::{self, CancelToken, Outcome, Progress};
 use signal_hook::consts::SIGINT;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use minlp_core::display::{Number, printable};
+use minlp_core::model::display::{Number, printable};
 use minlp_core::solve::{self, StopReason};
 
 use crate::verdict::{Solved, Verdict};

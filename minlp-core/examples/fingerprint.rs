@@ -6,8 +6,8 @@
 use std::error::Error;
 use std::ops::ControlFlow;
 
-use minlp_core::budget::Budget;
-use minlp_core::nl::NlFile;
+use minlp_core::base::budget::Budget;
+use minlp_core::model::nl::NlFile;
 use minlp_core::search::{self, Event, Settings};
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -3,8 +3,8 @@
 //! A problem outlives its model, so the kernel keeps a copy of each argument that is data. `pass` gives it
 //! back in the form that the function takes.
 
-use minlp_core::math::dual::Dual;
-use minlp_core::problem::Sum;
+use minlp_core::base::math::dual::Dual;
+use minlp_core::model::problem::Sum;
 
 use super::fault::Fault;
 use super::number::{Number, for_integers, not_finite};

@@ -1,6 +1,6 @@
 //! When a constraint applies.
 
-use minlp_core::logic::Guard;
+use minlp_core::model::logic::Guard;
 
 /// Cases that exclude each other. In each, all of its guards hold.
 pub(super) type Cases = Vec<Vec<Guard>>;

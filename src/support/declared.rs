@@ -4,8 +4,8 @@ use std::fmt::{self, Debug};
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use minlp_core::logic::Guard;
-use minlp_core::problem::Sum;
+use minlp_core::model::logic::Guard;
+use minlp_core::model::problem::Sum;
 use minlp_core::solve::{outputs_of, point_of};
 
 use super::condition::Condition;

@@ -2,7 +2,7 @@
 
 use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
 
-use minlp_core::problem::Variable;
+use minlp_core::model::problem::Variable;
 
 use super::fault::{Fault, Subject};
 use super::number::{Number, for_integers};

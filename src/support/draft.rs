@@ -3,9 +3,9 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use minlp_core::logic::{DataError, ModelBuilder};
-use minlp_core::math::op::{Binary, Unary};
-use minlp_core::problem::{CompiledKernel, Label, Problem, Sense, Sum, Variable};
+use minlp_core::base::math::op::{Binary, Unary};
+use minlp_core::model::logic::{DataError, ModelBuilder};
+use minlp_core::model::problem::{CompiledKernel, Label, Problem, Sense, Sum, Variable};
 
 use super::condition::{Cases, Condition, both};
 use super::domain::Domain;

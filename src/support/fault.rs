@@ -1,6 +1,6 @@
 //! A mistake in the data.
 
-use minlp_core::logic::DataError;
+use minlp_core::model::logic::DataError;
 
 /// A mistake in the data, before the draft has added where in the model it was met.
 pub struct Fault(pub(super) Box<(Subject, String)>);

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Display, Write};
 
-use minlp_core::logic::DataError;
+use minlp_core::model::logic::DataError;
 
 use super::fault::{Fault, Subject};
 use super::number::Whole;

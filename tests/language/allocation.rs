@@ -2,8 +2,8 @@
 
 use allocation_counter::measure;
 use minlp::{Real, minlp};
-use minlp_core::budget::Budget;
-use minlp_core::nlp::{LocalOptions, LocalSolver};
+use minlp_core::base::budget::Budget;
+use minlp_core::numerics::nlp::{LocalOptions, LocalSolver};
 
 const SIZE: usize = 30;
 

@@ -1,9 +1,9 @@
 //! Random formulas with kinks, which can be both evaluated directly and handed to the builder.
 
 use fastrand::Rng;
-use minlp_core::logic::ModelBuilder;
-use minlp_core::math::op::{Binary, Unary};
-use minlp_core::problem::Sum;
+use minlp_core::base::math::op::{Binary, Unary};
+use minlp_core::model::logic::ModelBuilder;
+use minlp_core::model::problem::Sum;
 
 #[derive(Debug)]
 pub enum Formula {

@@ -1,9 +1,9 @@
 //! Random models that mix and nest every logical form, against enumeration.
 
 use fastrand::Rng;
-use minlp_core::logic::{DataError, Guard, ModelBuilder, Sos};
-use minlp_core::math::op::Binary;
-use minlp_core::problem::{Label, Problem, Sense, Sum, Variable};
+use minlp_core::base::math::op::Binary;
+use minlp_core::model::logic::{DataError, Guard, ModelBuilder, Sos};
+use minlp_core::model::problem::{Label, Problem, Sense, Sum, Variable};
 use minlp_core::solve::{Cause, Options, SolveError, Status};
 
 use crate::formula::Formula;

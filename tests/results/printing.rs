@@ -1,8 +1,8 @@
 //! A model as mathematics, and a solution as a table.
 
 use minlp::minlp;
-use minlp_core::math::op::{Binary, Unary};
-use minlp_core::problem::{Builder, Label, Sense, Sum, Variable};
+use minlp_core::base::math::op::{Binary, Unary};
+use minlp_core::model::problem::{Builder, Label, Sense, Sum, Variable};
 
 #[test]
 fn a_model_prints_as_written_with_its_data_filled_in() {

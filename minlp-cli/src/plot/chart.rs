@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use minlp_core::display::Number;
+use minlp_core::model::display::Number;
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;

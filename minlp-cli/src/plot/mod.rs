@@ -2,7 +2,7 @@
 
 mod chart;
 
-use minlp_core::display::printable;
+use minlp_core::model::display::printable;
 use minlp_core::penalty::Round;
 use minlp_core::solve::{Progress, SolveError};
 use plotters::prelude::{IntoDrawingArea, IntoLogRange, SVGBackend, WHITE};

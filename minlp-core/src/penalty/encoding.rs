@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::problem::{Builder, Label, Problem, Sum, Variable};
+use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
 
 /// Past this, not every integer is a floating-point number.
 const WIDEST_RANGE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;

@@ -1,8 +1,8 @@
 //! Integers that the loop has fixed, with what follows from them and a way back.
 
-use crate::budget::Budget;
-use crate::problem::Problem;
-use crate::propagate::{Conflict, Mark, Propagator};
+use crate::base::budget::Budget;
+use crate::model::fbbt::{Conflict, Mark, Propagator};
+use crate::model::problem::Problem;
 
 struct Decision {
     before: Mark,

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::fmt;
 use std::str::FromStr;
 
-use crate::math::op::Unary;
+use crate::base::math::op::Unary;
 
 /// The function `q` that charges a relaxed bit `y` for lying between 0 and 1.
 ///

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::fixings::Fixings;
-use crate::problem::Problem;
+use crate::model::problem::Problem;
 
 /// The share of the fractional integers that a round of the first run fixes. Later runs draw down to the second.
 const FIRST_DIVE_SHARE: f64 = 0.25;

@@ -12,9 +12,9 @@ use std::sync::Arc;
 
 use super::Penalty;
 use super::encoding::{Binarized, UnboundedInteger};
-use crate::budget::Budget;
-use crate::nlp::{LocalOptions, LocalSolver, LocalStatus};
-use crate::problem::{Builder, CompiledKernel, Label, Order, Problem, Sense, Step, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Builder, CompiledKernel, Label, Order, Problem, Sense, Step, Sum, Variable};
+use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
 
 /// Rows start far dearer than fractions, so that the first round is close to the continuous relaxation.
 const FIRST_MU: f64 = 100.0;

@@ -3,9 +3,9 @@
 use super::Penalty;
 use super::fixings::Fixings;
 use super::windows::Window;
-use crate::budget::Budget;
-use crate::nlp::{LocalOptions, LocalSolver, LocalStatus};
-use crate::problem::Problem;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
+use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
 
 /// A round only has to tell whole values from fractions.
 const ROUND_TOLERANCE: f64 = 1e-5;

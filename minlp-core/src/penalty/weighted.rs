@@ -7,10 +7,10 @@ use super::fixings::Fixings;
 use super::plan::{Plan, Planner};
 use super::subproblem::Subproblem;
 use super::windows::{WHOLE, Window, windows};
-use crate::budget::Budget;
-use crate::host::Host;
-use crate::nlp::LocalStatus;
-use crate::problem::Problem;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
+use crate::numerics::nlp::LocalStatus;
+use crate::solution_store::SolutionStore;
 
 /// A relaxation that misses its rows by no more than this still shows the way.
 const NEARLY_FEASIBLE: f64 = 1e-3;
@@ -89,9 +89,9 @@ impl WeightedLoop {
     /// Begins a run from `start`, or without one goes on with a paused run or begins one of its own choice.
     ///
     /// True when the run has ended, false when the budget has paused it.
-    pub fn run(&mut self, start: Option<&[f64]>, host: &mut dyn Host, budget: &mut Budget) -> bool {
+    pub fn run(&mut self, start: Option<&[f64]>, store: &mut dyn SolutionStore, budget: &mut Budget) -> bool {
         let paused = self.paused.take().filter(|_| start.is_none());
-        let Some(mut run) = paused.or_else(|| self.begin(start, host, budget)) else { return true };
+        let Some(mut run) = paused.or_else(|| self.begin(start, store, budget)) else { return true };
         loop {
             let before = budget.used();
             let status =
@@ -99,7 +99,7 @@ impl WeightedLoop {
             run.solve_work += budget.used() - before;
             run.solving = status == LocalStatus::Limit && budget.exhausted();
             if !run.solving
-                && (!self.conclude_round(&mut run, status, host, budget) || run.rounds >= MOST_ROUNDS)
+                && (!self.conclude_round(&mut run, status, store, budget) || run.rounds >= MOST_ROUNDS)
             {
                 return true;
             }
@@ -111,8 +111,13 @@ impl WeightedLoop {
     }
 
     /// `None` if the run ends before its first solve.
-    fn begin(&mut self, start: Option<&[f64]>, host: &mut dyn Host, budget: &mut Budget) -> Option<Run> {
-        self.fixings.reset(host.cutoff(), budget).ok()?;
+    fn begin(
+        &mut self,
+        start: Option<&[f64]>,
+        store: &mut dyn SolutionStore,
+        budget: &mut Budget,
+    ) -> Option<Run> {
+        self.fixings.reset(store.cutoff(), budget).ok()?;
         let point = &mut self.subproblem.point[..self.problem.variables.len()];
         let solved = match start {
             Some(start) => {
@@ -121,10 +126,10 @@ impl WeightedLoop {
             }
             None => self.planner.next_start(&self.problem, &self.fixings, point),
         };
-        let plan = self.planner.next_plan(host.incumbent().is_some());
+        let plan = self.planner.next_plan(store.incumbent().is_some());
         for window in &mut self.windows {
             window.set_weights(|| plan.weight_spread.powf(2.0 * self.planner.random.f64() - 1.0));
-            if let Some(incumbent) = host.incumbent().filter(|_| plan.is_guided && start.is_none()) {
+            if let Some(incumbent) = store.incumbent().filter(|_| plan.is_guided && start.is_none()) {
                 window.favour(incumbent[window.variable] < point[window.variable], GUIDANCE);
             }
         }
@@ -132,7 +137,7 @@ impl WeightedLoop {
             Run { plan, dive_share: plan.dive_share, fractionality: f64::INFINITY, ..Run::default() };
         let Some(objective) = solved.filter(|_| !plan.is_blind) else { return Some(run) };
         run.rounds = 1;
-        (objective < host.cutoff() && self.prepare_round(&mut run, objective, host, budget)).then_some(run)
+        (objective < store.cutoff() && self.prepare_round(&mut run, objective, store, budget)).then_some(run)
     }
 
     fn solve(&mut self, run: &Run, budget: &mut Budget) -> LocalStatus {
@@ -152,7 +157,7 @@ impl WeightedLoop {
         &mut self,
         run: &mut Run,
         status: LocalStatus,
-        host: &mut dyn Host,
+        store: &mut dyn SolutionStore,
         budget: &mut Budget,
     ) -> bool {
         run.rounds += 1;
@@ -160,7 +165,7 @@ impl WeightedLoop {
         let (objective, own) = (solver.objective(), &solver.point()[..self.problem.variables.len()]);
         let feasible = status == LocalStatus::Optimal || solver.violation() <= NEARLY_FEASIBLE;
         if status == LocalStatus::Unbounded {
-            host.polish(own, budget);
+            store.solve_sub_nlp(own, budget);
             return false;
         }
         if run.relaxed && !feasible {
@@ -172,11 +177,11 @@ impl WeightedLoop {
         }
         point.copy_from_slice(solver.point());
         self.fixings.confirm();
-        if objective >= host.cutoff() && status == LocalStatus::Optimal {
+        if objective >= store.cutoff() && status == LocalStatus::Optimal {
             return self.retreat(run, budget);
         }
         run.dive_share = (DIVE_RECOVERY * run.dive_share).min(run.plan.dive_share);
-        self.prepare_round(run, objective, host, budget) && feasible
+        self.prepare_round(run, objective, store, budget) && feasible
     }
 
     fn retreat(&mut self, run: &mut Run, budget: &mut Budget) -> bool {
@@ -189,16 +194,16 @@ impl WeightedLoop {
         &mut self,
         run: &mut Run,
         objective: f64,
-        host: &mut dyn Host,
+        store: &mut dyn SolutionStore,
         budget: &mut Budget,
     ) -> bool {
-        let whole = self.raise_weights(run, objective, host.cutoff());
+        let whole = self.raise_weights(run, objective, store.cutoff());
         let consistent = self.choose_targets(budget);
         let can_afford =
-            host.incumbent().is_none() || run.polish_work as f64 <= POLISH_SHARE * run.solve_work as f64;
+            store.incumbent().is_none() || run.polish_work as f64 <= POLISH_SHARE * run.solve_work as f64;
         if whole || consistent && can_afford {
             let before = budget.used();
-            let polished = host.polish(&self.rounded, budget);
+            let polished = store.solve_sub_nlp(&self.rounded, budget);
             run.polish_work += budget.used() - before;
             let acceptable = objective + ROUNDING_LOSS * objective.abs().max(1.0);
             if whole && polished.is_none_or(|polished| polished.feasible && polished.objective <= acceptable)

@@ -4,7 +4,7 @@
 //! That keeps a convex subproblem convex.
 
 use super::Penalty;
-use crate::problem::{Builder, Label, Problem, Sum, Variable};
+use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
 
 /// A value this near to a whole number is whole: rough solves come no closer.
 pub(super) const WHOLE: f64 = 1e-4;

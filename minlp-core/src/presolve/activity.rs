@@ -1,8 +1,8 @@
 //! The range of a sum's linear and quadratic terms over the variables' bounds.
 
-use crate::math::inexact::DATA_ERROR;
-use crate::math::op::times;
-use crate::problem::{Sum, Variable};
+use crate::base::math::inexact::DATA_ERROR;
+use crate::base::math::op::times;
+use crate::model::problem::{Sum, Variable};
 
 /// One end of a range, with its infinite terms counted apart so that a term can be taken out again.
 #[derive(Clone, Copy, Default)]

@@ -3,9 +3,9 @@
 //! The new row is the old one at the other value, and at this one asks only what holds anyway.
 
 use super::errors::excess_error;
-use crate::math::inexact::Inexact;
-use crate::problem::{Problem, Row};
-use crate::propagate::Propagator;
+use crate::base::math::inexact::Inexact;
+use crate::model::fbbt::Propagator;
+use crate::model::problem::{Problem, Row};
 
 /// Each change reads the whole row, so in a longer one changes would cost its square.
 const LONGEST_ROW: usize = 100;

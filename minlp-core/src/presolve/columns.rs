@@ -4,8 +4,8 @@ use super::activity::term_range;
 use super::errors::{cancellation_error, excess_error, is_negligible, settled};
 use super::postsolve::Solved;
 use super::round::Round;
-use crate::math::inexact::Inexact;
-use crate::problem::{Substitute, Sum};
+use crate::base::math::inexact::Inexact;
+use crate::model::problem::{Substitute, Sum};
 
 /// Substituting through a larger ratio of coefficients would magnify errors in the variable that stays.
 const LARGEST_RATIO: f64 = 1e3;

@@ -3,9 +3,9 @@
 //! With `y` fixed at zero, `y / x` or `y * ln(x)` vanishes, yet `x` may still not be zero. Were `x` then fixed there,
 //! every point would fail the check, and the search would take that for a proof.
 
-use crate::interval::Interval;
-use crate::math::op::{Binary, Unary};
-use crate::problem::{Builder, Input, Kernel, Label, Problem, Rewriter, Sum};
+use crate::base::interval::Interval;
+use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::{Builder, Input, Kernel, Label, Problem, Rewriter, Sum};
 
 /// Gives a row with no limits to each element of `source` that must have a value, may lack one, and has been
 /// dropped from the copy in `builder`.

@@ -1,6 +1,6 @@
 //! What presolve may do with a number that it derived, given its error.
 
-use crate::math::inexact::{DATA_ERROR, Inexact};
+use crate::base::math::inexact::{DATA_ERROR, Inexact};
 
 /// A bound or an offset is used as a plain number if its error is within this share of it, or of `NEARLY_ZERO`.
 const NEGLIGIBLE_ERROR: f64 = 1e-10;

@@ -15,14 +15,15 @@ mod rows;
 mod strengthen;
 #[cfg(test)]
 mod tests;
+pub mod units;
 
 use std::sync::Arc;
 
 pub(crate) use postsolve::Postsolve;
 use round::{Domains, Round};
 
-use crate::budget::Budget;
-use crate::problem::{Problem, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Problem, Variable};
 
 /// Chains of equalities halve with each round, so few problems use all of these.
 const MOST_ROUNDS: usize = 12;

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Infeasible;
-use crate::problem::{Problem, Row};
+use crate::model::problem::{Problem, Row};
 
 /// Ratios of coefficients that agree to this are equal but for rounding.
 const SAME_RATIO: f64 = 4.0 * f64::EPSILON;

@@ -1,6 +1,6 @@
 //! The map between a reduced problem's points and those of the problem that it came from.
 
-use crate::problem::{Problem, Substitute, Sum, Variable};
+use crate::model::problem::{Problem, Substitute, Sum, Variable};
 
 /// A variable that is found last, from the one row that held it.
 pub(super) struct Solved {

@@ -5,9 +5,9 @@ use super::errors::{LARGEST_WEIGHT_ERROR, cancellation_error};
 use super::parallel::merge_parallel_rows;
 use super::postsolve::{Solved, Stage};
 use super::{Depth, Infeasible, Postsolve, Rules};
-use crate::budget::Budget;
-use crate::math::inexact::Inexact;
-use crate::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::base::math::inexact::Inexact;
+use crate::model::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute, Sum, Variable};
 
 /// The work of a round for each part of the problem that it reads, and for each that it writes.
 const READING_WORK: usize = 14;

@@ -4,8 +4,8 @@ use super::Infeasible;
 use super::activity::{Activity, End, term_range};
 use super::errors::{excess_error, is_negligible, settled};
 use super::round::Round;
-use crate::math::inexact::{DATA_ERROR, Inexact};
-use crate::problem::Sum;
+use crate::base::math::inexact::{DATA_ERROR, Inexact};
+use crate::model::problem::Sum;
 
 /// Sweeps go to and fro, so that a chain of rows is followed in either direction.
 const MOST_SWEEPS: usize = 10;

@@ -4,10 +4,10 @@ use super::big_m::{BigM, tighten_all};
 use super::errors::excess_error;
 use super::round::Domains;
 use super::{Depth, Infeasible, Rules};
-use crate::budget::Budget;
-use crate::math::inexact::Inexact;
-use crate::problem::{Label, Problem, Row, Sum, Variable};
-use crate::propagate::Propagator;
+use crate::base::budget::Budget;
+use crate::base::math::inexact::Inexact;
+use crate::model::fbbt::Propagator;
+use crate::model::problem::{Label, Problem, Row, Sum, Variable};
 
 /// The work that probing may take for each part of the problem, and in all.
 const PROBING_WORK: u64 = 1500;

@@ -1,8 +1,8 @@
 use fastrand::Rng;
 
 use super::{Depth, Reduced, Rules, presolve};
-use crate::budget::Budget;
-use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
 
 const INFINITY: f64 = f64::INFINITY;
 const TOLERANCE: f64 = 1e-6;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::ledger::Ledger;
 use super::station::Judge;
 use super::{Ending, Event, Observer};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::presolve::Postsolve;
 
 pub(super) struct Clerk<'a, 'o> {

@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 
 use super::{Ending, Event, Findings, Part, Settings, run};
-use crate::budget::Budget;
-use crate::math::op::{Binary, Unary};
-use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
-use crate::sketch::{minimise, x};
+use crate::base::budget::Budget;
+use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::model::sketch::{minimise, x};
 
 struct Planter {
     rng: Rng,
@@ -155,6 +155,6 @@ fn the_check_stops_at_a_bound_that_passes_the_point() {
     let mut problem =
         minimise(x(0) * 2.0 + x(1), &[Variable::continuous(0.0, 9.0); 2], rows).knowing(vec![2.0, 1.0]);
     problem.known_solution.as_mut().unwrap().objective = 4.0;
-    let (mut tree, mut host) = crate::tree::tests::plant(problem, 1);
-    tree.run(&mut host, &mut Budget::unlimited());
+    let (mut tree, mut store) = crate::proof::tree::tests::plant(problem, 1);
+    tree.run(&mut store, &mut Budget::unlimited());
 }

@@ -1,8 +1,8 @@
 //! The solutions so far, each checked on the problem as the user wrote it. Objectives here are minimised.
 
 use super::{Candidate, Settings};
-use crate::problem::Problem;
-use crate::units::Units;
+use crate::model::problem::Problem;
+use crate::presolve::units::Units;
 
 /// The cutoff uses this share of the gap, so that the reported gap is within the gap asked for.
 const GAP_SHARE: f64 = 0.9;

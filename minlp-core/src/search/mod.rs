@@ -30,11 +30,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub use findings::{Candidate, Ending, Event, Findings};
 pub use settings::{Part, Settings};
 
-use crate::budget::Budget;
-use crate::host::Polished;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
+use crate::presolve::units::Units;
 use crate::presolve::{Depth, Reduced, Rules, presolve};
-use crate::problem::Problem;
-use crate::units::Units;
+use crate::solution_store::SubNlpResult;
 use clerk::Clerk;
 use exchange::Exchange;
 use ledger::Ledger;
@@ -99,13 +99,13 @@ pub fn run_in(
 }
 
 /// Rounds and fixes the integers of `point`, and solves for the rest from there.
-pub fn polish(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> Option<Polished> {
+pub fn polish(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> Option<SubNlpResult> {
     let mut start = point.to_vec();
     problem.snap(&mut start);
     let mut point = polish::Fixed::new(problem, &start, tolerance, budget)?.solve(&start, false, budget);
     problem.snap(&mut point);
     let assessment = problem.assess(&point, tolerance);
-    Some(Polished { point, objective: assessment.objective, feasible: assessment.feasible })
+    Some(SubNlpResult { point, objective: assessment.objective, feasible: assessment.feasible })
 }
 
 /// The problem to search, or `None` if its bounds or its constant rows rule out every point.

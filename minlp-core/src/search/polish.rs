@@ -1,10 +1,10 @@
 //! Fixes the integers of a point and solves for the continuous variables.
 
-use crate::budget::Budget;
-use crate::lp::{Lp, LpStatus};
-use crate::nlp::{LocalOptions, LocalSolver};
+use crate::base::budget::Budget;
+use crate::model::problem::{Problem, Variable};
+use crate::numerics::lp::{Lp, LpStatus};
+use crate::numerics::nlp::{LocalOptions, LocalSolver};
 use crate::presolve::{Depth, Reduced, Rules, presolve};
-use crate::problem::{Problem, Variable};
 
 /// A start that misses no row by more than this is likely to have a solution beside it.
 const NEARLY_FEASIBLE: f64 = 1e-2;

@@ -5,7 +5,7 @@ use std::hash::Hasher;
 use fastrand::Rng;
 use rustc_hash::FxHasher;
 
-use crate::problem::Problem;
+use crate::model::problem::Problem;
 
 /// Enough for variety, and few enough that each is still good.
 const CAPACITY: usize = 24;

@@ -1,10 +1,10 @@
 use std::ops::ControlFlow;
 
 use super::{Ending, Event, Settings, run};
-use crate::budget::Budget;
-use crate::math::op::{Binary, Unary};
-use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
-use crate::tree::samples::{Sample, sample};
+use crate::base::budget::Budget;
+use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::proof::tree::samples::{Sample, sample};
 
 /// The objective that the whole search, presolve included, proves optimal; infinity if it proves that there is none.
 fn proved_by_search(problem: &Problem) -> Option<f64> {

@@ -9,9 +9,9 @@ use fastrand::Rng;
 use super::Settings;
 use super::neighbourhood::Neighbourhoods;
 use super::station::{Judge, Records, Station};
-use crate::budget::Budget;
-use crate::host::Host;
-use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::solution_store::SolutionStore;
 
 /// A step must remove this share of the violation to count.
 const LEAST_GAIN: f64 = 0.01;

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::station::Station;
-use crate::budget::Budget;
-use crate::problem::Variable;
+use crate::base::budget::Budget;
+use crate::model::problem::Variable;
 
 /// A range wider than this many times a variable's value stands for no bound at all.
 const WIDEST_RANGE: f64 = 1e3;

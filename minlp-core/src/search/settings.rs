@@ -1,7 +1,7 @@
 //! What the search is asked to do.
 
 use crate::penalty::Penalty;
-use crate::units::Units;
+use crate::presolve::units::Units;
 
 /// A part of the search that can be switched off, to measure what it is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::polish::Fixed;
 use super::pool::{Pool, integer_key};
-use crate::budget::Budget;
-use crate::convexity::is_convex;
-use crate::host::{Host, Polished};
-use crate::problem::Problem;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
+use crate::proof::convexity::is_convex;
+use crate::solution_store::{SolutionStore, SubNlpResult};
 
 /// One polish may take this much work for each part of the problem, and at least the second figure.
 const POLISH_WORK: u64 = 60_000;
@@ -79,8 +79,8 @@ impl Station<'_> {
             .collect()
     }
 
-    /// Like [`Host::polish`], even if these integers were tried before.
-    pub fn polish_again(&mut self, point: &[f64], budget: &mut Budget) -> Option<Polished> {
+    /// Like [`SolutionStore::polish`], even if these integers were tried before.
+    pub fn polish_again(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
         let start = self.rounded(point);
         let Records { problem, last, tried, .. } = self.records;
         let key = integer_key(problem, &start);
@@ -114,7 +114,7 @@ impl Station<'_> {
         self.records.last_miss = self.incumbent().is_none().then(|| point.clone());
         let problem = &self.records.problem;
         let value = objective.unwrap_or_else(|| problem.values_at(&point).of(&problem.objective));
-        Some(Polished { point, objective: value, feasible: objective.is_some() })
+        Some(SubNlpResult { point, objective: value, feasible: objective.is_some() })
     }
 
     fn enter(&mut self, point: &[f64], is_rough: bool, budget: &mut Budget) -> Option<f64> {
@@ -136,7 +136,7 @@ impl Station<'_> {
     }
 }
 
-impl Host for Station<'_> {
+impl SolutionStore for Station<'_> {
     fn cutoff(&self) -> f64 {
         self.judge.cutoff()
     }
@@ -153,7 +153,7 @@ impl Host for Station<'_> {
         self.enter(&self.rounded(point), true, budget)
     }
 
-    fn polish(&mut self, point: &[f64], budget: &mut Budget) -> Option<Polished> {
+    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
         let key = integer_key(&self.records.problem, &self.rounded(point));
         budget.spend(5 * point.len());
         if self.records.tried.len() >= MOST_TRIED {

@@ -1,7 +1,7 @@
 //! What the search reads off a problem: which variables meet, and which values the objective can take.
 
-use crate::eval::{Evaluator, Pattern};
-use crate::problem::{Input, Order, Problem, Row, Sum};
+use crate::model::problem::{Input, Order, Problem, Row, Sum};
+use crate::numerics::eval::{Evaluator, Pattern};
 
 /// How many of the row's variables are 1, if it says just that of binary variables.
 pub(super) fn cardinality(problem: &Problem, row: &Row) -> Option<usize> {

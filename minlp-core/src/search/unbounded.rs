@@ -1,8 +1,8 @@
 //! Evidence that the objective of a feasible problem has no lower limit.
 
-use crate::budget::Budget;
-use crate::lp::{Lp, LpStatus};
-use crate::problem::{Problem, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Problem, Sum, Variable};
+use crate::numerics::lp::{Lp, LpStatus};
 
 /// A ray is followed to this power of ten: far past any bound that a model could mean.
 const FARTHEST_DECADE: i32 = 30;

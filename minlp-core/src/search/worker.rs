@@ -11,11 +11,11 @@ use super::shares::Shares;
 use super::station::{Judge, Records, Station};
 use super::unbounded::{has_linear_ray, has_sampled_ray};
 use super::{Ending, Settings};
-use crate::budget::Budget;
-use crate::host::Host;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
 use crate::presolve::Reduced;
-use crate::problem::Problem;
-use crate::tree::TreeStatus;
+use crate::proof::tree::TreeStatus;
+use crate::solution_store::SolutionStore;
 
 /// A turn is this share of the work so far, within these limits: short at first, so that no method keeps an easy
 /// model waiting, and later long enough that switching costs nothing.
@@ -105,7 +105,7 @@ impl<'a> Worker<'a> {
             let start = self.reduced.postsolve.reduce(&self.original.start());
             let mut station = Station { records: &mut self.records, judge };
             station.offer(&start, budget);
-            station.polish(&start, budget);
+            station.solve_sub_nlp(&start, budget);
             self.records.best_is_rough = false;
         }
     }

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use crate::budget::Budget;
-use crate::problem::{Builder, Label, Problem, Restriction, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Builder, Label, Problem, Restriction, Sum, Variable};
 use crate::search::{self, Candidate, Ending, Event, Findings, Observer, Settings};
 
 /// The work of building the problem for a search, for each unit of its size.

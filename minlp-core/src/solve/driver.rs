@@ -10,12 +10,12 @@ use super::{
     Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason, alternatives, methods,
     report, resume,
 };
-use crate::budget::Budget;
-use crate::logic::complete_point;
+use crate::base::budget::Budget;
+use crate::model::logic::complete_point;
+use crate::model::problem::{Assessment, FeasibilityTolerance, Problem};
 use crate::penalty::Round;
-use crate::problem::{Assessment, Problem, Tolerance};
+use crate::presolve::units::Units;
 use crate::search::{self, Candidate, Ending, Event, Findings, Settings};
-use crate::units::Units;
 
 impl Problem {
     /// Solves with the default options.
@@ -63,7 +63,7 @@ pub fn solve(
 
 /// Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the right one it
 /// shows what the user wrote to be violated, or is a solution.
-fn mend_closest(problem: &Problem, tolerance: Tolerance, findings: &mut Findings) {
+fn mend_closest(problem: &Problem, tolerance: FeasibilityTolerance, findings: &mut Findings) {
     let mut point = findings.closest.take().unwrap_or_else(|| problem.start());
     complete_point(problem, &mut point);
     problem.snap(&mut point);

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Conflict, Outcome, StopReason};
-use crate::display::{Number, printable};
-use crate::logic::DataError;
+use crate::model::display::{Number, printable};
+use crate::model::logic::DataError;
 use crate::penalty::Round;
 
 /// The violated constraints that a message lists.

@@ -1,12 +1,12 @@
 //! The methods that make one attempt and prove nothing.
 
-use crate::budget::Budget;
-use crate::logic::DataError;
-use crate::nlp::{LocalOptions, LocalSolver};
+use crate::base::budget::Budget;
+use crate::model::logic::DataError;
+use crate::model::problem::Problem;
+use crate::numerics::nlp::{LocalOptions, LocalSolver};
 use crate::penalty::{self, Round};
-use crate::problem::Problem;
+use crate::presolve::units::Units;
 use crate::search::{self, Candidate, Ending, Findings, Settings};
-use crate::units::Units;
 
 pub(super) fn local(problem: &Problem, units: &Units, settings: &Settings, budget: &mut Budget) -> Findings {
     let (lower, upper) = units.problem.bounds();

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::progress::Callback;
 use super::{CancelToken, Progress, SolveError};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::penalty::Penalty;
 use crate::search::{Part, Settings};
 

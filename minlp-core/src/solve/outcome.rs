@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::report::{self, Table};
 use super::{Status, StopReason};
-use crate::budget::Budget;
-use crate::display::{Number, printable, write_table};
+use crate::base::budget::Budget;
+use crate::model::display::{Number, printable, write_table};
+use crate::model::problem::Problem;
 use crate::penalty::Round;
-use crate::problem::Problem;
 
 /// A point that was checked against the model as written, with its variables and constraints by name.
 ///

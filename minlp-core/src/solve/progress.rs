@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::report::named_values;
 use super::status::relative_gap;
-use crate::problem::Problem;
+use crate::model::problem::Problem;
 use crate::search::Event;
 
 /// Stops runs from any thread. Its clones are the same token, and once cancelled it stays so.

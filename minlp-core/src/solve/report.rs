@@ -6,10 +6,10 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::budget::Budget;
-use crate::logic::with_decisions_fixed;
-use crate::nlp::{LocalOptions, LocalSolver, LocalStatus};
-use crate::problem::{Label, Problem, Tolerance};
+use crate::base::budget::Budget;
+use crate::model::logic::with_decisions_fixed;
+use crate::model::problem::{FeasibilityTolerance, Label, Problem};
+use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
 
 /// The solve that gives the multipliers may end this far, as a share, from the solution's own objective:
 /// ten times the default gap. Any further and they would be those of another point.
@@ -89,7 +89,11 @@ pub(super) fn slacks(problem: &Problem, point: &[f64]) -> Table {
 }
 
 /// The constraints that miss by more than `tolerance`, the worst first, and the objective if it is undefined.
-pub(super) fn violations(problem: &Problem, point: &[f64], tolerance: Tolerance) -> Vec<(String, f64)> {
+pub(super) fn violations(
+    problem: &Problem,
+    point: &[f64],
+    tolerance: FeasibilityTolerance,
+) -> Vec<(String, f64)> {
     let written = problem.as_written();
     let values = written.values_at(point);
     let worst = |worst: f64, row: usize| {

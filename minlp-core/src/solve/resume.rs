@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 
 use super::Outcome;
-use crate::budget::Budget;
-use crate::logic::complete_start;
-use crate::problem::{Label, Problem, Variable};
+use crate::base::budget::Budget;
+use crate::model::logic::complete_start;
+use crate::model::problem::{Label, Problem, Variable};
 use crate::search::{self, Event, Settings};
 
 /// After a proof, the tree works alone for this many times the work of that run.

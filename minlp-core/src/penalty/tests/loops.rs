@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::budget::Budget;
-use crate::host::{Host, Polished};
-use crate::math::op::Unary;
-use crate::nlp::{LocalOptions, LocalSolver};
+use crate::base::budget::Budget;
+use crate::base::math::op::Unary;
+use crate::model::problem::Sense;
+use crate::numerics::nlp::{LocalOptions, LocalSolver};
 use crate::penalty::{Published, WeightedLoop, published};
-use crate::problem::Sense;
+use crate::solution_store::{SolutionStore, SubNlpResult};
 
 /// Duran and Grossmann's process synthesis problem, whose optimum is 6.009759.
 fn synthesis() -> Problem {
@@ -66,9 +66,9 @@ fn the_published_loop_gives_up_on_an_infeasible_problem() {
 }
 
 /// Keeps the best point, and polishes with one local solve.
-struct Keeper(Arc<Problem>, Option<Polished>);
+struct Keeper(Arc<Problem>, Option<SubNlpResult>);
 
-impl Host for Keeper {
+impl SolutionStore for Keeper {
     fn cutoff(&self) -> f64 {
         self.1.as_ref().map_or(f64::INFINITY, |best| best.objective - 1e-6)
     }
@@ -81,12 +81,12 @@ impl Host for Keeper {
         let assessment = self.0.assess(point, 1e-6);
         if assessment.feasible && assessment.objective < self.cutoff() {
             self.1 =
-                Some(Polished { point: point.to_vec(), objective: assessment.objective, feasible: true });
+                Some(SubNlpResult { point: point.to_vec(), objective: assessment.objective, feasible: true });
         }
         assessment.feasible.then_some(assessment.objective)
     }
 
-    fn polish(&mut self, point: &[f64], budget: &mut Budget) -> Option<Polished> {
+    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
         let range = |(variable, &value): (&Variable, &f64)| match variable.integer {
             true => (variable.nearest(value), variable.nearest(value)),
             false => (variable.lower, variable.upper),
@@ -95,12 +95,12 @@ impl Host for Keeper {
         let mut solver = LocalSolver::new(&self.0, budget);
         solver.solve(&lower, &upper, point, &LocalOptions::default(), &mut Budget::unlimited());
         let feasible = self.offer(solver.point(), budget).is_some();
-        Some(Polished { point: solver.point().to_vec(), objective: solver.objective(), feasible })
+        Some(SubNlpResult { point: solver.point().to_vec(), objective: solver.objective(), feasible })
     }
 }
 
 /// The best point of some runs, each paused whenever it has done `slice` work.
-fn run_weighted(problem: &Problem, penalty: Penalty, runs: usize, slice: u64) -> Option<Polished> {
+fn run_weighted(problem: &Problem, penalty: Penalty, runs: usize, slice: u64) -> Option<SubNlpResult> {
     let (problem, mut budget) = (Arc::new(problem.clone()), Budget::unlimited());
     let mut keeper = Keeper(Arc::clone(&problem), None);
     let mut weighted = WeightedLoop::new(problem, penalty, 7, &mut budget);

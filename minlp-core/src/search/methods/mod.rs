@@ -12,11 +12,11 @@ use super::restarts::restart;
 use super::station::{Records, Station};
 use super::tabu::Tabu;
 use super::{Part, Settings};
-use crate::budget::Budget;
-use crate::host::Host;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
 use crate::penalty::WeightedLoop;
-use crate::problem::Problem;
-use crate::tree::{Effort, Tree, TreeStatus};
+use crate::proof::tree::{Effort, Tree, TreeStatus};
+use crate::solution_store::SolutionStore;
 
 pub(super) const NO_BOUND_YET: &str = "the run ended before a bound was found";
 
@@ -111,7 +111,7 @@ impl<'a> Methods<'a> {
                 let tree = tree.get_or_insert_with(|| Tree::new(problem, Effort::Proof, rng.u64(..), budget));
                 self.tree_status = tree.run(station, budget);
                 if let Some(point) = tree.relaxed_point().filter(|_| tree.nodes() <= 1 && self.has_integers) {
-                    station.polish(point, budget);
+                    station.solve_sub_nlp(point, budget);
                 }
                 self.bound = match (tree.bound(), &self.bound) {
                     (Ok(new), Ok(old)) => Ok(new.max(*old)),

@@ -3,9 +3,9 @@
 //! The weights follow what each method gained for its work on a range of real models. Only their ratios matter.
 
 use super::{Method, Methods, relaxed_points};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
+use crate::proof::tree::TreeStatus;
 use crate::search::Part;
-use crate::tree::TreeStatus;
 
 /// A proof is in sight at this relative gap, or once this share of the tree is closed.
 const NARROW_GAP: f64 = 0.02;

@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 
-use crate::budget::Budget;
-use crate::host::Host;
-use crate::nlp::{LocalOptions, LocalSolver, LocalStatus};
-use crate::problem::Problem;
-use crate::propagate::Propagator;
+use crate::base::budget::Budget;
+use crate::model::fbbt::Propagator;
+use crate::model::problem::Problem;
+use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
+use crate::solution_store::SolutionStore;
 
 /// A solve that only guides a choice needs no more accuracy, nor more iterations, than this.
 const TOLERANCE: f64 = 1e-4;
@@ -18,7 +18,7 @@ const NEARLY_WHOLE: f64 = 1e-3;
 pub(super) fn branch_locally(
     problem: &Problem,
     start: &[f64],
-    host: &mut dyn Host,
+    store: &mut dyn SolutionStore,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> bool {
@@ -37,7 +37,7 @@ pub(super) fn branch_locally(
         propagator.undo(mark);
         let narrowed =
             propagator.tighten(variable, range.0, range.1).and_then(|()| propagator.propagate(budget));
-        if parent >= host.cutoff() || narrowed.is_err() {
+        if parent >= store.cutoff() || narrowed.is_err() {
             continue;
         }
         for index in 0..count {
@@ -49,7 +49,7 @@ pub(super) fn branch_locally(
         }
         let status = solver.solve(&lower, &upper, &point, &options, budget);
         options.warm = status == LocalStatus::Optimal;
-        if status == LocalStatus::Infeasible || (options.warm && solver.objective() >= host.cutoff()) {
+        if status == LocalStatus::Infeasible || (options.warm && solver.objective() >= store.cutoff()) {
             continue;
         }
         point.copy_from_slice(solver.point());
@@ -60,7 +60,7 @@ pub(super) fn branch_locally(
         // Rounding up settles more than rounding down, so the variable nearest its ceiling goes first.
         let scored = (0..count).filter(is_fractional).map(|index| (fraction(index) + 0.2 * rng.f64(), index));
         let Some((_, chosen)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else {
-            host.polish(&point, budget);
+            store.solve_sub_nlp(&point, budget);
             continue;
         };
         let mut branches =

@@ -6,9 +6,9 @@
 use fastrand::Rng;
 
 use super::track::Errand;
-use crate::budget::Budget;
-use crate::problem::{Problem, Variable};
-use crate::propagate::Propagator;
+use crate::base::budget::Budget;
+use crate::model::fbbt::Propagator;
+use crate::model::problem::{Problem, Variable};
 use crate::search::structure::Graph;
 
 /// A general integer that is left free stays within up to this many doublings of 1 from its value, half the time.

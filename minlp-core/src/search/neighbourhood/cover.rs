@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::budget::Budget;
-use crate::math::op::Binary;
-use crate::problem::{Input, Kernel, Problem, Variable};
+use crate::base::budget::Budget;
+use crate::base::math::op::Binary;
+use crate::model::problem::{Input, Kernel, Problem, Variable};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {

@@ -8,15 +8,15 @@ use super::branching::branch_locally;
 use super::cover::fix_cover;
 use super::linearise::linearise;
 use super::nested::Nested;
-use crate::budget::Budget;
-use crate::host::Host;
+use crate::base::budget::Budget;
+use crate::model::problem::Variable;
 use crate::penalty::Penalty;
 use crate::penalty::WeightedLoop;
 use crate::presolve::{Depth, Rules, presolve};
-use crate::problem::Variable;
+use crate::proof::tree::{Effort, Tree, TreeStatus};
 use crate::search::station::Records;
 use crate::search::{Part, Settings};
-use crate::tree::{Effort, Tree, TreeStatus};
+use crate::solution_store::SolutionStore;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Engine {
@@ -81,7 +81,7 @@ impl Engine {
         {
             let start: Vec<f64> =
                 variables.iter().zip(centre).map(|(variable, &value)| variable.nearest(value)).collect();
-            nested.polish(&start, budget);
+            nested.solve_sub_nlp(&start, budget);
             return Verdict::SearchedOut;
         }
         if self == Self::Cover {
@@ -95,7 +95,7 @@ impl Engine {
         let (mut problem, start) = (reduced.problem, reduced.postsolve.reduce(centre));
         nested.enter(reduced.postsolve);
         if !problem.has_integers() && self != Self::Cover || problem.variables.is_empty() {
-            nested.polish(&start, budget);
+            nested.solve_sub_nlp(&start, budget);
             return Verdict::SearchedOut;
         }
         if self == Self::Linearised {

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::budget::Budget;
-use crate::eval::Evaluator;
-use crate::problem::{Order, Problem, Row, Sum, Variable};
+use crate::base::budget::Budget;
+use crate::model::problem::{Order, Problem, Row, Sum, Variable};
+use crate::numerics::eval::Evaluator;
 
 /// The trusted region is between this share of each nonlinear variable's range and all of it.
 const LEAST_REACH: f64 = 0.1;

@@ -17,8 +17,8 @@ use fastrand::Rng;
 use super::Settings;
 use super::pool::Member;
 use super::station::{Records, Station};
-use crate::budget::Budget;
-use crate::host::Host;
+use crate::base::budget::Budget;
+use crate::solution_store::SolutionStore;
 use carver::Carver;
 use track::{Errand, Track};
 

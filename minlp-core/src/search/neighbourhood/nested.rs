@@ -1,11 +1,11 @@
 //! The host of a method that works on a neighbourhood: it has its own cutoff, and passes points up.
 
-use crate::budget::Budget;
-use crate::host::{Host, Polished};
+use crate::base::budget::Budget;
+use crate::model::problem::Sum;
 use crate::presolve::Postsolve;
-use crate::problem::Sum;
 use crate::search::pool::Member;
 use crate::search::station::{Records, Station};
+use crate::solution_store::{SolutionStore, SubNlpResult};
 
 pub(super) struct Nested<'n, 's> {
     station: &'n mut Station<'s>,
@@ -65,8 +65,8 @@ impl<'n, 's> Nested<'n, 's> {
         }
     }
 
-    fn polish_whole(&mut self, point: &[f64], budget: &mut Budget) -> Option<Polished> {
-        let polished = self.station.polish(point, budget)?;
+    fn polish_whole(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
+        let polished = self.station.solve_sub_nlp(point, budget)?;
         if polished.feasible {
             self.note(&polished.point, polished.objective, false);
         }
@@ -74,7 +74,7 @@ impl<'n, 's> Nested<'n, 's> {
     }
 }
 
-impl Host for Nested<'_, '_> {
+impl SolutionStore for Nested<'_, '_> {
     fn cutoff(&self) -> f64 {
         self.cutoff
     }
@@ -101,12 +101,12 @@ impl Host for Nested<'_, '_> {
         Some(objective)
     }
 
-    fn polish(&mut self, point: &[f64], budget: &mut Budget) -> Option<Polished> {
+    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
         let polished = self.polish_whole(&self.postsolve.restore(point), budget)?;
         let point = self.postsolve.reduce(&polished.point);
         if polished.feasible {
             self.lower_cutoff(&point, polished.objective);
         }
-        Some(Polished { point, ..polished })
+        Some(SubNlpResult { point, ..polished })
     }
 }

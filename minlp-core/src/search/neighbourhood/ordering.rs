@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::carver::Carver;
 use super::track::Errand;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::search::pool::Pool;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

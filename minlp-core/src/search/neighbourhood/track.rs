@@ -6,13 +6,13 @@ use super::carver::Carver;
 use super::engine::{Engine, Verdict};
 use super::nested::Nested;
 use super::ordering::Ordering;
-use crate::budget::Budget;
-use crate::host::Host;
+use crate::base::budget::Budget;
 use crate::penalty::Penalty;
 use crate::search::Settings;
 use crate::search::pool::Member;
 use crate::search::shares::Shares;
 use crate::search::station::{Records, Station};
+use crate::solution_store::SolutionStore;
 
 /// The number of free integers to begin with.
 const FIRST_SIZE: f64 = 16.0;

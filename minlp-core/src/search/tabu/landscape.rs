@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::polynomial::{Atom, Expansion, expand};
-use crate::problem::Problem;
+use crate::model::problem::Problem;
 
 /// One variable's effect on one function: a step `d` adds `d * (slope + d * curvature)`.
 #[derive(Clone, Copy)]
@@ -117,7 +117,7 @@ impl Landscape {
                 }
             }
         }
-        let state = |row: &crate::problem::Row| RowState {
+        let state = |row: &crate::model::problem::Row| RowState {
             lower: row.lower - tolerance,
             upper: row.upper + tolerance,
             weight: 1.0,

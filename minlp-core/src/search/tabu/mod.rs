@@ -14,9 +14,9 @@ use fastrand::Rng;
 use landscape::Landscape;
 use moves::{Move, Moves};
 
-use crate::budget::Budget;
-use crate::host::Host;
-use crate::problem::Problem;
+use crate::base::budget::Budget;
+use crate::model::problem::Problem;
+use crate::solution_store::SolutionStore;
 
 /// With a larger share of continuous variables, steps of one variable at a time get nowhere.
 const MOST_CONTINUOUS_SHARE: f64 = 0.2;
@@ -101,22 +101,22 @@ impl Tabu {
     }
 
     /// Goes on until the allowance is spent.
-    pub fn run(&mut self, host: &mut dyn Host, budget: &mut Budget) {
+    pub fn run(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) {
         while !budget.exhausted() {
             if self.sweeps_left > 0 {
                 self.anneal();
             } else if self.step < self.last_step {
                 self.take_step();
             } else {
-                self.hand_in(host, budget);
-                self.begin_episode(host);
+                self.hand_in(store, budget);
+                self.begin_episode(store);
             }
             budget.spend(20 + 2 * std::mem::take(&mut self.landscape.work));
         }
         if let Some((point, objective)) = &self.best
-            && *objective < host.cutoff()
+            && *objective < store.cutoff()
         {
-            host.offer(point, budget);
+            store.offer(point, budget);
         }
     }
 
@@ -124,7 +124,7 @@ impl Tabu {
     fn choose_first_weights(&mut self, problem: &Problem) {
         self.landscape.reweigh(|_| 0.0);
         self.typical_weight = self.typical_change();
-        let scale = |row: &crate::problem::Row| {
+        let scale = |row: &crate::model::problem::Row| {
             row.body.weights().map(f64::abs).sum::<f64>() / row.body.term_count() as f64
         };
         let mut weights = problem.rows.iter().map(|row| self.typical_weight / scale(row));
@@ -157,20 +157,20 @@ impl Tabu {
         height
     }
 
-    fn hand_in(&mut self, host: &mut dyn Host, budget: &mut Budget) {
+    fn hand_in(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) {
         match self.best.take() {
-            Some((point, _)) if self.has_continuous => drop(host.polish(&point, budget)),
-            Some((point, objective)) if objective < host.cutoff() => drop(host.offer(&point, budget)),
+            Some((point, _)) if self.has_continuous => drop(store.solve_sub_nlp(&point, budget)),
+            Some((point, objective)) if objective < store.cutoff() => drop(store.offer(&point, budget)),
             None if self.has_continuous && self.episodes > 0 => {
-                drop(host.polish(self.landscape.point(), budget))
+                drop(store.solve_sub_nlp(self.landscape.point(), budget))
             }
             _ => {}
         }
     }
 
-    fn begin_episode(&mut self, host: &dyn Host) {
+    fn begin_episode(&mut self, store: &dyn SolutionStore) {
         let own = self.landscape.point();
-        let mut start = host.incumbent().filter(|_| self.rng.bool()).unwrap_or(own).to_vec();
+        let mut start = store.incumbent().filter(|_| self.rng.bool()).unwrap_or(own).to_vec();
         self.moves.round(&mut start, &mut self.rng);
         self.landscape.reset(&start);
         // The first episodes are short, so that an easy model is done with soon.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::landscape::Landscape;
-use crate::problem::{Problem, Variable};
+use crate::model::problem::{Problem, Variable};
 use crate::search::structure::cardinality;
 
 /// New values for one or two variables.

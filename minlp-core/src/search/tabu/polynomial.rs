@@ -5,8 +5,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::math::op::{Binary, Unary};
-use crate::problem::{Element, Input, Kernel, Problem, Sum};
+use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::{Element, Input, Kernel, Problem, Sum};
 
 /// The most monomials that a product of two sums may give, unless one is a single monomial.
 const MOST_PRODUCTS: usize = 64;

@@ -1,8 +1,8 @@
 use fastrand::Rng;
 
 use super::landscape::Landscape;
-use crate::math::op::{Binary, Unary};
-use crate::problem::{Builder, Label, Problem, Sense, Sum, Variable};
+use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
 
 const COUNT: usize = 6;
 

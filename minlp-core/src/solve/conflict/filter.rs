@@ -6,8 +6,8 @@
 use std::ops::{ControlFlow, Range};
 
 use super::parts::Parts;
-use crate::budget::Budget;
-use crate::propagate::Propagator;
+use crate::base::budget::Budget;
+use crate::model::fbbt::Propagator;
 use crate::search::{self, Ending, Event, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.

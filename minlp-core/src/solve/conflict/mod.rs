@@ -5,9 +5,9 @@ mod parts;
 
 use std::fmt;
 
-use crate::budget::Budget;
-use crate::display::{Number, printable};
-use crate::problem::Problem;
+use crate::base::budget::Budget;
+use crate::model::display::{Number, printable};
+use crate::model::problem::Problem;
 use crate::search::Settings;
 
 /// The causes that a message lists.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Cause;
-use crate::logic::{Support, lower};
-use crate::problem::{Label, Leniency, Logic, Problem, Row, Sum, Variable};
+use crate::model::logic::{Support, lower};
+use crate::model::problem::{Label, Leniency, Logic, Problem, Row, Sum, Variable};
 
 /// Where a demand stands in the model.
 enum Place {

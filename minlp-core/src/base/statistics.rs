@@ -1,0 +1,72 @@
+//! What a run did, and what each of its components cost and found.
+
+use std::borrow::Cow;
+
+/// The sort of a [`Component`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum ComponentKind {
+    /// It finds reductions: variables and rows removed, and bounds and coefficients tightened.
+    PresolveRule,
+    /// It finds tighter bounds in the tree.
+    Propagator,
+    /// It finds cuts.
+    Separator,
+    /// It finds better solutions.
+    Heuristic,
+}
+
+/// One presolve rule, propagator, separator or heuristic. What it calls in turn counts as its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Component {
+    /// What sort it is, and so what it finds.
+    pub kind: ComponentKind,
+    /// Such as `"probing"` or `"tabu"`. Later releases may add, drop and rename components.
+    pub name: Cow<'static, str>,
+    /// How often it ran.
+    pub calls: u64,
+    /// Its work, in units of about a nanosecond that are the same on any machine.
+    pub work: u64,
+    /// The reductions, bounds, cuts or better solutions that it found.
+    pub found: u64,
+}
+
+/// The counts of a run, over all its threads.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Nodes of the branch-and-bound tree, without those of heuristics.
+    pub nodes: u64,
+    /// Iterations of the simplex method.
+    pub lp_iterations: u64,
+    /// Solves by the interior-point method.
+    pub local_solves: u64,
+    /// Each component that ran, by kind and then in the order of its first call.
+    pub components: Vec<Component>,
+}
+
+impl Statistics {
+    pub(crate) fn component(&mut self, kind: ComponentKind, name: Cow<'static, str>) -> &mut Component {
+        let known = self.components.iter().position(|own| own.kind == kind && own.name == name);
+        let place = known.unwrap_or_else(|| {
+            let place = self.components.partition_point(|own| own.kind <= kind);
+            self.components.insert(place, Component { kind, name, calls: 0, work: 0, found: 0 });
+            place
+        });
+        &mut self.components[place]
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.nodes += other.nodes;
+        self.lp_iterations += other.lp_iterations;
+        self.local_solves += other.local_solves;
+        for Component { kind, name, calls, work, found } in other.components {
+            let own = self.component(kind, name);
+            (own.calls, own.work, own.found) = (own.calls + calls, own.work + work, own.found + found);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Finds a point at which the formulas of a branch that is not taken can rest: one where they are defined.
+
+use fastrand::Rng;
+
+use super::bounds::without_curves;
+use super::ranges::Support;
+use super::shield::{LARGEST_PLAIN_M, substituted};
+use crate::base::budget::Budget;
+use crate::base::interval::Interval;
+use crate::model::fbbt::Propagator;
+use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
+
+/// The points that are tried.
+const TRIES: usize = 64;
+
+pub(super) enum Rest {
+    /// Values for the variables at which the formula is defined and small, and its value there.
+    At(Vec<f64>, f64),
+    /// It is proved that the formula is nowhere defined.
+    Nowhere,
+    Unknown,
+}
+
+/// `bounds` must be finite for the variables of `support`, which is that of `formula`.
+pub(super) fn resting_point(source: &Problem, formula: &Sum, support: &Support, bounds: &[Interval]) -> Rest {
+    let mut builder = Builder::new();
+    let mut copy = |&index: &usize| {
+        let Interval { lower, upper } = bounds[index];
+        Sum::variable(
+            builder.add_variable(Variable { lower, upper, ..source.variables[index] }, Label::Helper),
+        )
+    };
+    let copies: Vec<Sum> = support.variables.iter().map(&mut copy).collect();
+    let body = substituted(&mut builder, source, formula, support, &copies);
+    builder.add_row(body, f64::NEG_INFINITY, f64::INFINITY, Label::Helper);
+    let alone = builder.finish();
+    let mut domain = Propagator::new(&without_curves(alone.clone()));
+    if domain.propagate(&mut Budget::unlimited()).is_err() {
+        return Rest::Nowhere;
+    }
+
+    let (mut rest, mut least, mut rng) = (Rest::Unknown, f64::INFINITY, Rng::with_seed(0));
+    for attempt in 0..TRIES {
+        let share = || [0.5, 0.0, 1.0].get(attempt).copied().unwrap_or_else(|| rng.f64());
+        let Some(point) = draw(&alone, &mut domain, share) else { continue };
+        let value = alone.values_at(&point).of(&alone.rows[0].body);
+        if value.abs() < least {
+            (rest, least) = (Rest::At(point, value), value.abs());
+        }
+        if least <= LARGEST_PLAIN_M {
+            break;
+        }
+    }
+    rest
+}
+
+/// Fixes one variable after another, each at a `share` of the range that the earlier ones leave it.
+fn draw(problem: &Problem, domain: &mut Propagator, mut share: impl FnMut() -> f64) -> Option<Vec<f64>> {
+    let mark = domain.mark();
+    let fix = |(index, variable): (usize, &Variable)| {
+        let range = domain.bounds(index);
+        let value = range.clamp(variable.nearest(range.lower + share() * range.width()));
+        let fixed =
+            domain.tighten(index, value, value).and_then(|()| domain.propagate(&mut Budget::unlimited()));
+        fixed.ok().map(|()| value)
+    };
+    let point = problem.variables.iter().enumerate().map(fix).collect();
+    domain.undo(mark);
+    point
+}

@@ -1,0 +1,196 @@
+//! Keeps a branch that is not taken from constraining anything.
+//!
+//! A big-M term cannot switch off `ln(x)` at `x = 0`. So the elements of such a row are given stand-ins for
+//! their variables, which equal them where the branch is taken, and elsewhere rest where the row has a value.
+
+use rustc_hash::FxHashMap;
+
+use super::DataError;
+use super::lower::{Lowering, missing_bound};
+use super::ranges::{Ranges, Support, end};
+use super::resting::{Rest, resting_point};
+use crate::base::interval::Interval;
+use crate::base::math::op::Binary;
+use crate::model::problem::{
+    Builder, Condition, Input, Label, Leniency, Problem, Row, StandIn, Sum, Variable,
+};
+
+/// A nonlinear row that would need a larger M than this is shielded too, as stand-ins need only small ones.
+pub(super) const LARGEST_PLAIN_M: f64 = 1e6;
+
+/// A variable, and the direction in which it lacks a bound.
+type MissingBound = (usize, f64);
+
+impl Lowering {
+    /// Takes on the conditions of the model as written, with their rows shielded where they need it.
+    pub(super) fn add_conditions(
+        &mut self,
+        source: &Problem,
+        conditions: &[Condition],
+        ranges: &Ranges,
+    ) -> Result<Problem, DataError> {
+        let mut builder = Builder::resume(source.clone());
+        let mut rewritten = Vec::new();
+        for (index, condition) in conditions.iter().enumerate() {
+            let row = &source.rows[condition.row];
+            let guarded = Guarded { source, ranges, index, condition, row };
+            match self.switchable_body(&mut builder, &guarded) {
+                Ok((body, idle)) => {
+                    rewritten.extend(body.map(|body| (condition.row, Row { body, ..*row })));
+                    self.conditions.push((condition.clone(), idle));
+                }
+                Err(Some(missing)) if self.leniency != Leniency::Everywhere => {
+                    return Err(missing_bound(source, missing, &guarded.purpose()));
+                }
+                Err(_) => rewritten.push((condition.row, guarded.as_formula(&mut builder))),
+            }
+        }
+        let mut problem = builder.finish();
+        rewritten.into_iter().for_each(|(index, row)| problem.rows[index] = row);
+        Ok(problem)
+    }
+
+    /// A new body if the row needs one, and the body's range where the row is not in force. Without such a
+    /// range, the bound that is missing, if that is the cause.
+    fn switchable_body(
+        &mut self,
+        builder: &mut Builder,
+        guarded: &Guarded,
+    ) -> Result<(Option<Sum>, Interval), Option<MissingBound>> {
+        let Guarded { source, ranges, row, .. } = *guarded;
+        let range = ranges.of(&row.body);
+        let is_plain = ranges.is_defined(&row.body) && guarded.big_m(range) <= LARGEST_PLAIN_M;
+        if is_plain || row.body.elements.is_empty() {
+            return guarded.check_bounded(&row.body).map(|()| (None, range));
+        }
+        let curved = Sum { elements: row.body.elements.clone(), ..Sum::default() };
+        let rest = Sum { elements: Vec::new(), ..row.body.clone() };
+        guarded.check_bounded(&rest)?;
+        let support = Support::of(source, &curved);
+        if let Some(missing) = ranges.first_unbounded(&support.variables) {
+            let will_do = ranges.is_defined(&row.body) && guarded.big_m(range).is_finite();
+            return if will_do {
+                Ok((None, range))
+            } else {
+                guarded.check_bounded(&curved).and(Err(Some(missing)))
+            };
+        }
+        let (resting_point, resting_value) = match resting_point(source, &curved, &support, &ranges.variables)
+        {
+            Rest::At(point, value) => (point, value),
+            Rest::Nowhere => {
+                let body = guarded.unmet_body();
+                return Ok((Some(Sum::constant(body)), Interval::point(body)));
+            }
+            Rest::Unknown => return Err(None),
+        };
+        let stand_ins: Vec<Sum> = support
+            .variables
+            .iter()
+            .zip(resting_point)
+            .map(|(&original, idle)| self.add_stand_in(builder, guarded, original, idle))
+            .collect();
+        let idle = ranges.of(&rest) + Interval::point(resting_value);
+        Ok((Some((rest + substituted(builder, source, &curved, &support, &stand_ins)).normalized()), idle))
+    }
+
+    fn add_stand_in(&mut self, builder: &mut Builder, guarded: &Guarded, original: usize, idle: f64) -> Sum {
+        let range = guarded.ranges.variables[original];
+        let integer = guarded.source.variables[original].integer;
+        let variable = self.add_implied(builder, Variable { integer, ..Variable::FREE }, range);
+        let guards = &guarded.condition.guards;
+        let difference = Sum::variable(variable) - Sum::variable(original);
+        self.add_conditional(builder, guards, difference, Interval::ZERO, Interval::point(idle) - range);
+        for &guard in guards {
+            self.add_conditional(builder, &[!guard], Sum::variable(variable), Interval::point(idle), range);
+        }
+        self.helpers.stand_ins.push(StandIn { condition: guarded.index, variable, original, idle });
+        Sum::variable(variable)
+    }
+}
+
+/// One conditional row, and what is known of it.
+#[derive(Clone, Copy)]
+struct Guarded<'a> {
+    source: &'a Problem,
+    ranges: &'a Ranges,
+    index: usize,
+    condition: &'a Condition,
+    row: &'a Row,
+}
+
+impl Guarded<'_> {
+    /// The directions in which the row limits its body.
+    fn directions(&self) -> impl Iterator<Item = f64> + use<> {
+        let ends = Interval::new(self.row.lower, self.row.upper);
+        [1.0, -1.0].into_iter().filter(move |&direction| end(ends, direction).is_finite())
+    }
+
+    /// How far a body of this `range` can be outside the row's.
+    fn big_m(&self, range: Interval) -> f64 {
+        let ends = Interval::new(self.row.lower, self.row.upper);
+        self.directions().map(|way| way * (end(range, way) - end(ends, way))).fold(0.0, f64::max)
+    }
+
+    fn check_bounded(&self, part: &Sum) -> Result<(), Option<MissingBound>> {
+        let range = self.ranges.of(part);
+        match self.directions().find(|&direction| end(range, direction).is_infinite()) {
+            Some(direction) => Err(self.ranges.unbounded_variable(self.source, part, direction)),
+            None => Ok(()),
+        }
+    }
+
+    fn purpose(&self) -> String {
+        if self.source.row_labels[self.condition.row] == Label::Helper {
+            "to be switched off".into()
+        } else {
+            format!("so that `{}` can be switched off", self.source.row_name(self.condition.row))
+        }
+    }
+
+    /// A body that cannot meet the row, and so rules the branch out.
+    fn unmet_body(&self) -> f64 {
+        let Row { lower, upper, .. } = *self.row;
+        if upper.is_finite() { upper + upper.abs().max(1.0) } else { lower - lower.abs().max(1.0) }
+    }
+
+    /// The row as one formula that is zero where a guard fails: exact, but hard for the solver to bound.
+    fn as_formula(&self, builder: &mut Builder) -> Row {
+        let in_force = builder.product(self.condition.guards.iter().map(|guard| guard.indicator()).collect());
+        let met = 0f64.max(self.row.lower).min(self.row.upper);
+        let body = builder.binary(Binary::When, in_force, self.row.body.clone() - Sum::constant(met));
+        Row { body, lower: self.row.lower - met, upper: self.row.upper - met }
+    }
+}
+
+/// A copy of `sum` with one of `replacements` for each variable of its `support`.
+pub(super) fn substituted(
+    builder: &mut Builder,
+    source: &Problem,
+    sum: &Sum,
+    support: &Support,
+    replacements: &[Sum],
+) -> Sum {
+    let of_variable =
+        |variable: usize| &replacements[support.variables.partition_point(|&other| other < variable)];
+    let copy_of = |builder: &mut Builder, elements: &FxHashMap<usize, Sum>, sum: &Sum| {
+        let mut copy = Sum::constant(sum.constant);
+        sum.linear.iter().for_each(|&(variable, weight)| copy.add_scaled(of_variable(variable), weight));
+        for &(a, b, weight) in &sum.quadratic {
+            copy.add_scaled(
+                &builder.binary(Binary::Mul, of_variable(a).clone(), of_variable(b).clone()),
+                weight,
+            );
+        }
+        sum.elements.iter().for_each(|(element, weight)| copy.add_scaled(&elements[element], *weight));
+        copy
+    };
+    let mut elements = FxHashMap::default();
+    for &index in &support.elements {
+        let element = &source.elements[index];
+        let copy_input = |&input: &Input| copy_of(builder, &elements, &source.input_sum(input));
+        let inputs = element.inputs.iter().map(copy_input).collect();
+        elements.insert(index, builder.rebuild(element, inputs));
+    }
+    copy_of(builder, &elements, sum)
+}

@@ -1,0 +1,10 @@
+//! The model and its formats.
+
+pub mod display;
+pub mod fbbt;
+pub mod graph;
+pub mod logic;
+pub mod nl;
+pub mod problem;
+#[cfg(test)]
+pub(crate) mod sketch;

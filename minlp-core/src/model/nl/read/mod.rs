@@ -1,0 +1,49 @@
+//! Reading, in stages: bytes, then checked segments, then sums, then the problem.
+
+mod assemble;
+mod expression;
+mod header;
+mod scanner;
+mod segments;
+mod source;
+mod translate;
+
+use std::path::Path;
+
+use super::NlError;
+use crate::model::problem::Problem;
+use assemble::{Names, assemble};
+use segments::Contents;
+use source::{decode, read_file, read_names};
+
+/// A problem as read, with the counts that a .sol file must repeat. The file's variables and rows come first
+/// in the problem, in their own order.
+#[derive(Clone, Debug)]
+pub struct NlFile {
+    pub problem: Problem,
+    pub variables: usize,
+    pub rows: usize,
+    /// Only the first is the problem's, as AMPL's solvers have it.
+    pub objectives: usize,
+}
+
+impl NlFile {
+    /// Reads the file at `path`, with names from the .col and .row files beside it.
+    pub fn read(path: &Path) -> Result<Self, NlError> {
+        let read = || {
+            let contents = Contents::read(&decode(&read_file(path).map_err(NlError::new)?))?;
+            let header = &contents.header;
+            let names = Names {
+                variables: read_names(&path.with_extension("col"), header.variables, 0, "variables")?,
+                rows: read_names(&path.with_extension("row"), header.rows, header.objectives, "constraints")?,
+            };
+            assemble(&contents, names)
+        };
+        read().map_err(|error| error.in_file(path))
+    }
+
+    /// Reads a file that is in memory.
+    pub fn parse(bytes: &[u8]) -> Result<Self, NlError> {
+        assemble(&Contents::read(&decode(bytes))?, Names::default())
+    }
+}

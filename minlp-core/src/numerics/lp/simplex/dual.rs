@@ -1,0 +1,219 @@
+//! The dual simplex method, with steepest-edge pricing.
+
+use super::ratio::Ratio;
+use super::{DUAL_TOLERANCE, End, Limits, NONE, Side, Simplex, Slot};
+use crate::numerics::lp::LpStatus;
+use crate::numerics::lp::lists::dot;
+
+/// Steps without progress before ties are broken by changing the cost, which then needs a clean-up.
+const STALL_LIMIT: usize = 100;
+/// A variable whose true weight is this many times the recorded one was chosen by mistake.
+const WEIGHT_SURPRISE: f64 = 4.0;
+/// Keeps a weight that cancellation has worn down from drawing every choice.
+const LEAST_WEIGHT: f64 = 1e-4;
+/// With a smaller pivot, a factor that has been updated is not trusted.
+const SMALL_PIVOT: f64 = 1e-6;
+/// Iterations between two tries at a cutoff that a shifted cost has spoilt.
+const CUTOFF_PAUSE: usize = 5;
+
+impl Simplex {
+    /// Runs until no variable is violated.
+    pub(super) fn run_dual(&mut self, limits: &mut Limits) -> End {
+        let cutoff = limits.cutoff / self.objective_unit;
+        let start = self.iterations;
+        let (mut stalled, mut next_cutoff_try) = (0, start);
+        loop {
+            self.make_dual_feasible(limits.budget);
+            if self.objective > cutoff && self.iterations >= next_cutoff_try {
+                if self.dual_bound() > cutoff {
+                    return End::Stop(LpStatus::Cutoff);
+                }
+                next_cutoff_try = self.iterations + CUTOFF_PAUSE;
+            }
+            let Some(violated) = self.choose_violated() else {
+                if !self.objective.is_finite() {
+                    return End::Stop(LpStatus::Failed);
+                } else if self.values_are_accurate() {
+                    return End::Done;
+                }
+                continue;
+            };
+            if let Some(end) = self.must_stop(limits, start) {
+                return end;
+            }
+            match self.dual_ratio_test(violated) {
+                Ratio::Blocked { shortfall } => {
+                    self.blocked = (violated, shortfall);
+                    return End::Stop(LpStatus::Infeasible);
+                }
+                Ratio::Pivot { pivot, .. } if pivot.abs() < SMALL_PIVOT && self.factor.updates() > 0 => {
+                    self.stale.factor = true;
+                }
+                Ratio::Pivot { slot, pivot } => {
+                    stalled = if self.slots[slot].dual.abs() <= DUAL_TOLERANCE { stalled + 1 } else { 0 };
+                    self.dual_step(violated, slot, pivot);
+                    if stalled > STALL_LIMIT {
+                        self.break_ties();
+                        stalled = 0;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The bound on the true cost that the duals give, but for rounding.
+    fn dual_bound(&mut self) -> f64 {
+        self.work += 3 * self.slots.len();
+        if !self.is_shifted {
+            return self.slots.iter().map(|slot| slot.dual * slot.target).sum();
+        }
+        let columns = self.slots.len();
+        let rows = self.slots.iter().filter(|slot| slot.variable as usize >= columns);
+        let mut bound: f64 = rows.map(|slot| slot.dual * slot.target).sum();
+        for (column, variable) in self.variables[..columns].iter().enumerate() {
+            let dual = self.slots.get(variable.slot as usize).map_or(0.0, |slot| slot.dual);
+            let reduced = dual + self.cost[column] - self.shifted_cost[column];
+            let side = if reduced > 0.0 { variable.lower } else { variable.upper };
+            bound += reduced * if reduced.abs() <= DUAL_TOLERANCE { variable.value } else { side };
+        }
+        bound
+    }
+
+    fn break_ties(&mut self) {
+        for slot in 0..self.slots.len() {
+            let dual = self.tie_breaker(slot);
+            if self.slots[slot].dual.abs() < 0.5 * dual.abs() {
+                self.shift_dual(slot, dual);
+            }
+        }
+        self.work += 10 * self.slots.len();
+    }
+
+    /// The variable with the greatest violation for its weight.
+    pub(super) fn most_violated(&mut self) -> Option<usize> {
+        let (mut best, mut best_merit) = (None, -1.0);
+        let suspects = &mut self.suspects;
+        self.work += 3 * suspects.list.len();
+        suspects.list.retain(|&index| {
+            let variable = &self.variables[index];
+            if variable.slot != NONE || !variable.is_violated() {
+                suspects.listed[index] = false;
+                return false;
+            }
+            let square = variable.violation().powi(2);
+            if square > best_merit * variable.weight {
+                (best, best_merit) = (Some(index), square / variable.weight);
+            }
+            true
+        });
+        best
+    }
+
+    /// Chooses the variable to bring to its bound, and computes its tableau row and its true weight.
+    fn choose_violated(&mut self) -> Option<usize> {
+        /// Bounds the work of an iteration when all weights are guesses.
+        const MAX_TRIES: usize = 8;
+        let columns = self.slots.len();
+        let mut tries = 0;
+        loop {
+            let index = self.most_violated()?;
+            self.compute_tableau_row(index);
+            let scratch = &mut self.scratch;
+            scratch.right.clear();
+            let of_rows =
+                scratch.tableau_row.iter().filter(|entry| self.slots[entry.0].variable as usize >= columns);
+            scratch.right.extend(of_rows);
+            let own = if index < columns { 0.0 } else { 1.0 };
+            let weight =
+                scratch.right.iter().fold(own, |sum, entry| sum + entry.1 * entry.1).max(LEAST_WEIGHT);
+            let recorded = std::mem::replace(&mut self.variables[index].weight, weight);
+            tries += 1;
+            if weight <= WEIGHT_SURPRISE * recorded || tries == MAX_TRIES {
+                return Some(index);
+            }
+        }
+    }
+
+    fn dual_step(&mut self, violated: usize, slot: usize, pivot: f64) {
+        let variable = self.variables[violated];
+        let (side, target) = if variable.value < variable.lower {
+            (Side::Lower, variable.lower)
+        } else {
+            (Side::Upper, variable.upper)
+        };
+        self.compute_edge(slot);
+        if !self.confirm_pivot(pivot, self.scratch.rates[violated]) {
+            if !self.stale.factor {
+                // Others go first, after which this one may have a better pivot.
+                self.variables[violated].weight *= 1e6;
+            }
+            return;
+        }
+        self.update_weights(variable.weight, pivot);
+        self.variables[self.slots[slot].variable as usize].weight =
+            (variable.weight / (pivot * pivot)).max(LEAST_WEIGHT);
+        let flipped = self.flip_targets();
+        self.advance((target - variable.value - flipped) / pivot);
+        self.follow_targets();
+        let rises = (side == Side::Lower) == (pivot > 0.0);
+        if self.slots[slot].dual != 0.0 && (self.slots[slot].dual > 0.0) != rises {
+            // The tolerance let this dual pass zero; a step from there would go backwards.
+            self.shift_dual(slot, 0.0);
+        }
+        self.exchange(slot, pivot, Slot { dual: 0.0, target, variable: violated as u32, side });
+        self.iterations += 1;
+    }
+
+    /// Sends the flipped slots to their other bounds, lists the changes in `scratch.right`, and returns what
+    /// they do to the variable of the tableau row.
+    fn flip_targets(&mut self) -> f64 {
+        let scratch = &mut self.scratch;
+        scratch.right.clear();
+        let mut effect = 0.0;
+        for &place in &scratch.flips {
+            let (index, coefficient) = scratch.tableau_row[place];
+            let slot = &mut self.slots[index];
+            let variable = &self.variables[slot.variable as usize];
+            let (side, target) = if slot.side == Side::Lower {
+                (Side::Upper, variable.upper)
+            } else {
+                (Side::Lower, variable.lower)
+            };
+            scratch.right.push((index, target - slot.target));
+            effect += coefficient * (target - slot.target);
+            (slot.side, slot.target) = (side, target);
+        }
+        effect
+    }
+
+    /// The update of Forrest and Goldfarb. `scratch.right` holds the tableau row's entries for rows.
+    fn update_weights(&mut self, weight: f64, pivot: f64) {
+        let columns = self.slots.len();
+        let scratch = &mut self.scratch;
+        scratch.solution.clear();
+        if !scratch.right.is_empty() {
+            self.work += self.factor.solve_transposed(&scratch.right, &mut scratch.solution);
+        }
+        scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
+        let inverse = 1.0 / pivot;
+        for &index in &scratch.touched[..scratch.touched_count] {
+            let index = index as usize;
+            let variable = &mut self.variables[index];
+            if variable.slot != NONE {
+                continue;
+            }
+            let (overlap, least) = match index.checked_sub(columns) {
+                None => (scratch.dense[index], LEAST_WEIGHT),
+                Some(row) => {
+                    self.work += self.rows[row].len();
+                    (dot(&self.rows[row], &scratch.dense), 1.0)
+                }
+            };
+            let ratio = scratch.rates[index] * inverse;
+            let updated = variable.weight + ratio * (ratio * weight - 2.0 * overlap);
+            variable.weight = if updated > least { updated } else { least };
+        }
+        scratch.solution.iter().for_each(|&(column, _)| scratch.dense[column] = 0.0);
+        self.work += 6 * scratch.touched_count;
+    }
+}

@@ -1,0 +1,196 @@
+//! Scaling the data in, and changing it under a vertex.
+
+use super::{NONE, PRIMAL_TOLERANCE, Simplex, UNTOUCHED, Variable};
+use crate::numerics::lp::data::{Bounds, Data};
+use crate::numerics::lp::lists::{Entry, keep};
+use crate::numerics::lp::scaling::{centring_scale, column_scales};
+
+/// A bound this far out is left to the safe bound alone: a vertex there would have no digits left.
+const HUGE: f64 = 1e20;
+/// The tightest scaled tolerance that rounding lets a solve meet.
+const LEAST_TOLERANCE: f64 = 1e-9;
+/// A rewritten row with a smaller pivot in its old slot is left to a fresh factorization.
+const REWRITE_PIVOT: f64 = 1e-3;
+
+impl Simplex {
+    pub fn new(data: &Data) -> Self {
+        let columns = data.cost.len();
+        let mut simplex = Self { units: column_scales(data), cost: vec![0.0; columns], ..Self::default() };
+        // Room for a few cuts in each column.
+        let mut counts = vec![2; columns];
+        (0..data.rows.count()).flat_map(|row| &data.rows[row]).for_each(|entry| counts[entry.0] += 1);
+        simplex.columns.reset(counts);
+        simplex.scratch.dense.resize(columns, 0.0);
+        simplex.variables.reserve(data.bounds.len());
+        (0..columns).for_each(|column| simplex.push_variable(0.0, data.bounds[column]));
+        (0..data.rows.count()).for_each(|row| simplex.add_row(&data.rows[row], data.row_bounds(row)));
+        simplex.set_cost(&data.cost);
+        simplex.start_from_bounds();
+        simplex.work += 1000 + 30 * data.bounds.len() + 15 * data.rows.footprint();
+        simplex
+    }
+
+    fn push_variable(&mut self, value: f64, bounds: Bounds) {
+        self.variables.push(Variable {
+            value,
+            lower: 0.0,
+            upper: 0.0,
+            weight: 1.0,
+            tolerance: 0.0,
+            slot: NONE,
+        });
+        self.size_buffers();
+        self.set_bounds(self.variables.len() - 1, bounds);
+    }
+
+    fn size_buffers(&mut self) {
+        self.suspects.listed.resize(self.variables.len(), false);
+        self.scratch.rates.resize(self.variables.len(), UNTOUCHED);
+        self.scratch.touched.resize(self.variables.len() + 1, 0);
+    }
+
+    pub fn set_cost(&mut self, cost: &[f64]) {
+        let scale = centring_scale(cost.iter().zip(&self.units).map(|(cost, unit)| cost * unit));
+        self.objective_unit = 1.0 / scale;
+        self.objective = 0.0;
+        for (column, scaled) in self.cost.iter_mut().enumerate() {
+            *scaled = cost[column] * self.units[column] * scale;
+            self.objective += *scaled * self.variables[column].value;
+        }
+        self.shifted_cost.clone_from(&self.cost);
+        self.is_shifted = false;
+        (self.stale.cost, self.stale.duals) = (true, true);
+        self.work += 5 * cost.len();
+    }
+
+    pub fn set_bounds(&mut self, index: usize, (lower, upper): Bounds) {
+        let (variable, scale) = (&mut self.variables[index], 1.0 / self.units[index]);
+        variable.lower = if lower * scale > -HUGE { lower * scale } else { f64::NEG_INFINITY };
+        variable.upper = if upper * scale < HUGE { upper * scale } else { f64::INFINITY };
+        if variable.slot != NONE {
+            self.unsettled.push(variable.slot as usize);
+        }
+        self.reset_tolerance(index);
+        self.work += 15;
+    }
+
+    pub(super) fn reset_tolerance(&mut self, index: usize) {
+        let variable = &mut self.variables[index];
+        variable.tolerance =
+            (PRIMAL_TOLERANCE / self.units[index]).clamp(LEAST_TOLERANCE, PRIMAL_TOLERANCE) as f32;
+        self.suspects.check(index, variable);
+    }
+
+    fn row_scale(&self, entries: &[Entry]) -> f64 {
+        centring_scale(entries.iter().map(|&(column, value)| value * self.units[column]))
+    }
+
+    fn activity(&self, row: usize) -> f64 {
+        self.rows[row].iter().map(|&(column, value)| value * self.variables[column].value).sum()
+    }
+
+    pub fn add_row(&mut self, entries: &[Entry], bounds: Bounds) {
+        let (row, scale) = (self.rows.count(), self.row_scale(entries));
+        self.rows.add(entries.iter().map(|&(column, value)| (column, value * self.units[column] * scale)));
+        self.units.push(1.0 / scale);
+        self.link_row(row);
+        self.push_variable(self.activity(row), bounds);
+        self.work += 30 + 10 * entries.len();
+    }
+
+    /// Appends a row's entries to their columns.
+    fn link_row(&mut self, row: usize) {
+        let variable = self.cost.len() + row;
+        self.rows[row].iter().for_each(|&(column, value)| self.columns.push(column, (variable, value)));
+    }
+
+    pub fn replace_row(&mut self, row: usize, entries: &[Entry], bounds: Bounds) {
+        let (index, scale) = (self.cost.len() + row, self.row_scale(entries));
+        let place_in = |column: &[Entry]| column.partition_point(|entry| entry.0 < index);
+        if !self.rows[row].iter().map(|entry| entry.0).eq(entries.iter().map(|entry| entry.0)) {
+            for &(column, _) in &self.rows[row] {
+                let place = place_in(&self.columns[column]);
+                self.columns[column][place..].rotate_left(1);
+                self.columns.pop(column);
+            }
+            for &(column, _) in entries {
+                let place = place_in(&self.columns[column]);
+                self.columns.push(column, (index, 0.0));
+                self.columns[column][place..].rotate_right(1);
+            }
+        }
+        self.rows
+            .set(row, entries.iter().map(|&(column, value)| (column, value * self.units[column] * scale)));
+        for &(column, value) in &self.rows[row] {
+            let place = place_in(&self.columns[column]);
+            self.columns[column][place].1 = value;
+        }
+        self.units[index] = 1.0 / scale;
+        self.variables[index].value = self.activity(row);
+        let Variable { slot, value, .. } = self.variables[index];
+        if slot != NONE {
+            self.slots[slot as usize].target = value;
+            self.rewritten.push(slot as usize);
+        }
+        self.set_bounds(index, bounds);
+        self.work += 30 + 25 * entries.len();
+    }
+
+    /// Updates the factor for the rows that changed while they had a slot.
+    pub(super) fn bring_in_rewritten_rows(&mut self) {
+        /// An update takes about this share of the work of a factorization.
+        const UPDATES_PER_FACTORIZATION: usize = 20;
+        if self.rewritten.is_empty() {
+            return;
+        }
+        self.rewritten.sort_unstable();
+        self.rewritten.dedup();
+        self.stale.duals = true;
+        self.stale.factor |= self.rewritten.len() > UPDATES_PER_FACTORIZATION;
+        while !self.stale.factor
+            && let Some(slot) = self.rewritten.pop()
+        {
+            self.compute_tableau_row(self.slots[slot].variable as usize);
+            let row = &self.scratch.tableau_row;
+            let pivot = row.iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| entry.1);
+            if row.iter().all(|entry| REWRITE_PIVOT * entry.1.abs() < pivot.abs())
+                && pivot.abs() > REWRITE_PIVOT
+            {
+                self.work += self.factor.inverse_row(slot, &mut self.scratch.direction);
+                self.factor.update(slot, pivot);
+                self.check_wear();
+            } else {
+                self.stale.factor = true;
+            }
+        }
+    }
+
+    /// Keeps the rows before `first`, then those in `kept`, which is ascending.
+    pub fn keep_rows(&mut self, first: usize, kept: &[usize]) {
+        let columns = self.cost.len();
+        self.begin_solve();
+        for row in first..self.rows.count() {
+            self.rows[row].iter().for_each(|entry| self.columns.pop(entry.0));
+            self.work += 20 + 6 * self.rows[row].len();
+            if let Some(slot) = self.slots.get_mut(self.variables[columns + row].slot as usize) {
+                slot.variable = NONE;
+                self.stale.factor |= kept.binary_search(&row).is_err();
+            }
+        }
+        self.suspects.listed.truncate(columns + first);
+        self.suspects.list.retain(|&index| index < columns + first);
+        self.rows.keep(first, kept);
+        let kept_variables: Vec<usize> = kept.iter().map(|row| columns + row).collect();
+        keep(&mut self.variables, columns + first, &kept_variables);
+        keep(&mut self.units, columns + first, &kept_variables);
+        self.size_buffers();
+        for index in columns + first..self.variables.len() {
+            self.link_row(index - columns);
+            self.suspects.check(index, &self.variables[index]);
+            if let Some(slot) = self.slots.get_mut(self.variables[index].slot as usize) {
+                slot.variable = index as u32;
+            }
+        }
+        self.work += 2 * first;
+    }
+}

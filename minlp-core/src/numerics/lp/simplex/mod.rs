@@ -1,0 +1,361 @@
+//! The simplex method on a row basis, in scaled units.
+//!
+//! A *variable* is a column or the activity of a row, and has a *normal*: a unit vector or the row. A vertex
+//! holds as many variables at a bound as there are columns, each in a *slot*, and the matrix of their normals
+//! is what is factorized. Relaxations have far more rows than columns, most of them slack, and a slack row
+//! comes, changes and goes without touching that matrix.
+
+mod dual;
+mod edit;
+mod primal;
+mod ratio;
+mod saved;
+mod vertex;
+
+pub use saved::Basis;
+
+use super::LpStatus;
+use super::factor::{Factor, Factorizer};
+use super::lists::{Entry, Lists};
+use crate::base::budget::Budget;
+
+/// How far a variable may pass a bound, in the tighter of scaled and original units.
+const PRIMAL_TOLERANCE: f64 = 1e-7;
+/// How wrong the sign of a scaled dual may be. A safe bound loses this much times the variable's range.
+const DUAL_TOLERANCE: f64 = 1e-9;
+/// Smaller pivots are taken only when nothing else is left.
+const PIVOT_TOLERANCE: f64 = 1e-9;
+/// Turns of the dual and the primal method, each cleaning up after the other, before one is taken as final.
+const MAX_ROUNDS: usize = 6;
+/// Numerical failures in one solve before it starts again from the bounds.
+const MAX_TROUBLES: usize = 30;
+/// The slot of a variable that has none, and the variable of a vacant slot.
+const NONE: u32 = u32::MAX;
+/// The rate of a variable that is not listed as moving. No sum with a positive zero in it gives this, so a rate
+/// that cancels is not listed twice.
+const UNTOUCHED: f64 = -0.0;
+
+#[derive(Clone, Copy, Debug)]
+struct Variable {
+    value: f64,
+    lower: f64,
+    upper: f64,
+    /// The dual steepest-edge weight.
+    weight: f64,
+    tolerance: f32,
+    slot: u32,
+}
+
+impl Variable {
+    /// How far the value is past a bound, negative inside.
+    #[inline]
+    fn violation(&self) -> f64 {
+        let (below, above) = (self.lower - self.value, self.value - self.upper);
+        if below > above { below } else { above }
+    }
+
+    #[inline]
+    fn is_violated(&self) -> bool {
+        self.violation() > f64::from(self.tolerance)
+    }
+}
+
+/// Where a slot holds its variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Side {
+    Lower,
+    Upper,
+    /// At both bounds: any dual will do.
+    Fixed,
+    /// At neither, for want of a near one: the dual must be zero.
+    Between,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    dual: f64,
+    /// The value at which the variable is held.
+    target: f64,
+    variable: u32,
+    side: Side,
+}
+
+impl Slot {
+    /// How wrong the sign of the dual is, negative if right.
+    #[inline]
+    fn dual_violation(&self) -> f64 {
+        match self.side {
+            Side::Lower => -self.dual,
+            Side::Upper => self.dual,
+            Side::Fixed => 0.0,
+            Side::Between => self.dual.abs(),
+        }
+    }
+}
+
+/// What must be worked out again before the next iteration.
+#[derive(Clone, Copy, Debug, Default)]
+struct Stale {
+    factor: bool,
+    values: bool,
+    duals: bool,
+    /// Any slot may be on the wrong side for its dual.
+    sides: bool,
+    cost: bool,
+}
+
+/// The variables that may be violated: all that are, and some that were.
+#[derive(Clone, Debug, Default)]
+struct Suspects {
+    list: Vec<usize>,
+    listed: Vec<bool>,
+}
+
+impl Suspects {
+    #[inline]
+    fn check(&mut self, index: usize, variable: &Variable) {
+        if variable.is_violated() && !std::mem::replace(&mut self.listed[index], true) {
+            self.list.push(index);
+        }
+    }
+
+    fn clear(&mut self) {
+        self.list.drain(..).for_each(|index| self.listed[index] = false);
+    }
+}
+
+/// Buffers, so that an iteration allocates nothing.
+#[derive(Clone, Debug, Default)]
+struct Scratch {
+    /// The normal of the variable that takes a slot, in terms of those that have one: a row of the tableau.
+    tableau_row: Vec<Entry>,
+    /// How the columns move along an edge.
+    direction: Vec<Entry>,
+    /// How the variables in `touched` move along it; `UNTOUCHED` for all others.
+    rates: Vec<f64>,
+    touched: Vec<u32>,
+    touched_count: usize,
+    right: Vec<Entry>,
+    solution: Vec<Entry>,
+    /// A value for each column, zero between uses.
+    dense: Vec<f64>,
+    breakpoints: Vec<ratio::Breakpoint>,
+    /// Slots whose variables pass to their other bound.
+    flips: Vec<usize>,
+    primal_weights: Vec<f64>,
+    repairs: Vec<(usize, usize)>,
+    factorizer: Factorizer,
+}
+
+/// Why a phase ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum End {
+    /// It reached its goal.
+    Done,
+    /// The solve is over.
+    Stop(LpStatus),
+}
+
+/// A scaled copy of a linear program, and a vertex of it.
+#[derive(Clone, Debug, Default)]
+pub struct Simplex {
+    rows: Lists<Entry>,
+    /// Entries are by variable, ascending.
+    columns: Lists<Entry>,
+    /// The original value of one scaled unit of each variable.
+    units: Vec<f64>,
+    objective_unit: f64,
+    cost: Vec<f64>,
+    /// The cost for which the duals hold: shifted to keep their signs right and to break ties.
+    shifted_cost: Vec<f64>,
+    is_shifted: bool,
+    variables: Vec<Variable>,
+    slots: Vec<Slot>,
+    factor: Factor,
+    stale: Stale,
+    suspects: Suspects,
+    /// Slots whose variables have new bounds.
+    unsettled: Vec<usize>,
+    /// Slots whose rows have new coefficients.
+    rewritten: Vec<usize>,
+    /// Variables whose tolerance is widened for this solve.
+    excused: Vec<usize>,
+    objective: f64,
+    /// The size of all moves since the values were computed afresh, whose rounding error they carry.
+    travel: f64,
+    /// The variable that could not be brought within its bounds, and by how much it falls short.
+    blocked: (usize, f64),
+    pivot_tolerance: f64,
+    troubles: usize,
+    /// Whether this solve has had its one fresh start.
+    has_restarted: bool,
+    iterations: usize,
+    /// Work not yet charged to a budget.
+    pub work: usize,
+    saved: saved::Saved,
+    scratch: Scratch,
+}
+
+/// When a solve must end.
+pub struct Limits<'a> {
+    pub cutoff: f64,
+    /// In terms of `Simplex::iterations`.
+    pub last_iteration: usize,
+    pub budget: &'a mut Budget,
+}
+
+impl Simplex {
+    /// Iterations of all solves so far.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// Forgets the concessions of the last solve.
+    pub fn begin_solve(&mut self) {
+        self.pivot_tolerance = PIVOT_TOLERANCE;
+        (self.troubles, self.has_restarted) = (0, false);
+        while let Some(variable) = self.excused.pop() {
+            self.reset_tolerance(variable);
+        }
+    }
+
+    /// Goes on from the present vertex.
+    pub fn solve(&mut self, limits: &mut Limits) -> LpStatus {
+        let status = self.alternate(limits);
+        if status != LpStatus::Failed || std::mem::replace(&mut self.has_restarted, true) {
+            return status;
+        }
+        self.start_from_bounds();
+        self.troubles = 0;
+        self.alternate(limits)
+    }
+
+    fn alternate(&mut self, limits: &mut Limits) -> LpStatus {
+        self.bring_in_rewritten_rows();
+        if std::mem::take(&mut self.stale.cost)
+            && self.keeps_feasible_vertex(limits.budget)
+            && let End::Stop(status) = self.run_primal(limits)
+        {
+            return status;
+        }
+        for _ in 0..MAX_ROUNDS {
+            if let End::Stop(status) = self.run_dual(limits) {
+                return status;
+            }
+            if !self.is_shifted {
+                return LpStatus::Optimal;
+            }
+            self.remove_shifts();
+            if let End::Stop(status) = self.run_primal(limits) {
+                return status;
+            }
+        }
+        match self.run_dual(limits) {
+            End::Stop(status) => status,
+            End::Done => LpStatus::Optimal,
+        }
+    }
+
+    /// After a change of cost: whether the vertex is still feasible, so that the primal method can go on from it.
+    fn keeps_feasible_vertex(&mut self, budget: &mut Budget) -> bool {
+        self.recompute(budget);
+        self.settle(false);
+        self.stale.sides = true;
+        self.most_violated().is_none()
+    }
+
+    /// Charges the work so far, and says whether the solve must end.
+    fn must_stop(&mut self, limits: &mut Limits, phase_start: usize) -> Option<End> {
+        limits.budget.spend(std::mem::take(&mut self.work));
+        // Several times what a sound solve needs.
+        let hopeless = self.iterations - phase_start > 1000 + 10 * self.variables.len();
+        if hopeless || self.troubles > MAX_TROUBLES || !self.objective.is_finite() {
+            Some(End::Stop(LpStatus::Failed))
+        } else if self.iterations >= limits.last_iteration || limits.budget.exhausted() {
+            Some(End::Stop(LpStatus::Limit))
+        } else {
+            None
+        }
+    }
+
+    /// After a claim of infeasibility that did not stand the check: prepares another try, if one is left.
+    pub fn doubt_infeasibility(&mut self) -> bool {
+        /// A shortfall of this many tolerances that cannot be proved is put down to rounding.
+        const EXCUSABLE: f64 = 100.0;
+        const LEAST_PIVOT: f64 = 1e-13;
+        self.troubles += 1;
+        let (index, shortfall) = self.blocked;
+        let variable = &mut self.variables[index];
+        if self.factor.updates() > 0 {
+            self.stale.factor = true;
+        } else if shortfall < EXCUSABLE * PRIMAL_TOLERANCE.max(f64::EPSILON * variable.value.abs())
+            && !self.excused.contains(&index)
+        {
+            variable.tolerance = (2.0 * shortfall) as f32;
+            self.excused.push(index);
+        } else if self.pivot_tolerance > LEAST_PIVOT {
+            self.pivot_tolerance = LEAST_PIVOT;
+        } else {
+            return false;
+        }
+        self.troubles < MAX_TROUBLES
+    }
+
+    /// The original value of one scaled unit of each column, then of each row.
+    pub fn units(&self) -> &[f64] {
+        &self.units
+    }
+
+    /// The original value of one scaled unit of the objective.
+    pub fn objective_unit(&self) -> f64 {
+        self.objective_unit
+    }
+
+    /// Whether a variable is free to move: it has no slot.
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.variables[variable].slot == NONE
+    }
+
+    /// Writes the columns' values, in original units.
+    pub fn write_point(&self, point: &mut [f64]) {
+        for ((value, variable), unit) in point.iter_mut().zip(&self.variables).zip(&self.units) {
+            *value = unit * self.slots.get(variable.slot as usize).map_or(variable.value, |slot| slot.target);
+        }
+    }
+
+    /// The variables with a nonzero dual, and that dual in original units.
+    pub fn duals(&self) -> impl Iterator<Item = Entry> {
+        self.slots.iter().filter(|slot| slot.dual != 0.0 && slot.variable != NONE).map(|slot| {
+            (slot.variable as usize, slot.dual * self.objective_unit / self.units[slot.variable as usize])
+        })
+    }
+
+    /// After an infeasible solve: the multipliers of the rows that show it, in original units.
+    pub fn write_ray(&self, multipliers: &mut Vec<Entry>) {
+        let index = self.blocked.0;
+        let sign = if self.variables[index].value < self.variables[index].lower { 1.0 } else { -1.0 };
+        self.write_combination(index, sign, multipliers);
+    }
+
+    /// The multipliers of the rows whose sum has a one in this column, and no other basic column.
+    pub fn write_tableau_multipliers(&mut self, column: usize, multipliers: &mut Vec<Entry>) {
+        multipliers.clear();
+        if !self.stale.factor && self.rewritten.is_empty() {
+            self.compute_tableau_row(column);
+            self.write_combination(column, -self.units[column], multipliers);
+        }
+    }
+
+    /// The rows in `scale` times the normal of `variable` less its tableau row.
+    fn write_combination(&self, variable: usize, scale: f64, multipliers: &mut Vec<Entry>) {
+        let columns = self.slots.len();
+        let held = self
+            .scratch
+            .tableau_row
+            .iter()
+            .map(|&(slot, value)| (self.slots[slot].variable as usize, -value));
+        let rows = held.chain([(variable, 1.0)]).filter(|entry| entry.0 >= columns);
+        multipliers.clear();
+        multipliers.extend(rows.map(|(index, value)| (index - columns, scale * value / self.units[index])));
+    }
+}

@@ -1,0 +1,132 @@
+//! Going back to an earlier vertex: exactly from a snapshot, or through a compact basis.
+
+use super::{NONE, Side, Simplex, Slot, Stale, Variable};
+use crate::base::budget::Budget;
+use crate::numerics::lp::factor::{Checkpoint, Factor};
+
+/// The variables that a vertex holds at a bound. It stays usable when rows come and go.
+#[derive(Clone, Debug, Default)]
+pub struct Basis {
+    /// Twice the column, or twice the number of columns plus the row's serial number; plus one at the upper bound.
+    held: Vec<u32>,
+}
+
+impl Basis {
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.held[..])
+    }
+}
+
+/// Where the factor of the snapshot is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Whereabouts {
+    #[default]
+    Nowhere,
+    InUse,
+    SetAside,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Saved {
+    variables: Vec<Variable>,
+    slots: Vec<Slot>,
+    shifted_cost: Vec<f64>,
+    is_shifted: bool,
+    suspects: Vec<usize>,
+    unsettled: Vec<usize>,
+    stale: Stale,
+    objective: f64,
+    travel: f64,
+    checkpoint: Checkpoint,
+    whereabouts: Whereabouts,
+    spare: Factor,
+}
+
+impl Saved {
+    /// Called before `factor` is overwritten: keeps it if the snapshot needs it.
+    pub fn set_aside(&mut self, factor: &mut Factor) {
+        if self.whereabouts == Whereabouts::InUse {
+            std::mem::swap(factor, &mut self.spare);
+            self.whereabouts = Whereabouts::SetAside;
+        }
+    }
+}
+
+impl Simplex {
+    pub fn snapshot(&mut self, budget: &mut Budget) {
+        self.begin_solve();
+        self.bring_in_rewritten_rows();
+        self.recompute(budget);
+        let saved = &mut self.saved;
+        saved.variables.clone_from(&self.variables);
+        saved.slots.clone_from(&self.slots);
+        saved.shifted_cost.clone_from(&self.shifted_cost);
+        saved.suspects.clone_from(&self.suspects.list);
+        saved.unsettled.clone_from(&self.unsettled);
+        (saved.is_shifted, saved.stale) = (self.is_shifted, self.stale);
+        (saved.objective, saved.travel) = (self.objective, self.travel);
+        (saved.checkpoint, saved.whereabouts) = (self.factor.checkpoint(), Whereabouts::InUse);
+        self.work += self.variables.len() + self.slots.len();
+    }
+
+    /// Goes back to the snapshot. Rows and cost must be as they were.
+    pub fn restore(&mut self) {
+        let saved = &mut self.saved;
+        self.variables.clone_from(&saved.variables);
+        self.slots.clone_from(&saved.slots);
+        self.shifted_cost.clone_from(&saved.shifted_cost);
+        self.suspects.clear();
+        saved.suspects.iter().for_each(|&index| self.suspects.check(index, &self.variables[index]));
+        self.unsettled.clone_from(&saved.unsettled);
+        (self.is_shifted, self.stale) = (saved.is_shifted, saved.stale);
+        (self.objective, self.travel) = (saved.objective, saved.travel);
+        if std::mem::replace(&mut saved.whereabouts, Whereabouts::InUse) == Whereabouts::SetAside {
+            std::mem::swap(&mut self.factor, &mut saved.spare);
+        }
+        self.factor.rewind(saved.checkpoint);
+        self.work += self.variables.len() + self.slots.len();
+    }
+
+    /// The present basis, given the serial number of each row.
+    pub fn basis(&self, serials: &[u32]) -> Basis {
+        let columns = self.slots.len() as u32;
+        let mut held = Vec::with_capacity(self.slots.len());
+        held.extend(self.slots.iter().filter(|slot| slot.variable != NONE).map(|slot| {
+            let name = slot
+                .variable
+                .checked_sub(columns)
+                .map_or(slot.variable, |row| columns + serials[row as usize]);
+            2 * name + u32::from(slot.side == Side::Upper)
+        }));
+        Basis { held }
+    }
+
+    /// Takes up a basis. The slots of rows that have gone are filled when it is factorized.
+    pub fn set_basis(&mut self, basis: &Basis, serials: &[u32]) {
+        let columns = self.slots.len();
+        for slot in &mut self.slots {
+            if let Some(variable) = self.variables.get_mut(slot.variable as usize) {
+                variable.slot = NONE;
+            }
+            slot.variable = NONE;
+        }
+        for (slot, &code) in basis.held.iter().enumerate().take(columns) {
+            let name = code as usize / 2;
+            let index = match name.checked_sub(columns) {
+                None => Ok(name),
+                // The first rows are seldom removed, so most are still where they began.
+                Some(serial) if serials.get(serial) == Some(&(serial as u32)) => Ok(name),
+                Some(serial) => serials.binary_search(&(serial as u32)).map(|row| columns + row),
+            };
+            if let Ok(index) = index {
+                self.variables[index].slot = slot as u32;
+                let side = if code % 2 == 1 { Side::Upper } else { Side::Lower };
+                self.slots[slot] = Slot { dual: 0.0, target: 0.0, variable: index as u32, side };
+            }
+        }
+        self.shifted_cost.copy_from_slice(&self.cost);
+        (self.is_shifted, self.stale.factor) = (false, true);
+        self.work += 10 * columns;
+    }
+}

@@ -1,0 +1,323 @@
+//! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
+
+use super::{DUAL_TOLERANCE, NONE, Side, Simplex, Slot, Stale, UNTOUCHED};
+use crate::base::budget::Budget;
+use crate::numerics::lp::factor::Source;
+use crate::numerics::lp::lists::dot;
+
+/// A variable is not sent to a scaled bound this far away just to suit a dual: coming back loses its digits.
+const FAR: f64 = 1e7;
+/// Moves of this total size may have left errors near the primal tolerance.
+const MAX_TRAVEL: f64 = 1e6;
+/// The two ways to compute a pivot may differ by this share.
+const PIVOT_AGREEMENT: f64 = 1e-7;
+
+impl Simplex {
+    /// Holds every column at a bound.
+    pub(super) fn start_from_bounds(&mut self) {
+        let columns = self.cost.len();
+        for (index, variable) in self.variables.iter_mut().enumerate() {
+            variable.slot = if index < columns { index as u32 } else { NONE };
+            variable.weight = 1.0;
+        }
+        self.slots.clear();
+        let slot = |variable| Slot { dual: 0.0, target: 0.0, variable, side: Side::Between };
+        self.slots.extend((0..columns as u32).map(slot));
+        self.shifted_cost.clone_from(&self.cost);
+        self.is_shifted = false;
+        self.stale = Stale { factor: true, ..Stale::default() };
+    }
+
+    /// Brings the factor and the duals up to date.
+    pub(super) fn recompute(&mut self, budget: &mut Budget) {
+        if self.stale.factor {
+            self.factorize(budget);
+        }
+        if self.stale.duals {
+            self.compute_duals();
+        }
+    }
+
+    /// Brings everything up to date, with duals of the right sign.
+    pub(super) fn make_dual_feasible(&mut self, budget: &mut Budget) {
+        self.recompute(budget);
+        if self.stale.sides || self.stale.values || !self.unsettled.is_empty() {
+            self.settle(true);
+        }
+    }
+
+    fn factorize(&mut self, budget: &mut Budget) {
+        self.saved.set_aside(&mut self.factor);
+        let columns = self.slots.len();
+        let source = |slot: usize| match self.slots[slot].variable {
+            NONE => Source::Sparse(&[]),
+            column if (column as usize) < columns => Source::Unit(column as usize),
+            row => Source::Sparse(&self.rows[row as usize - columns]),
+        };
+        self.scratch.factorizer.factorize(
+            columns,
+            source,
+            &mut self.factor,
+            &mut self.scratch.repairs,
+            budget,
+        );
+        for &(slot, column) in &self.scratch.repairs {
+            if let Some(dropped) = self.variables.get_mut(self.slots[slot].variable as usize) {
+                (dropped.slot, dropped.weight) = (NONE, 1.0);
+                self.troubles += usize::from(slot == self.scratch.repairs[0].0);
+            }
+            self.variables[column].slot = slot as u32;
+            let target = self.variables[column].value;
+            self.slots[slot] = Slot { dual: 0.0, target, variable: column as u32, side: Side::Between };
+        }
+        self.rewritten.clear();
+        self.stale = Stale { factor: false, values: true, duals: true, ..self.stale };
+    }
+
+    /// Asks for a fresh factorization if that now costs less than going on without.
+    pub(super) fn check_wear(&mut self) {
+        self.stale.factor |= self.factor.is_worn(self.refresh_work());
+    }
+
+    /// The work of computing all values afresh.
+    fn refresh_work(&self) -> usize {
+        6 * self.variables.len() + self.rows.footprint()
+    }
+
+    fn compute_duals(&mut self) {
+        let scratch = &mut self.scratch;
+        scratch.right.clear();
+        scratch.right.extend(self.shifted_cost.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
+        self.work += 2 * self.slots.len() + self.factor.solve(&scratch.right, &mut scratch.solution);
+        self.slots.iter_mut().for_each(|slot| slot.dual = 0.0);
+        scratch.solution.iter().for_each(|&(slot, dual)| self.slots[slot].dual = dual);
+        (self.stale.duals, self.stale.sides) = (false, true);
+    }
+
+    /// Goes back to the true cost.
+    pub(super) fn remove_shifts(&mut self) {
+        self.shifted_cost.copy_from_slice(&self.cost);
+        self.is_shifted = false;
+        self.compute_duals();
+    }
+
+    /// Changes the cost so that one dual becomes `dual`.
+    pub(super) fn shift_dual(&mut self, slot: usize, dual: f64) {
+        let shift = dual - std::mem::replace(&mut self.slots[slot].dual, dual);
+        let variable = self.slots[slot].variable as usize;
+        match variable.checked_sub(self.slots.len()) {
+            None => self.shifted_cost[variable] += shift,
+            Some(row) => {
+                self.rows[row].iter().for_each(|entry| self.shifted_cost[entry.0] += shift * entry.1)
+            }
+        }
+        self.is_shifted = true;
+    }
+
+    /// Puts the slots that may need it on a bound, one that suits the dual if `for_duals`, and moves there.
+    pub(super) fn settle(&mut self, for_duals: bool) {
+        self.scratch.right.clear();
+        if std::mem::take(&mut self.stale.sides) {
+            self.unsettled.clear();
+            (0..self.slots.len()).for_each(|slot| self.place(slot, for_duals));
+            self.work += 5 * self.slots.len();
+        }
+        while let Some(slot) = self.unsettled.pop() {
+            self.place(slot, for_duals);
+        }
+        if self.stale.values {
+            self.compute_values();
+        } else {
+            self.follow_targets();
+        }
+    }
+
+    /// Chooses the side of a slot, and adds the change of its target to `scratch.right`.
+    #[inline]
+    fn place(&mut self, index: usize, for_duals: bool) {
+        let slot = &mut self.slots[index];
+        let variable = &self.variables[slot.variable as usize];
+        let (lower, upper) = (variable.lower, variable.upper);
+        let lower_is_near =
+            lower > -FAR || (lower.is_finite() && (slot.side == Side::Lower || upper <= -FAR));
+        let upper_is_near = upper < FAR || (upper.is_finite() && (slot.side == Side::Upper || lower >= FAR));
+        let prefers_upper = match slot.side {
+            _ if for_duals && slot.dual.abs() > DUAL_TOLERANCE => slot.dual < 0.0,
+            Side::Lower => false,
+            Side::Upper => true,
+            Side::Fixed | Side::Between => upper - slot.target < slot.target - lower,
+        };
+        let (side, target) = if lower >= upper {
+            (Side::Fixed, lower)
+        } else if upper_is_near && (prefers_upper || !lower_is_near) {
+            (Side::Upper, upper)
+        } else if lower_is_near {
+            (Side::Lower, lower)
+        } else {
+            (Side::Between, if slot.target.abs() < FAR { slot.target } else { 0.0 })
+        };
+        if target != slot.target {
+            self.scratch.right.push((index, target - slot.target));
+        }
+        (slot.side, slot.target) = (side, target);
+        if for_duals && slot.dual_violation() > DUAL_TOLERANCE {
+            self.shift_dual(index, self.tie_breaker(index));
+        }
+    }
+
+    /// A small dual of the right sign, different for each slot.
+    pub(super) fn tie_breaker(&self, slot: usize) -> f64 {
+        /// Well above the dual tolerance, and too small to lead far from the optimum.
+        const SIZE: f64 = 5e-7;
+        let hash = ((slot + self.iterations) as u32).wrapping_mul(0x9E37_79B9);
+        let size = SIZE * (1.0 + f64::from(hash) / f64::from(u32::MAX));
+        match self.slots[slot].side {
+            Side::Lower => size,
+            Side::Upper => -size,
+            Side::Fixed | Side::Between => 0.0,
+        }
+    }
+
+    /// Moves the vertex by the changes of target in `scratch.right`.
+    pub(super) fn follow_targets(&mut self) {
+        let scratch = &mut self.scratch;
+        // Solves drop what is small in absolute terms, so the right side is brought to size one.
+        let size = scratch.right.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
+        if size > 0.0 {
+            let size = size.min(1.0);
+            scratch.right.iter_mut().for_each(|entry| entry.1 /= size);
+            self.work += self.factor.solve_transposed(&scratch.right, &mut scratch.direction);
+            self.compute_rates();
+            self.advance(size);
+        }
+    }
+
+    fn compute_values(&mut self) {
+        let columns = self.slots.len();
+        let scratch = &mut self.scratch;
+        scratch.right.clear();
+        scratch
+            .right
+            .extend(self.slots.iter().map(|slot| slot.target).enumerate().filter(|entry| entry.1 != 0.0));
+        self.work += self.factor.solve_transposed(&scratch.right, &mut scratch.solution);
+        scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
+        self.suspects.clear();
+        for (index, variable) in self.variables.iter_mut().enumerate() {
+            variable.value = match index.checked_sub(columns) {
+                None => scratch.dense[index],
+                Some(row) => dot(&self.rows[row], &scratch.dense),
+            };
+            self.suspects.check(index, variable);
+        }
+        self.objective = dot(&scratch.solution, &self.cost);
+        scratch.dense.fill(0.0);
+        self.work += self.refresh_work();
+        if self.collect_residuals() {
+            self.follow_targets();
+        }
+        (self.stale.values, self.travel) = (false, 0.0);
+    }
+
+    /// Lists in `scratch.right` the slots whose variables have strayed from their targets.
+    fn collect_residuals(&mut self) -> bool {
+        self.scratch.right.clear();
+        for (index, slot) in self.slots.iter().enumerate() {
+            let variable = &self.variables[slot.variable as usize];
+            let residual = slot.target - variable.value;
+            if residual.abs() > 0.1 * f64::from(variable.tolerance) + 1e-14 * slot.target.abs() {
+                self.scratch.right.push((index, residual));
+            }
+        }
+        self.work += 2 * self.slots.len();
+        !self.scratch.right.is_empty()
+    }
+
+    /// Whether the values can be trusted. If not, they are marked to be computed afresh.
+    pub(super) fn values_are_accurate(&mut self) -> bool {
+        self.stale.values = self.travel > MAX_TRAVEL || (self.travel > 0.0 && self.collect_residuals());
+        !self.stale.values
+    }
+
+    pub(super) fn compute_tableau_row(&mut self, variable: usize) {
+        let unit = [(variable, 1.0)];
+        let normal = variable.checked_sub(self.slots.len()).map_or(&unit[..], |row| &self.rows[row]);
+        self.work += self.factor.solve(normal, &mut self.scratch.tableau_row);
+    }
+
+    /// Finds the edge along which the variable of `slot` rises at rate one, and all rates along it.
+    pub(super) fn compute_edge(&mut self, slot: usize) {
+        self.work += self.factor.inverse_row(slot, &mut self.scratch.direction);
+        self.compute_rates();
+    }
+
+    fn compute_rates(&mut self) {
+        let scratch = &mut self.scratch;
+        let (rates, touched) = (&mut scratch.rates[..], &mut scratch.touched[..]);
+        let mut count = 0;
+        for &(column, rate) in &scratch.direction {
+            rates[column] = rate;
+            touched[count] = column as u32;
+            count += 1;
+            let entries = &self.columns[column];
+            for &(variable, value) in entries {
+                let old = rates[variable];
+                touched[count] = variable as u32;
+                count += usize::from(old.to_bits() == UNTOUCHED.to_bits());
+                rates[variable] = old + (rate * value + 0.0);
+            }
+            self.work += 6 + 3 * entries.len() / 2;
+        }
+        scratch.touched_count = count;
+    }
+
+    /// Moves by `step` at the computed rates, and clears them.
+    pub(super) fn advance(&mut self, step: f64) {
+        let scratch = &mut self.scratch;
+        for &index in &scratch.touched[..scratch.touched_count] {
+            let variable = &mut self.variables[index as usize];
+            variable.value += step * std::mem::replace(&mut scratch.rates[index as usize], UNTOUCHED);
+            self.suspects.check(index as usize, variable);
+        }
+        let (mut slope, mut length) = (0.0, 0.0);
+        for &(column, rate) in &scratch.direction {
+            slope += rate * self.cost[column];
+            length += rate.abs();
+        }
+        self.objective += step * slope;
+        self.travel += step.abs() * length;
+        self.work += 4 * std::mem::take(&mut scratch.touched_count);
+    }
+
+    /// Whether a pivot from the tableau row agrees with the rate of its variable along the edge. If not, the
+    /// step is given up and a fresh factorization asked for.
+    pub(super) fn confirm_pivot(&mut self, pivot: f64, rate: f64) -> bool {
+        /// With a fresh factor nothing better is to be had.
+        const FRESH_AGREEMENT: f64 = 1e-3;
+        let allowed = if self.factor.updates() == 0 { FRESH_AGREEMENT } else { PIVOT_AGREEMENT };
+        let agrees = (pivot - rate).abs() < allowed * pivot.abs();
+        if !agrees {
+            self.advance(0.0);
+            self.troubles += usize::from(self.factor.updates() == 0);
+            self.stale.factor = self.factor.updates() > 0;
+        }
+        agrees
+    }
+
+    /// Gives slot `index` to `entering.variable`, whose tableau row holds `pivot` there.
+    pub(super) fn exchange(&mut self, index: usize, pivot: f64, entering: Slot) {
+        let dual = self.slots[index].dual / pivot;
+        if dual != 0.0 {
+            self.scratch.tableau_row.iter().for_each(|&(slot, value)| self.slots[slot].dual -= dual * value);
+        }
+        let released = self.slots[index].variable as usize;
+        self.variables[released].slot = NONE;
+        self.suspects.check(released, &self.variables[released]);
+        let variable = &mut self.variables[entering.variable as usize];
+        variable.slot = index as u32;
+        let side = if variable.lower >= variable.upper { Side::Fixed } else { entering.side };
+        self.slots[index] = Slot { dual, side, ..entering };
+        self.factor.update(index, pivot);
+        self.check_wear();
+        self.work += 150 + 2 * self.scratch.tableau_row.len();
+    }
+}

@@ -1,0 +1,138 @@
+//! What a solve leaves: the point, the duals, and the safe bound that follows from them.
+
+use super::Lp;
+use super::lists::{Entry, dot};
+use super::safe::Context;
+use crate::base::budget::Budget;
+
+/// What the last solve left, in the caller's units.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Solution {
+    point: Vec<f64>,
+    objective: f64,
+    /// The rows with a nonzero dual.
+    pub multipliers: Vec<Entry>,
+    pub duals: Vec<f64>,
+    reduced_costs: Vec<f64>,
+}
+
+impl Solution {
+    pub fn new(columns: usize) -> Self {
+        Self { point: vec![0.0; columns], reduced_costs: vec![0.0; columns], ..Self::default() }
+    }
+
+    /// Like `clone`, without allocating.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.point.clone_from(&other.point);
+        self.objective = other.objective;
+        self.multipliers.clone_from(&other.multipliers);
+        self.duals.clone_from(&other.duals);
+        self.reduced_costs.clone_from(&other.reduced_costs);
+    }
+}
+
+impl Lp {
+    pub(super) fn read_solution(&mut self) {
+        let (Some(simplex), solution) = (&mut self.simplex, &mut self.solution) else { return };
+        let columns = solution.point.len();
+        simplex.write_point(&mut solution.point);
+        solution.objective =
+            solution.point.iter().zip(&self.data.cost).map(|(value, cost)| value * cost).sum();
+        solution.multipliers.drain(..).for_each(|(row, _)| solution.duals[row] = 0.0);
+        solution.reduced_costs.fill(0.0);
+        for (variable, dual) in simplex.duals() {
+            match variable.checked_sub(columns) {
+                None => solution.reduced_costs[variable] = dual,
+                Some(row) => {
+                    solution.duals[row] = dual;
+                    solution.multipliers.push((row, dual));
+                }
+            }
+        }
+        simplex.work += 100 + 6 * columns;
+    }
+
+    pub(super) fn check_ray(&mut self) -> bool {
+        let Some(simplex) = &mut self.simplex else { return false };
+        simplex.write_ray(&mut self.ray);
+        let mut work = 0;
+        let context = Context { point: &self.solution.point, units: simplex.units(), objective_unit: 1.0 };
+        self.proved_infeasible =
+            self.certificate.bound(&self.data, None, &self.ray, &context, &mut work) > 0.0;
+        simplex.work += work;
+        self.proved_infeasible
+    }
+
+    /// The columns' values at the end of the last solve.
+    pub fn primal(&self) -> &[f64] {
+        &self.solution.point
+    }
+
+    /// The cost of `primal`. After a solve that was cut short, an estimate of the optimum from below.
+    pub fn objective(&self) -> f64 {
+        self.solution.objective
+    }
+
+    /// The multiplier of each row: positive at its lower bound.
+    pub fn duals(&self) -> &[f64] {
+        &self.solution.duals
+    }
+
+    /// The multiplier of each column: positive at its lower bound.
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.solution.reduced_costs
+    }
+
+    /// The value of a row at `primal`.
+    pub fn row_activity(&self, row: usize) -> f64 {
+        dot(self.row(row), self.primal())
+    }
+
+    /// Whether the vertex does not rest on this row.
+    pub fn is_row_basic(&self, row: usize) -> bool {
+        self.is_basic(self.column_count() + row)
+    }
+
+    /// Whether the vertex does not rest on a bound of this column.
+    pub fn is_basic(&self, column: usize) -> bool {
+        self.simplex.as_ref().is_none_or(|simplex| simplex.is_basic(column))
+    }
+
+    /// A lower bound on the optimum under the present data, from the last duals, however the solve ended.
+    ///
+    /// Rounding error is accounted for. The one assumption is that a column with a missing bound and a reduced
+    /// cost at the level of rounding error does not go out to over 10,000 times its present size.
+    pub fn safe_bound(&mut self) -> f64 {
+        self.simplex();
+        let Some(simplex) = &mut self.simplex else { return f64::NEG_INFINITY };
+        let Solution { point, multipliers, .. } = &self.solution;
+        let mut work = 0;
+        let context = Context { point, units: simplex.units(), objective_unit: simplex.objective_unit() };
+        let bound =
+            self.certificate.bound(&self.data, Some(&self.data.cost), multipliers, &context, &mut work);
+        simplex.work += work;
+        bound
+    }
+
+    /// After `safe_bound`: the cost of a feasible point passes that bound by at least the size of each of these
+    /// times the column's distance from its lower bound (if positive) or its upper bound (if negative).
+    pub fn safe_reduced_costs(&self) -> &[f64] {
+        &self.certificate.reduced_costs
+    }
+
+    /// Whether the last solve ended with a proof of infeasibility that stood the check of `safe_bound`.
+    pub fn proves_infeasible(&self) -> bool {
+        self.proved_infeasible
+    }
+
+    /// After a solve: the multipliers of the rows whose sum has a one in this basic column and no other.
+    pub fn tableau_multipliers(
+        &mut self,
+        column: usize,
+        multipliers: &mut Vec<(usize, f64)>,
+        budget: &mut Budget,
+    ) {
+        self.simplex().write_tableau_multipliers(column, multipliers);
+        budget.spend(std::mem::take(&mut self.simplex().work));
+    }
+}

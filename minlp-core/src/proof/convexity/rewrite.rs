@@ -1,0 +1,286 @@
+//! Copies a graph into an equal one whose operators are fewer or curve the right way.
+
+use std::cell::OnceCell;
+
+use super::curvature::{Bend, Trend, bend, trend};
+use super::divisors::common_divisors;
+use super::monomial::{Monomial, Monomials};
+use super::polynomials::dominance_rows;
+use super::quadratic::{Block, blocks};
+use super::sides::{Needs, Side};
+use crate::base::budget::Budget;
+use crate::base::interval::Interval;
+use crate::base::math::op::{Binary, Unary};
+use crate::model::graph::{Argument, Definition, Graph, Lifter, LinearRow};
+use crate::model::problem::{Sum, Variable};
+
+/// From this many factors on, tangents to each logarithm converge much faster than tangents to the product.
+const LONG_PRODUCT: usize = 3;
+/// Up to this many products for each variable, a form in binaries is better linearized than taken as convex.
+const SPARSE_BINARY_FORM: usize = 4;
+/// A line between values of very different sizes loses the smaller one: it may be off by this share.
+const CHORD_ERROR: f64 = 1e-13;
+/// A bound this far out gives a square and its linear term no useful bound of their own.
+const FAR: f64 = 1e6;
+
+struct Rewriter<'a> {
+    graph: &'a Graph,
+    ranges: &'a [Interval],
+    /// The ranges under the variables' bounds alone.
+    free_ranges: OnceCell<Vec<Interval>>,
+    needs: Needs,
+    monomials: Monomials,
+    lifter: Lifter,
+    /// What stands for each column after the variables.
+    forms: Vec<Sum>,
+    has_changed: bool,
+}
+
+/// A graph that holds every solution of `graph`, all of which lie in `ranges`. `None` if it would be the same.
+pub fn rewritten(graph: &Graph, ranges: &[Interval], budget: &mut Budget) -> Option<Graph> {
+    if graph.column_count() == graph.variable_count {
+        return None;
+    }
+    let variable = |(range, &integer): (&Interval, &bool)| Variable {
+        integer,
+        ..Variable::continuous(range.lower, range.upper)
+    };
+    let variables: Vec<Variable> =
+        ranges.iter().zip(&graph.integer).take(graph.variable_count).map(variable).collect();
+    let mut rewriter = Rewriter {
+        graph,
+        ranges,
+        free_ranges: OnceCell::new(),
+        needs: Needs::new(graph, ranges, false),
+        monomials: Monomials::new(graph, ranges),
+        lifter: Lifter::new(&variables),
+        forms: Vec::with_capacity(graph.column_count() - graph.variable_count),
+        has_changed: false,
+    };
+    for column in graph.variable_count..graph.column_count() {
+        let simpler = if graph.optional[column] { None } else { rewriter.simplified(column) };
+        rewriter.has_changed |= simpler.is_some();
+        let form = simpler.unwrap_or_else(|| rewriter.copied(column, budget));
+        rewriter.forms.push(form);
+    }
+    for (index, row) in graph.rows.iter().enumerate() {
+        if row.defines.is_none() && index != graph.objective {
+            let (form, limits) = rewriter
+                .inverted(index)
+                .unwrap_or_else(|| (rewriter.row(index, budget), Interval::new(row.lower, row.upper)));
+            rewriter.lifter.add_row(&form.normalized(), limits.lower, limits.upper);
+        }
+    }
+    let objective = rewriter.row(graph.objective, budget).normalized();
+    budget.spend(30 * graph.size());
+    rewriter.has_changed.then(|| rewriter.lifter.finish(&objective).pruned())
+}
+
+impl Rewriter<'_> {
+    fn add(&self, form: &mut Sum, column: usize, weight: f64) {
+        match column.checked_sub(self.graph.variable_count) {
+            Some(place) => form.add_scaled(&self.forms[place], weight),
+            None => form.linear.push((column, weight)),
+        }
+    }
+
+    fn form(&self, old: &Sum) -> Sum {
+        let mut form = Sum { weight_error: old.weight_error, ..old.offset().into() };
+        old.linear.iter().for_each(|&(column, weight)| self.add(&mut form, column, weight));
+        form
+    }
+
+    fn argument(&mut self, x: Argument) -> Argument {
+        if x.column < self.graph.variable_count { x } else { self.lifter.argument(self.form(&x.into())) }
+    }
+
+    fn range(&self, x: Argument) -> Interval {
+        x.image(self.ranges[x.column])
+    }
+
+    fn unary(&mut self, op: Unary, x: Argument) -> Sum {
+        let x = self.argument(x);
+        if op == Unary::Power(1.0) { x.into() } else { Sum::variable(self.lifter.unary(op, x)) }
+    }
+
+    fn unary_of_form(&mut self, op: Unary, form: Sum) -> Sum {
+        let x = self.lifter.argument(form);
+        Sum::variable(self.lifter.unary(op, x))
+    }
+
+    fn product(&mut self, a: Sum, b: Sum) -> Sum {
+        let (a, b) = (self.lifter.argument(a), self.lifter.argument(b));
+        Sum::variable(self.lifter.binary(Binary::Mul, a, b))
+    }
+
+    fn copied(&mut self, column: usize, budget: &mut Budget) -> Sum {
+        match self.graph.definitions[column] {
+            Definition::Variable | Definition::Opaque => Sum::variable(self.lifter.opaque()),
+            Definition::Sum(row) => {
+                let form = self.row(row, budget);
+                self.lifter.argument(form).into()
+            }
+            Definition::Unary(op, x) => self.unary(op, x),
+            Definition::Binary(op, a, b) => {
+                let (a, b) = (self.argument(a), self.argument(b));
+                Sum::variable(self.lifter.binary(op, a, b))
+            }
+        }
+    }
+
+    fn simplified(&mut self, column: usize) -> Option<Sum> {
+        let side = self.needs.of_column[column].single();
+        let simpler = match self.graph.definitions[column] {
+            Definition::Unary(op, x) => self.chord(x.column, |at| op.value(x.value(at))).or_else(|| {
+                let inner = (op == Unary::Ln).then(|| self.monomials.of_argument(x))?;
+                (inner.factors.len() > 1 && inner.exponent_sign().is_some())
+                    .then(|| self.logarithm(&inner))?
+            }),
+            Definition::Binary(op, a, b) if a.column == b.column => self
+                .chord(a.column, |at| op.value(a.value(at), b.value(at)))
+                .or_else(|| self.of_one_column(op, a, b, side)),
+            Definition::Binary(Binary::Pow, a, b) if self.range(a).lower > 0.0 => {
+                let logarithm = self.unary(Unary::Ln, a);
+                let exponent = self.product(logarithm, self.form(&b.into()));
+                Some(self.unary_of_form(Unary::Exp, exponent))
+            }
+            _ => None,
+        };
+        simpler.or_else(|| self.simplified_monomial(column, side))
+    }
+
+    /// A function of a column with only two values is a line.
+    fn chord(&self, column: usize, function: impl Fn(f64) -> f64) -> Option<Sum> {
+        let range = self.ranges[column];
+        if !self.graph.integer[column] || range.width() != 1.0 {
+            return None;
+        }
+        let first = function(range.lower);
+        let slope = function(range.upper) - first;
+        let line = Argument { column, scale: slope, offset: first - slope * range.lower };
+        let is_exact = |at: f64| (line.value(at) - function(at)).abs() <= CHORD_ERROR * function(at).abs();
+        (is_exact(range.lower) && is_exact(range.upper)).then(|| self.form(&line.into()))
+    }
+
+    fn of_one_column(&mut self, op: Binary, a: Argument, b: Argument, side: Option<Side>) -> Option<Sum> {
+        match op {
+            // In an equality the factors are kept, since they show where the product is zero.
+            Binary::Mul if side.is_some() => {
+                let (first, second) = (a.offset / a.scale, b.offset / b.scale);
+                let centred = Argument { column: a.column, scale: 1.0, offset: 0.5 * (first + second) };
+                let square = self.unary(Unary::Power(2.0), centred);
+                Some((square - Sum::constant(0.25 * (first - second).powi(2))) * (a.scale * b.scale))
+            }
+            Binary::Div => {
+                let ratio = a.scale / b.scale;
+                Some(self.unary(Unary::Power(-1.0), b) * (a.offset - ratio * b.offset) + Sum::constant(ratio))
+            }
+            _ => None,
+        }
+    }
+
+    fn simplified_monomial(&mut self, column: usize, side: Option<Side>) -> Option<Sum> {
+        let monomial = self.monomials.of(column)?;
+        let is_long_and_convex = monomial.factors.len() >= LONG_PRODUCT
+            && monomial.exponent_sign() == Some(-1.0)
+            && side == monomial.convex_side();
+        if !is_long_and_convex && !monomial.is_simpler {
+            return None;
+        }
+        let Monomial { coefficient, factors, .. } = monomial.clone();
+        let unit = Monomial { coefficient: 1.0, factors, is_simpler: false };
+        if is_long_and_convex && let Some(logarithm) = self.logarithm(&unit) {
+            return Some(self.unary_of_form(Unary::Exp, logarithm) * coefficient);
+        }
+        let powers: Vec<Sum> =
+            unit.factors.iter().map(|&(base, p)| self.unary(Unary::Power(p), base)).collect();
+        let product = powers.into_iter().reduce(|a, b| self.product(a, b));
+        Some(product.unwrap_or(Sum::constant(1.0)) * coefficient)
+    }
+
+    fn logarithm(&mut self, monomial: &Monomial) -> Option<Sum> {
+        if monomial.coefficient <= 0.0 || monomial.least_base(self.ranges) <= 0.0 {
+            return None;
+        }
+        let terms = monomial.factors.iter().map(|&(base, exponent)| self.unary(Unary::Ln, base) * exponent);
+        Some(terms.fold(Sum::constant(monomial.coefficient.ln()), |total, term| total + term))
+    }
+
+    /// A limit on one operator that curves the wrong way, as a limit on what is inside it.
+    fn inverted(&mut self, index: usize) -> Option<(Sum, Interval)> {
+        let (row, &[(column, scale)]) = (&self.graph.rows[index], self.graph.entries(index)) else {
+            return None;
+        };
+        let side = Side::of_sign(self.needs.of_row[index].single()?.sign() * scale);
+        let allowed = Argument { column, scale, offset: row.constant }.preimage(row.limits());
+        let found = match (self.monomials.of(column).cloned(), self.graph.definitions[column]) {
+            (Some(monomial), _) if monomial.factors.len() > 1 => {
+                let limits = Unary::Ln.image(allowed);
+                if monomial.exponent_sign()? * side.sign() > 0.0 || limits.is_empty() {
+                    return None;
+                }
+                (self.logarithm(&monomial)?, limits)
+            }
+            (_, Definition::Unary(op, x)) => {
+                let free = x.image(self.free_ranges.get_or_init(|| self.graph.ranges())[x.column]);
+                if bend(op, side, free) != Bend::Concave || trend(op, free) == Trend::Mixed {
+                    return None;
+                }
+                let inside = op.preimage(allowed, free);
+                let lower = if inside.lower > free.lower { inside.lower } else { f64::NEG_INFINITY };
+                let upper = if inside.upper < free.upper { inside.upper } else { f64::INFINITY };
+                (!inside.is_empty()).then(|| (self.form(&x.into()), Interval::new(lower, upper)))?
+            }
+            _ => return None,
+        };
+        self.has_changed = true;
+        Some(found)
+    }
+
+    /// The sum of a row, with its convex quadratic blocks as squares.
+    fn row(&mut self, row: usize, budget: &mut Budget) -> Sum {
+        let summands = self.graph.summands(row);
+        let LinearRow { constant, constant_error, weight_error, .. } = self.graph.rows[row];
+        let mut form = Sum { constant, constant_error, weight_error, ..Sum::default() };
+        let mut replaced: Vec<usize> = Vec::new();
+        if let Some(sign) = self.needs.of_row[row].single().map(Side::sign) {
+            for dominance in dominance_rows(self.graph, self.ranges, summands, sign) {
+                self.lifter.add_row(&self.form(&dominance).normalized(), f64::NEG_INFINITY, 0.0);
+                self.has_changed = true;
+            }
+            for block in blocks(self.graph, summands, sign, |column| self.ranges[column].magnitude() >= FAR) {
+                let Some((squares, rest)) =
+                    self.suits_squares(&block).then(|| block.as_squares(budget)).flatten()
+                else {
+                    continue;
+                };
+                form.add_scaled(&self.form(&rest), sign);
+                for (base, weight) in squares {
+                    let square = self.unary_of_form(Unary::Power(2.0), self.form(&base));
+                    form.add_scaled(&square, sign * weight);
+                }
+                replaced.extend(block.places);
+                self.has_changed = true;
+            }
+        }
+        for group in common_divisors(self.graph, summands) {
+            let (dividend, divisor) = (self.form(&group.dividend), self.argument(group.divisor));
+            let dividend = self.lifter.argument(dividend);
+            form.linear.push((self.lifter.binary(Binary::Div, dividend, divisor), 1.0));
+            replaced.extend(group.places);
+            self.has_changed = true;
+        }
+        replaced.sort_unstable();
+        for (place, &(column, weight)) in summands.iter().enumerate() {
+            if replaced.binary_search(&place).is_err() {
+                self.add(&mut form, column, weight);
+            }
+        }
+        form
+    }
+
+    fn suits_squares(&self, block: &Block) -> bool {
+        let is_binary = |&column: &usize| self.graph.integer[column] && self.ranges[column].width() <= 1.0;
+        !block.columns.iter().all(is_binary) || block.places.len() > SPARSE_BINARY_FORM * block.columns.len()
+    }
+}

@@ -1,0 +1,171 @@
+//! Convex functions whose single operators do not show it.
+
+use super::Side;
+use super::curvature::{Bend, bend};
+use super::monomial::Monomials;
+use crate::base::interval::Interval;
+use crate::base::math::op::{Binary, Unary, power};
+use crate::model::graph::{Argument, Definition, Entry, Graph};
+
+/// A column as a function of `inputs` that is convex from `side` on their ranges.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub column: usize,
+    pub side: Side,
+    pub inputs: Vec<Argument>,
+    kind: Kind,
+}
+
+#[derive(Clone, Debug)]
+enum Kind {
+    /// A coefficient, and an exponent for each input.
+    Monomial(f64, Vec<f64>),
+    /// The logarithm of a constant plus the weighted exponentials of the inputs.
+    LogSumExp(f64, Vec<f64>),
+    /// A weight, times the one input, times its logarithm.
+    Entropy(f64),
+    /// The first input times a constant plus one part for each other input.
+    Perspective(f64, Vec<Part>),
+}
+
+/// `weight * op(input / first input + offset)`.
+#[derive(Clone, Copy, Debug)]
+struct Part {
+    weight: f64,
+    op: Unary,
+    offset: f64,
+}
+
+/// An argument as a constant and weighted columns, with a sum opened up.
+fn opened(graph: &Graph, x: Argument) -> (f64, Vec<Entry>) {
+    match graph.definitions[x.column] {
+        Definition::Sum(row) => {
+            let entries = graph.summands(row).iter().map(|&(column, weight)| (column, x.scale * weight));
+            (x.value(graph.rows[row].constant), entries.collect())
+        }
+        _ => (x.offset, vec![(x.column, x.scale)]),
+    }
+}
+
+/// The positive number that `x` is of `base`.
+fn multiple(x: Argument, base: Argument) -> Option<f64> {
+    let ratio = x.scale / base.scale;
+    let is_multiple = (x.offset - ratio * base.offset).abs() <= 2.0 * f64::EPSILON * x.offset.abs();
+    (x.column == base.column && ratio > 0.0 && is_multiple).then_some(ratio)
+}
+
+impl Shape {
+    pub(super) fn of(
+        graph: &Graph,
+        ranges: &[Interval],
+        monomials: &Monomials,
+        column: usize,
+    ) -> Option<Self> {
+        let found = match graph.definitions[column] {
+            Definition::Unary(Unary::Ln, x) => Self::log_sum_exp(graph, column, x),
+            Definition::Binary(Binary::Mul, a, b) if b.column >= graph.variable_count => {
+                Self::entropy(graph, column, a, b).or_else(|| Self::perspective(graph, ranges, column, a, b))
+            }
+            _ => None,
+        };
+        found.or_else(|| {
+            let monomial = monomials.of(column).filter(|monomial| monomial.factors.len() > 1)?;
+            let side = monomial.convex_side().filter(|_| monomial.least_base(ranges) >= 0.0)?;
+            let (inputs, exponents) = monomial.factors.iter().copied().unzip();
+            Some(Self { column, side, inputs, kind: Kind::Monomial(monomial.coefficient, exponents) })
+        })
+    }
+
+    fn log_sum_exp(graph: &Graph, column: usize, x: Argument) -> Option<Self> {
+        let (constant, entries) = opened(graph, x);
+        let exponent = |&(own, weight): &Entry| match graph.definitions[own] {
+            Definition::Unary(Unary::Exp, input) if weight > 0.0 && constant >= 0.0 => Some((input, weight)),
+            _ => None,
+        };
+        let (inputs, weights) = entries.iter().map(exponent).collect::<Option<_>>()?;
+        Some(Self { column, side: Side::Under, inputs, kind: Kind::LogSumExp(constant, weights) })
+    }
+
+    fn entropy(graph: &Graph, column: usize, a: Argument, b: Argument) -> Option<Self> {
+        let Definition::Unary(Unary::Ln, x) = graph.definitions[b.column] else { return None };
+        let sign = (a.scale * x.scale).signum();
+        let weight = sign * multiple(a.scaled(sign), x)? * b.scale;
+        let input = x.scaled((b.offset / b.scale).exp());
+        let kind = Kind::Entropy(weight * x.scale / input.scale);
+        input.scale.is_normal().then(|| Self {
+            column,
+            side: Side::of_sign(weight),
+            inputs: vec![input],
+            kind,
+        })
+    }
+
+    fn perspective(
+        graph: &Graph,
+        ranges: &[Interval],
+        column: usize,
+        a: Argument,
+        b: Argument,
+    ) -> Option<Self> {
+        let range = |x: Argument| x.image(ranges[x.column]);
+        if range(a).lower < 0.0 {
+            return None;
+        }
+        let (constant, entries) = opened(graph, b);
+        let (mut inputs, mut parts) = (vec![a], Vec::new());
+        let mut sides = vec![Side::Under, Side::Over];
+        for (own, weight) in entries {
+            let (op, ratio) = match graph.definitions[own] {
+                Definition::Unary(op, ratio) => (op, ratio),
+                _ => (Unary::Power(1.0), Argument::plain(own)),
+            };
+            let Definition::Binary(Binary::Div, dividend, divisor) = graph.definitions[ratio.column] else {
+                return None;
+            };
+            let input = dividend.scaled(ratio.scale / multiple(divisor, a)?);
+            let inside = range(input) / range(a) + Interval::point(ratio.offset);
+            let is_convex =
+                |side: Side| bend(op, Side::of_sign(side.sign() * weight), inside) == Bend::Convex;
+            sides.retain(|&side| op == Unary::Power(1.0) || is_convex(side));
+            inputs.push(input);
+            parts.push(Part { weight, op, offset: ratio.offset });
+        }
+        Some(Self { column, side: *sides.first()?, inputs, kind: Kind::Perspective(constant, parts) })
+    }
+
+    /// The value where the inputs are `at`, with the slope in each written to `slopes`.
+    pub fn linearize(&self, at: &[f64], slopes: &mut Vec<f64>) -> f64 {
+        slopes.clear();
+        match &self.kind {
+            Kind::Monomial(coefficient, exponents) => {
+                let value =
+                    at.iter().zip(exponents).fold(*coefficient, |total, (&x, &p)| total * power(x, p));
+                slopes.extend(at.iter().zip(exponents).map(|(x, p)| value * p / x));
+                value
+            }
+            Kind::LogSumExp(constant, weights) => {
+                let shift = at.iter().fold(constant.ln(), |most, &x| most.max(x));
+                slopes.extend(at.iter().zip(weights).map(|(x, weight)| weight * (x - shift).exp()));
+                let total = (constant.ln() - shift).exp() + slopes.iter().sum::<f64>();
+                slopes.iter_mut().for_each(|slope| *slope /= total);
+                shift + total.ln()
+            }
+            Kind::Entropy(weight) => {
+                slopes.push(weight * (at[0].ln() + 1.0));
+                weight * at[0] * at[0].ln()
+            }
+            Kind::Perspective(constant, parts) => {
+                slopes.push(*constant);
+                let mut total = *constant;
+                for (part, input) in parts.iter().zip(&at[1..]) {
+                    let ratio = input / at[0];
+                    let [value, slope, _] = part.op.jet(ratio + part.offset);
+                    total += part.weight * value;
+                    slopes[0] += part.weight * (value - slope * ratio);
+                    slopes.push(part.weight * slope);
+                }
+                at[0] * total
+            }
+        }
+    }
+}

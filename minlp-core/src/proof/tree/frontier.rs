@@ -1,0 +1,194 @@
+//! The open nodes, and which comes next: plunges from the node of least bound, and depth first once memory is short.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::Effort;
+use super::branch::Origin;
+use super::paths::{Path, Paths};
+use crate::numerics::lp::Basis;
+
+/// Once the open nodes take this many bytes, the search goes depth first and so adds no more.
+const MEMORY_CAP: usize = 256 << 20;
+/// A plunge goes on while its nodes are within this share of the way from the least bound to the cutoff.
+const PLUNGE_REACH: f64 = 0.3;
+/// A plunge ends after this many dead ends, so that a poor choice near its top does not hold it for long.
+const MOST_BACKTRACKS: usize = 20;
+/// A plunge that has gone this deep with no bound is running off along an unbounded variable.
+const LONGEST_BLIND_PLUNGE: u32 = 8;
+/// Past this many, a node that cannot be decided leaves only its bound.
+const MOST_PARKED: usize = 1_000;
+
+#[derive(Debug)]
+pub struct Node {
+    pub path: Path,
+    pub bound: f64,
+    pub depth: u32,
+    /// The parent's, for a node that is not solved straight after it.
+    pub basis: Option<Basis>,
+    pub origin: Option<Origin>,
+    /// How many of its nearest ancestors in a row were split with no bound from their linear program.
+    pub blind_splits: u32,
+}
+
+impl Node {
+    pub fn root(path: Path) -> Self {
+        Self { path, bound: f64::NEG_INFINITY, depth: 0, basis: None, origin: None, blind_splits: 0 }
+    }
+
+    fn bytes(&self) -> usize {
+        2 * size_of::<Self>() + self.basis.as_ref().map_or(0, Basis::bytes)
+    }
+}
+
+/// The greatest is the one to solve first.
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound).then(other.depth.cmp(&self.depth))
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Node {}
+
+#[derive(Debug)]
+pub struct Frontier {
+    /// The open nodes of the present plunge, the deepest last.
+    plunge: Vec<Node>,
+    heap: BinaryHeap<Node>,
+    heap_bytes: usize,
+    pub memory_cap: usize,
+    /// Nodes that could be neither closed nor split, and the level at which that was last tried.
+    parked: Vec<Node>,
+    parked_level: f64,
+    /// The least bound of such nodes that were not kept.
+    abandoned: f64,
+    has_fresh_children: bool,
+    is_plunging: bool,
+    backtracks: usize,
+    pub closed_share: f64,
+}
+
+impl Frontier {
+    pub fn new(root: Node) -> Self {
+        Self {
+            plunge: vec![root],
+            heap: BinaryHeap::new(),
+            heap_bytes: 0,
+            memory_cap: MEMORY_CAP,
+            parked: Vec::new(),
+            parked_level: f64::INFINITY,
+            abandoned: f64::INFINITY,
+            has_fresh_children: true,
+            is_plunging: true,
+            backtracks: 0,
+            closed_share: 0.0,
+        }
+    }
+
+    /// The least bound of all nodes that are not closed.
+    pub fn least_bound(&self) -> f64 {
+        let nodes = self.plunge.iter().chain(self.heap.peek()).chain(&self.parked);
+        nodes.fold(self.abandoned, |least, node| least.min(node.bound))
+    }
+
+    pub fn has_parked(&self) -> bool {
+        !self.parked.is_empty() || self.abandoned < f64::INFINITY
+    }
+
+    /// Whether the last node handed out is a child of the one before it.
+    pub fn is_plunging(&self) -> bool {
+        self.is_plunging
+    }
+
+    /// Whether the last node handed out is the first of a plunge.
+    pub fn starts_plunge(&self) -> bool {
+        !self.is_plunging && self.backtracks == 0
+    }
+
+    /// Whether nodes are left, and none of them is a child of the last one solved.
+    pub fn is_at_rest(&self) -> bool {
+        !self.has_fresh_children && (!self.plunge.is_empty() || !self.heap.is_empty())
+    }
+
+    /// The last is solved first.
+    pub fn add_children(&mut self, children: [Node; 2]) {
+        self.plunge.extend(children);
+        self.has_fresh_children = true;
+    }
+
+    pub fn close(&mut self, node: Node, paths: &mut Paths) {
+        self.closed_share += 0.5f64.powi(node.depth as i32);
+        paths.release(node.path);
+    }
+
+    /// Sets a node aside until the level falls.
+    pub fn park(&mut self, node: Node, level: f64, paths: &mut Paths) {
+        self.parked_level = level;
+        if self.parked.len() < MOST_PARKED {
+            self.parked.push(node);
+        } else {
+            self.abandoned = self.abandoned.min(node.bound);
+            paths.release(node.path);
+        }
+    }
+
+    /// Closes every node.
+    pub fn clear(&mut self) {
+        self.plunge.clear();
+        self.heap.clear();
+        self.parked.clear();
+        (self.abandoned, self.closed_share) = (f64::INFINITY, 1.0);
+    }
+
+    /// The next node whose bound is below `level`.
+    pub fn next(&mut self, level: f64, effort: Effort, paths: &mut Paths) -> Option<Node> {
+        if level < self.parked_level {
+            self.parked_level = level;
+            self.abandoned = if self.abandoned >= level { f64::INFINITY } else { self.abandoned };
+            std::mem::take(&mut self.parked)
+                .into_iter()
+                .for_each(|node| self.push(Node { blind_splits: 0, ..node }));
+        }
+        self.is_plunging = std::mem::take(&mut self.has_fresh_children);
+        self.backtracks += usize::from(!self.is_plunging);
+        loop {
+            if !self.should_plunge_on(level, effort) && self.heap_bytes + paths.bytes() < self.memory_cap {
+                std::mem::take(&mut self.plunge).into_iter().for_each(|node| self.push(node));
+            }
+            let node = self.plunge.pop().or_else(|| {
+                (self.backtracks, self.is_plunging) = (0, false);
+                self.heap.pop().inspect(|node| self.heap_bytes -= node.bytes())
+            })?;
+            if node.bound < level {
+                return Some(node);
+            }
+            self.close(node, paths);
+        }
+    }
+
+    fn should_plunge_on(&self, level: f64, effort: Effort) -> bool {
+        let Some(node) = self.plunge.last() else { return true };
+        let others = self.plunge.iter().take(1).chain(self.heap.peek());
+        let least = others.fold(node.bound, |least, other| least.min(other.bound));
+        let is_near = node.bound == least || node.bound - least <= PLUNGE_REACH * (level - least);
+        let is_promising = is_near || node.bound >= level || effort == Effort::Heuristic;
+        is_promising && self.backtracks <= MOST_BACKTRACKS && node.blind_splits <= LONGEST_BLIND_PLUNGE
+    }
+
+    fn push(&mut self, node: Node) {
+        self.heap_bytes += node.bytes();
+        self.heap.push(node);
+    }
+}

@@ -1,0 +1,72 @@
+//! Checks each step of the tree against a solution that a test knows.
+
+use crate::base::interval::Interval;
+use crate::model::fbbt::Propagator;
+use crate::model::graph::Graph;
+use crate::model::problem::KnownSolution;
+use crate::numerics::lp::Lp;
+
+/// A node must reach this near to the solution, as a share, to count as holding it.
+const HELD: f64 = 1e-13;
+/// The solution must beat the level by this share, or by this much, to count as still wanted.
+const CLEARLY_BETTER: f64 = 1e-6;
+
+/// The solution as a value for each column of the graph.
+#[derive(Debug)]
+pub struct KnownColumns {
+    values: Vec<f64>,
+    objective: f64,
+}
+
+impl KnownColumns {
+    pub fn new(known: &KnownSolution, graph: &Graph) -> Self {
+        let mut values = known.point.clone();
+        graph.complete(&mut values);
+        Self { values, objective: known.objective }
+    }
+
+    /// Whether it is clearly better than `level`, so that losing it is a fault.
+    pub fn beats(&self, level: f64) -> bool {
+        self.objective + CLEARLY_BETTER * self.objective.abs().max(1.0) < level
+    }
+
+    pub fn is_within(&self, domain: &Propagator) -> bool {
+        let holds = |(column, value): (usize, &f64)| {
+            value.is_nan() || domain.bounds(column).widened(HELD).contains(*value)
+        };
+        self.values.iter().enumerate().all(holds)
+    }
+
+    pub fn check_bound(&self, step: &str, bound: f64) {
+        assert!(
+            !self.beats(bound),
+            "{step} cut off the known solution: the bound {bound} is past {}",
+            self.objective
+        );
+    }
+
+    pub fn check_domain(&self, step: &str, domain: &Propagator) {
+        for (column, &value) in self.values.iter().enumerate() {
+            let range = domain.bounds(column);
+            let fits = KnownSolution::fits(value, range, value);
+            assert!(fits, "{step} cut off the known solution: column {column} is {value}, outside {range:?}");
+        }
+    }
+
+    /// Rows that hold a column of the relaxation's own are passed over.
+    pub fn check_rows(&self, step: &str, lp: &Lp) {
+        for row in
+            (0..lp.row_count()).filter(|&row| lp.row(row).iter().all(|entry| entry.0 < self.values.len()))
+        {
+            let terms = lp.row(row).iter().map(|&(column, weight)| weight * self.values[column]);
+            let (value, size, (lower, upper)) =
+                (terms.clone().sum(), terms.map(f64::abs).sum(), lp.row_bounds(row));
+            let fits = KnownSolution::fits(value, Interval::new(lower, upper), size);
+            assert!(
+                fits,
+                "{step} cut off the known solution: {:?} is {value}, outside [{lower}, {upper}]",
+                lp.row(row)
+            );
+        }
+    }
+}

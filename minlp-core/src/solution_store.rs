@@ -1,0 +1,31 @@
+//! How a part of the search learns of the best point so far and hands in its own.
+
+use crate::base::budget::Budget;
+
+/// The end of a local solve with the integers fixed.
+#[derive(Clone, Debug)]
+pub struct SubNlpResult {
+    pub point: Vec<f64>,
+    pub objective: f64,
+    pub feasible: bool,
+}
+
+/// Points and objectives are those of the problem that the part was built on, which minimises.
+pub trait SolutionStore {
+    /// Only objectives below this are of use: the incumbent's less the gap, or infinity without one.
+    fn cutoff(&self) -> f64;
+
+    /// What an objective must be under to count as better than `objective`.
+    fn clearly_below(&self, objective: f64) -> f64 {
+        objective
+    }
+
+    fn incumbent(&self) -> Option<&[f64]>;
+
+    /// Rounds `point` and checks it on the model as written. Returns its objective if it is feasible.
+    fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64>;
+
+    /// Rounds and fixes the integers of `point`, solves for the rest from there, and offers the result.
+    /// Returns `None` if those integers were tried lately, or propagation alone rules them out.
+    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult>;
+}
