@@ -1,6 +1,7 @@
 //! Bounds and proofs: spatial branch and bound on a linear relaxation.
 
 pub mod convexity;
+pub mod cut_pool;
 pub mod cuts;
 pub mod relax;
 pub mod tree;

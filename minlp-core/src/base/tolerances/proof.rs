@@ -1,1 +1,15 @@
+use super::Tolerance;
 
+/// A value of the linear program this near to a whole number or a bound counts as there.
+pub const INTEGRALITY: Tolerance = Tolerance::absolute(1e-6);
+/// A nonconvex term that misses its definition by less than this is met.
+pub const TERM_MET: Tolerance = Tolerance { absolute: 1e-9, relative: 1e-9 };
+/// A point of the linear program is worth the check on the model if no row misses by more. The share is the root of
+/// the machine's precision.
+pub const WORTH_CHECKING: Tolerance = Tolerance { absolute: 2e-6, relative: 1.0 / (1 << 26) as f64 };
+/// A row that misses by this, beyond the error of its data, is not met.
+pub const CLEAR_MISS: Tolerance = Tolerance::absolute(1e-9);
+/// A bound this near to the cutoff reaches it: with a gap of zero nothing else could.
+pub const REACHES_CUTOFF: Tolerance = Tolerance::relative(1e-9);
+/// The simplex method would not notice a smaller violation of a cut.
+pub const CUT_VIOLATION: Tolerance = Tolerance::absolute(2e-7);

@@ -1,7 +1,7 @@
 //! Lifted cover inequalities for knapsacks of binaries (Letchford and Souli, 2019).
 
-use super::NEAR;
 use super::knapsack::{Knapsack, Rounded, Term};
+use super::vertex::NEAR;
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
 

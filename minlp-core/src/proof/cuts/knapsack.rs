@@ -1,11 +1,11 @@
 //! From an equation in columns to an inequality in nonnegative variables, and back.
 
 use super::combination::{Combination, Equation};
-use super::vertex::{Column, VariableBound, Vertex};
-use super::{Cut, NEAR};
+use super::vertex::{Column, NEAR, VariableBound, Vertex};
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
 use crate::numerics::lp::Lp;
+use crate::proof::cut_pool::{Cut, Scope};
 
 /// A smaller coefficient of an equation is what cancellation left behind.
 pub const RESIDUE: f64 = 1e-10;
@@ -198,7 +198,11 @@ impl Rounded {
             }
         }
         let upper = if vertex.is_integral(&entries) { (side.most() + NEAR).floor() } else { side.most() };
-        (upper.is_finite() && !entries.is_empty()).then_some(Cut { entries, upper })
+        (upper.is_finite() && !entries.is_empty()).then_some(Cut {
+            entries: entries.into(),
+            upper,
+            scope: Scope::Integral,
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Choosing the cuts that are worth a row.
 
-use super::Cut;
 use crate::base::budget::Budget;
+use crate::proof::cut_pool::Cut;
 
 /// Cuts from one round: more only slow the next solve.
 const MAX_CUTS: usize = 200;

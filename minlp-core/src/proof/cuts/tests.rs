@@ -2,14 +2,16 @@
 
 use fastrand::Rng;
 
-use super::*;
-use crate::numerics::lp::LpStatus;
+use super::IntegerCuts;
+use crate::base::budget::Budget;
+use crate::numerics::lp::{Lp, LpStatus};
+use crate::proof::cut_pool::Cut;
 
 const INFINITY: f64 = f64::INFINITY;
 
 /// Solves and cuts until nothing is found. Returns all cuts.
 fn cut_loop(lp: &mut Lp, integer: &[bool], rounds: usize) -> Vec<Cut> {
-    let (mut separator, mut all) = (Separator::new(integer.to_vec()), Vec::new());
+    let (mut separator, mut all) = (IntegerCuts::new(integer.to_vec()), Vec::new());
     let budget = &mut Budget::unlimited();
     while lp.solve(INFINITY, usize::MAX, budget) == LpStatus::Optimal && all.len() < rounds {
         let cuts = separator.separate(lp, budget);

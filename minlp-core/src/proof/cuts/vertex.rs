@@ -1,8 +1,11 @@
 //! The point to be cut off, and how near it is to each bound and row.
 
-use super::NEAR;
 use crate::base::budget::Budget;
+use crate::base::tolerances::INTEGRALITY;
 use crate::numerics::lp::Lp;
+
+/// Values this near to a bound or a whole number count as there.
+pub const NEAR: f64 = INTEGRALITY.absolute;
 
 /// A row of two columns that bounds a continuous one by an integer one.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! The first linear program: the graph's rows, a place for each plane, and a few tangents.
 
-use super::cut::Cut;
+use super::inequality::Inequality;
 use super::lines::Curve;
 use super::tangents::{ConvexCurve, RotatedCone, shape_cut};
 use super::{Relaxation, Term, indicators, planes, usable_bounds};
@@ -10,6 +10,7 @@ use crate::model::fbbt::Propagator;
 use crate::model::graph::{Argument, Definition, Entry, LinearRow};
 use crate::numerics::lp::Lp;
 use crate::proof::convexity::{Cone, Structure};
+use crate::proof::cut_pool::Scope;
 
 /// The first tangents touch no further out than this, and are no steeper: they would spoil the scaling.
 const FIRST_REACH: f64 = 1e6;
@@ -49,7 +50,7 @@ impl Relaxation {
             terms: Vec::new(),
             curves: Vec::new(),
             cones,
-            joint: None,
+            big_tightenings: 0,
             pool: Default::default(),
         };
         relaxation.add_terms();
@@ -93,7 +94,7 @@ impl Relaxation {
     }
 
     fn add_first_tangents(&mut self) {
-        let mut cuts: Vec<Cut> = Vec::new();
+        let mut cuts: Vec<Inequality> = Vec::new();
         for convex in &self.curves {
             let (range, centre) = (convex.range, convex.range.centre());
             let step = centre.abs().max(1.0);
@@ -126,21 +127,19 @@ impl Relaxation {
     pub fn add_tangents_at(&mut self, mut point: Vec<f64>, budget: &mut Budget) {
         let structure = &self.structure;
         structure.graph.complete(&mut point);
-        let mut cuts: Vec<Cut> =
+        let mut cuts: Vec<Inequality> =
             self.curves.iter().map(|convex| convex.cut_at(convex.place(&point))).collect();
         let at = |x: Argument| x.value(point[x.column]);
         cuts.extend(self.cones.iter().map(|cone| cone.cut_at(at(cone.root) / at(cone.second))));
         cuts.extend(structure.shapes.iter().map(|shape| shape_cut(structure, shape, &point, 0.0)));
         budget.spend(4 * structure.graph.size() + 250 * cuts.len());
-        for cut in cuts {
-            if let Some(cut) = self.if_mild(cut) {
-                self.add_cut(&cut.entries, cut.limit());
-            }
-        }
+        let cuts: Vec<_> =
+            cuts.into_iter().filter_map(|cut| Some(self.if_mild(cut)?.into_cut(Scope::Global))).collect();
+        self.pool.add(&mut self.lp, &cuts);
     }
 
     /// A flat tangent says no more than the bounds do.
-    fn if_mild(&self, cut: Cut) -> Option<Cut> {
+    fn if_mild(&self, cut: Inequality) -> Option<Inequality> {
         cut.tidied(|column| self.range(column))
             .filter(|cut| cut.entries.len() > 1 && cut.steepness() < FIRST_REACH)
     }

@@ -6,10 +6,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cut::Cut;
-use super::multiplied::Setting;
+use super::inequality::Inequality;
 use super::products::Product;
+use super::products::Setting;
 use crate::base::budget::Budget;
+use crate::base::work_limits::CYCLE_SEARCH;
 use crate::model::graph::Argument;
 
 /// A cycle is violated if it is shorter than one, and worth a row if shorter than this.
@@ -20,13 +21,11 @@ const STEP_COST: f64 = 2e-3;
 const AT_BOUND: f64 = 0.02;
 /// Nor does one that is in this many cycles already, which it would only find again.
 const MOST_USES: u8 = 2;
-/// The work allowed in one call, for each product.
-const WORK_PER_PRODUCT: u64 = 1_500;
 
 /// Cuts that the point violates. The searches start from the columns in turn, beginning after `last_start`.
-pub fn separate(setting: Setting, last_start: &mut usize, cuts: &mut Vec<Cut>, budget: &mut Budget) {
+pub fn separate(setting: Setting, last_start: &mut usize, cuts: &mut Vec<Inequality>, budget: &mut Budget) {
     let Setting { products, ranges, point, .. } = setting;
-    let last_work = budget.used() + WORK_PER_PRODUCT * products.count() as u64;
+    let last_work = budget.used() + CYCLE_SEARCH.for_size(products.count());
     let mut search = Paths { lengths: vec![LONGEST; 2 * ranges.len()], ..Paths::default() };
     search.arrivals.resize(2 * ranges.len(), None);
     let mut is_used = vec![0u8; ranges.len()];
@@ -61,8 +60,8 @@ fn difference(setting: Setting, product: Product) -> [f64; 4] {
 }
 
 /// Each step is a product, and whether it is in the odd set.
-fn inequality(setting: Setting, cycle: &[(Product, bool)]) -> Cut {
-    let cut = cycle.iter().fold(Cut::default().plus_constant(1.0), |cut, &(product, is_odd)| {
+fn inequality(setting: Setting, cycle: &[(Product, bool)]) -> Inequality {
+    let cut = cycle.iter().fold(Inequality::default().plus_constant(1.0), |cut, &(product, is_odd)| {
         let sign = if is_odd { 1.0 } else { -1.0 };
         let [both, own, other, constant] = difference(setting, product).map(|part| sign * part);
         let [a, b] = [product.own.column, product.other.column];

@@ -1,25 +1,15 @@
 //! Binaries that switch off the argument of a convex curve, which allows perspective cuts
 //! (Frangioni and Gentile, 2006).
 
-use super::tangents::ConvexCurve;
+use super::tangents::{ConvexCurve, Indicator};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
+use crate::base::work_limits::INDICATOR_SEARCH;
 use crate::model::fbbt::Propagator;
 use crate::model::graph::{Argument, Graph};
 
 /// An argument counts as switched off if this share of its range is left.
 const SWITCHED_OFF: f64 = 1e-6;
-/// The work allowed for trying binaries, for each part of the graph.
-const WORK_PER_PART: u64 = 300;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Indicator {
-    /// One where the argument is switched off, and zero elsewhere.
-    pub off: Argument,
-    /// The range of the argument then, and the least value of the curve.
-    pub range: Interval,
-    pub least: f64,
-}
 
 /// Tries both values of each binary, and gives each curve the first that leaves its argument no room.
 pub fn find(graph: &Graph, curves: &mut [ConvexCurve], propagator: &mut Propagator, budget: &mut Budget) {
@@ -27,7 +17,7 @@ pub fn find(graph: &Graph, curves: &mut [ConvexCurve], propagator: &mut Propagat
         curves.iter().map(|convex| convex.curve.x.column).zip(0..).collect();
     by_column.sort_unstable();
     let mut unmatched = curves.len();
-    let (mark, last_work) = (propagator.mark(), budget.used() + WORK_PER_PART * graph.size() as u64);
+    let (mark, last_work) = (propagator.mark(), budget.used() + INDICATOR_SEARCH.for_size(graph.size()));
     for (value, binary) in
         [0.0, 1.0].into_iter().flat_map(|value| (0..graph.variable_count).map(move |own| (value, own)))
     {

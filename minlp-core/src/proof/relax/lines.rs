@@ -1,6 +1,6 @@
 //! Lines under a function of one argument.
 
-use super::cut::Cut;
+use super::inequality::Inequality;
 use crate::base::interval::Interval;
 use crate::base::math::op::Unary;
 use crate::model::graph::Argument;
@@ -46,8 +46,8 @@ impl Curve {
         self.x.image(bounds).intersect(self.op.domain())
     }
 
-    pub fn cut(self, line: Line) -> Cut {
-        let cut = Cut::holding(self.column, self.side).plus_slope(line.slope, self.x, line.at);
+    pub fn cut(self, line: Line) -> Inequality {
+        let cut = Inequality::holding(self.column, self.side).plus_slope(line.slope, self.x, line.at);
         cut.plus_constant(line.value).allowing_for(line.size)
     }
 

@@ -4,33 +4,35 @@
 //! rewritten for the bounds of each node.
 
 mod build;
-mod cut;
 mod cycles;
 mod indicators;
-mod joint;
+mod inequality;
 mod lines;
-mod multiplied;
 mod planes;
-mod pool;
+mod product_cuts;
 mod products;
+mod rlt;
 mod tangents;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
-use cut::Cut;
+use inequality::Inequality;
 use lines::Curve;
-use pool::{Pool, Scope};
-use tangents::{ConvexCurve, RotatedCone, Target, separate_shape};
+pub use product_cuts::ProductCuts;
+pub use tangents::Target;
+use tangents::{ConvexCurve, RotatedCone, separate_shape};
 
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
+use crate::base::tolerances::CUT_VIOLATION;
 use crate::model::fbbt::Propagator;
-use crate::model::graph::{Argument, Definition, Entry};
+use crate::model::graph::{Argument, Definition};
 use crate::numerics::lp::Lp;
 use crate::proof::convexity::{Side, Structure};
+use crate::proof::cut_pool::{Cut, CutPool, Scope};
 
 /// A bound further out than this is left out of the linear program.
 const FURTHEST_BOUND: f64 = 1e15;
@@ -38,8 +40,6 @@ const FURTHEST_BOUND: f64 = 1e15;
 const STILL_TIGHT: f64 = 0.98;
 /// A cut that holds in one node only must be violated by this share, since it is soon thrown away.
 const LOCAL_CUT_SHARE: f64 = 1e-4;
-/// The simplex method tightens its tolerance no further than by about this factor.
-const FINE_MAGNIFICATION: f64 = 64.0;
 
 /// One side of a definition that has rows of its own.
 #[derive(Clone, Debug)]
@@ -62,9 +62,9 @@ pub struct Relaxation {
     pub terms: Vec<Term>,
     curves: Vec<ConvexCurve>,
     cones: Vec<RotatedCone>,
-    pool: Pool,
-    /// Made when first needed.
-    joint: Option<joint::Joint>,
+    pub pool: CutPool,
+    /// How often the ranges have shrunk by much, after which cuts that had stalled may pay again.
+    pub big_tightenings: u32,
 }
 
 fn usable_bounds(range: Interval) -> (f64, f64) {
@@ -168,45 +168,14 @@ impl Relaxation {
         rewritten
     }
 
-    /// Adds a row that holds in the whole tree, and is dropped if it stays slack.
-    pub fn add_cut(&mut self, entries: &[Entry], upper: f64) {
-        self.lp.add_row(entries, f64::NEG_INFINITY, upper);
-        self.pool.note(None);
+    pub fn has_convex_terms(&self) -> bool {
+        !(self.curves.is_empty() && self.cones.is_empty() && self.structure.shapes.is_empty())
     }
 
-    /// Like `add_cut`, for a row that follows from integrality.
-    pub fn add_integer_cut(&mut self, entries: &[Entry], upper: f64) {
-        self.lp.add_row(entries, f64::NEG_INFINITY, upper);
-        self.pool.note_integer_cut();
-    }
-
-    /// After `age_cuts`: drops those that the vertex does not rest on.
-    pub fn drop_slack_integer_cuts(&mut self) {
-        self.pool.drop_slack_integer_cuts(&mut self.lp);
-    }
-
-    pub fn drop_integer_cuts(&mut self) {
-        self.pool.drop_integer_cuts(&mut self.lp);
-    }
-
-    /// After a solve: drops cuts that have long been slack.
-    pub fn age_cuts(&mut self) {
-        self.pool.age(&mut self.lp);
-    }
-
-    /// Adds the tangents at `near` that `point` violates by `share` of a term's value. Returns their number.
-    pub fn add_tangents(&mut self, near: &[f64], point: &[f64], share: f64, budget: &mut Budget) -> usize {
-        self.add_tangents_for(near, Target { point, share, magnification: 1.0 }, budget)
-    }
-
-    /// Adds tangents that `point` violates by less than the simplex method would notice in an ordinary row.
-    pub fn add_fine_tangents(&mut self, point: &[f64], share: f64, budget: &mut Budget) -> usize {
-        self.add_tangents_for(point, Target { point, share, magnification: FINE_MAGNIFICATION }, budget)
-    }
-
-    fn add_tangents_for(&mut self, near: &[f64], target: Target, budget: &mut Budget) -> usize {
-        let (point, structure) = (target.point, &self.structure);
-        let mut cuts: Vec<Cut> =
+    /// The tangents at `near` that cut off the target.
+    pub fn tangents(&self, near: &[f64], target: Target, budget: &mut Budget) -> Vec<Cut> {
+        let structure = &self.structure;
+        let mut cuts: Vec<Inequality> =
             self.curves.iter().filter_map(|curve| curve.separate(near, target)).collect();
         cuts.extend(self.cones.iter().filter_map(|cone| cone.separate(near, target)));
         cuts.extend(
@@ -214,51 +183,53 @@ impl Relaxation {
         );
         budget
             .spend(60 * (self.curves.len() + self.cones.len()) + 250 * (structure.shapes.len() + cuts.len()));
-        let rows = self.lp.row_count();
-        for cut in cuts {
-            if let Some(cut) =
-                cut.tidied(|column| self.range(column)).filter(|cut| cut.is_violated(point, 0.0))
-            {
-                self.add_cut(&cut.entries, cut.limit());
-            }
-        }
-        self.lp.row_count() - rows
+        let tidied = cuts.into_iter().filter_map(|cut| cut.tidied(|column| self.range(column)));
+        tidied
+            .filter(|cut| cut.is_violated(target.point, 0.0))
+            .map(|cut| cut.into_cut(Scope::Global))
+            .collect()
     }
 
-    /// Adds cuts that `point` violates and that hold within the present bounds only. Returns their number.
-    pub fn add_local_cuts(&mut self, point: &[f64], propagator: &Propagator, budget: &mut Budget) -> usize {
-        let rows = self.lp.row_count();
-        for index in 0..self.terms.len() {
-            let Some((cut, scope)) = self.local_cut(&self.terms[index], point, propagator) else { continue };
-            budget.spend(200);
-            if let Some(cut) = cut.tidied(|column| self.range(column))
-                && cut.is_violated(point, LOCAL_CUT_SHARE)
-            {
-                self.lp.add_row(&cut.entries, f64::NEG_INFINITY, cut.limit());
-                self.pool.note(Some(scope));
-            }
-        }
+    /// Cuts that `point` violates and that hold within the present bounds only.
+    pub fn envelope_cuts(&self, point: &[f64], propagator: &Propagator, budget: &mut Budget) -> Vec<Cut> {
         budget.spend(5 * self.terms.len());
-        self.lp.row_count() - rows
+        let violated = |(cut, scope): (Inequality, Scope)| {
+            budget.spend(200);
+            let cut = cut.tidied(|column| self.range(column))?;
+            cut.is_violated(point, LOCAL_CUT_SHARE).then(|| cut.into_cut(scope))
+        };
+        self.terms
+            .iter()
+            .filter_map(|term| self.envelope_cut(term, point, propagator))
+            .filter_map(violated)
+            .collect()
     }
 
-    fn local_cut(&self, term: &Term, point: &[f64], propagator: &Propagator) -> Option<(Cut, Scope)> {
+    fn envelope_cut(
+        &self,
+        term: &Term,
+        point: &[f64],
+        propagator: &Propagator,
+    ) -> Option<(Inequality, Scope)> {
         let Term { column, side, .. } = *term;
         let bounded = |x: Argument| (x.column, propagator.bounds(x.column));
         let at = |x: Argument| x.value(point[x.column]);
         match self.structure.graph.definitions[column] {
             Definition::Unary(op, x)
-                if side.sign() * (op.value(at(x)) - point[column]) > cut::LEAST_VIOLATION =>
+                if side.sign() * (op.value(at(x)) - point[column]) > CUT_VIOLATION.absolute =>
             {
                 let curve = Curve { column, side, op, x };
-                Some((curve.cut(curve.support(curve.range(bounded(x).1), at(x))?), [bounded(x); 2]))
+                Some((
+                    curve.cut(curve.support(curve.range(bounded(x).1), at(x))?),
+                    Scope::Local([bounded(x); 2]),
+                ))
             }
             Definition::Binary(Binary::Div, a, b) if side == Side::Under => {
                 let dividend = a.image(bounded(a).1);
                 let is_positive = dividend.lower >= 0.0 && b.image(bounded(b).1).lower >= 0.0;
                 let cut =
                     is_positive.then(|| planes::under_quotient(column, (a, dividend), b, (at(a), at(b))))?;
-                Some((cut, [bounded(a), bounded(b)]))
+                Some((cut, Scope::Local([bounded(a), bounded(b)])))
             }
             _ => None,
         }

@@ -1,6 +1,6 @@
 //! The rows that hold a nonconvex term within the bounds of its arguments, and are rewritten as those change.
 
-use super::cut::Cut;
+use super::inequality::Inequality;
 use super::lines::Curve;
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
@@ -22,7 +22,7 @@ pub fn of(
     definition: Definition,
     side: Side,
     bounds: impl Fn(usize) -> Interval,
-) -> [Option<Cut>; 2] {
+) -> [Option<Inequality>; 2] {
     let ranged = |x: Argument| (x, x.image(bounds(x.column)));
     let own = Argument::plain(column);
     match definition {
@@ -40,12 +40,12 @@ pub fn of(
         Definition::Binary(op @ (Binary::Min | Binary::Max), a, b) => {
             let sign = side.sign();
             if (op == Binary::Max) == (side == Side::Under) {
-                return [a, b].map(|x| Some(Cut::holding(column, side).plus(sign, x)));
+                return [a, b].map(|x| Some(Inequality::holding(column, side).plus(sign, x)));
             }
             // Times the sign it is `a + min(0, b - a)`, which is above its chord in `b - a`.
             let gap = (ranged(b).1 - ranged(a).1) * Interval::point(sign);
             let slope = if gap.lower >= 0.0 { 0.0 } else { -gap.lower / (gap.upper.max(0.0) - gap.lower) };
-            let cut = Cut::holding(column, side).plus(sign * (1.0 - slope), a).plus(sign * slope, b);
+            let cut = Inequality::holding(column, side).plus(sign * (1.0 - slope), a).plus(sign * slope, b);
             let cut = cut.plus_constant(gap.lower.min(0.0) * (1.0 - slope));
             [Some(cut.allowing_for(ranged(a).1.magnitude() + ranged(b).1.magnitude())), None]
         }
@@ -54,10 +54,15 @@ pub fn of(
 }
 
 /// The two planes that keep `sign * product` from falling below `sign * a * b` (McCormick, 1976).
-fn mccormick(product: Argument, a: (Argument, Interval), b: (Argument, Interval), sign: f64) -> [Cut; 2] {
+fn mccormick(
+    product: Argument,
+    a: (Argument, Interval),
+    b: (Argument, Interval),
+    sign: f64,
+) -> [Inequality; 2] {
     let seconds = if sign > 0.0 { [b.1.lower, b.1.upper] } else { [b.1.upper, b.1.lower] };
     [(a.1.lower, seconds[0]), (a.1.upper, seconds[1])].map(|(first, second)| {
-        let cut = Cut::default().plus(-sign, product);
+        let cut = Inequality::default().plus(-sign, product);
         // With one factor fixed the product is linear, whatever the range of the other.
         if a.1.width() == 0.0 {
             cut.plus(sign * first, b.0)
@@ -71,11 +76,11 @@ fn mccormick(product: Argument, a: (Argument, Interval), b: (Argument, Interval)
 
 /// The tangent at `at` to a convex function under `column = a / b`, for ranges that are not negative
 /// (Zamora and Grossmann, 1998).
-pub fn under_quotient(column: usize, a: (Argument, Interval), b: Argument, at: (f64, f64)) -> Cut {
+pub fn under_quotient(column: usize, a: (Argument, Interval), b: Argument, at: (f64, f64)) -> Inequality {
     let (low, high) = (a.1.lower.sqrt(), a.1.upper.sqrt());
     let (shift, span) = (low * high, low + high);
     let ratio = (at.0 + shift) / (span * at.1);
-    Cut::holding(column, Side::Under)
+    Inequality::holding(column, Side::Under)
         .plus_slope(2.0 * ratio / span, a.0, -shift)
         .plus(-ratio * ratio, b)
         .allowing_for(a.1.upper / at.1)

@@ -1,6 +1,6 @@
 //! The pairs of columns whose product is linear in the graph's columns.
 
-use super::cut::Cut;
+use super::inequality::Inequality;
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::graph::{Argument, Definition, Graph};
@@ -33,7 +33,7 @@ impl Product {
     }
 
     /// Adds `weight` times the product of the two columns.
-    pub fn add_to(self, cut: Cut, weight: f64) -> Cut {
+    pub fn add_to(self, cut: Inequality, weight: f64) -> Inequality {
         let (constant, terms) = self.expansion();
         let terms = terms.into_iter().filter(|term| term.0 != 0.0);
         terms.fold(cut.plus_constant(weight * constant), |cut, (factor, x)| cut.beside(weight * factor, x))
@@ -88,4 +88,13 @@ impl Products {
             .ok()
             .map(|place| products[place])
     }
+}
+
+/// The point to cut off, and what is known.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub graph: &'a Graph,
+    pub products: &'a Products,
+    pub ranges: &'a [Interval],
+    pub point: &'a [f64],
 }

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::cut::Cut;
-use super::indicators::Indicator;
+use super::inequality::Inequality;
+
 use super::lines::{Curve, Line};
 use crate::base::interval::Interval;
 use crate::model::graph::Argument;
@@ -29,7 +29,11 @@ pub struct Target<'a> {
 
 impl Target<'_> {
     /// `direct` if it is mild, else the first milder alternative that cuts the point off as well.
-    fn choose(self, direct: Cut, alternatives: impl Iterator<Item = Cut>) -> Option<Cut> {
+    fn choose(
+        self,
+        direct: Inequality,
+        alternatives: impl Iterator<Item = Inequality>,
+    ) -> Option<Inequality> {
         let (direct, alternatives) =
             (direct.magnified(self.magnification), alternatives.map(|cut| cut.magnified(self.magnification)));
         let is_finite = direct.violation(self.point).is_finite();
@@ -43,6 +47,16 @@ impl Target<'_> {
         let mut milder = alternatives.filter(|cut| cut.steepness() < 0.1 * steepness);
         milder.find(|cut| cut.is_violated(self.point, self.share)).or(is_finite.then_some(direct))
     }
+}
+
+/// A binary that switches off the argument of a curve.
+#[derive(Clone, Copy, Debug)]
+pub struct Indicator {
+    /// One where the argument is switched off, and zero elsewhere.
+    pub off: Argument,
+    /// The range of the argument then, and the least value of the curve.
+    pub range: Interval,
+    pub least: f64,
 }
 
 /// A curve that is convex on the whole range of its argument.
@@ -71,7 +85,7 @@ impl ConvexCurve {
     }
 
     /// The cut that touches at `at`, raised to meet the curve where the indicator is off.
-    pub fn cut_at(&self, at: f64) -> Cut {
+    pub fn cut_at(&self, at: f64) -> Inequality {
         let line = self.line(at);
         let cut = self.curve.cut(line);
         let Some(Indicator { off, range, least }) = self.indicator else { return cut };
@@ -96,7 +110,7 @@ impl ConvexCurve {
     }
 
     /// A cut that touches near `near` and cuts off the target.
-    pub fn separate(&self, near: &[f64], target: Target) -> Option<Cut> {
+    pub fn separate(&self, near: &[f64], target: Target) -> Option<Inequality> {
         let (Curve { column, side, op, .. }, at) = (self.curve, self.place(near));
         let level = std::iter::once_with(|| {
             let reached = Interval::new(f64::NEG_INFINITY, side.sign() * target.point[column]);
@@ -117,13 +131,13 @@ pub struct RotatedCone {
 
 impl RotatedCone {
     /// The plane that touches where the root is `ratio` times the second factor.
-    pub fn cut_at(&self, ratio: f64) -> Cut {
+    pub fn cut_at(&self, ratio: f64) -> Inequality {
         // The last weight is rounded outwards, as the second factor may have no bound to charge the error to.
         let square = (ratio * ratio) * (1.0 + 8.0 * f64::EPSILON);
-        Cut::default().plus(-1.0, self.first).plus(2.0 * ratio, self.root).plus(-square, self.second)
+        Inequality::default().plus(-1.0, self.first).plus(2.0 * ratio, self.root).plus(-square, self.second)
     }
 
-    pub fn separate(&self, near: &[f64], target: Target) -> Option<Cut> {
+    pub fn separate(&self, near: &[f64], target: Target) -> Option<Inequality> {
         let [root, first, second] = [self.root, self.first, self.second].map(|x| x.value(near[x.column]));
         let (first, second) = (first.max(0.0), second.max(0.0));
         if root == 0.0 {
@@ -136,7 +150,7 @@ impl RotatedCone {
 }
 
 /// The tangent to `shape` at `share` of the way from `near` to the centre of its inputs' ranges.
-pub fn shape_cut(structure: &Structure, shape: &Shape, near: &[f64], share: f64) -> Cut {
+pub fn shape_cut(structure: &Structure, shape: &Shape, near: &[f64], share: f64) -> Inequality {
     let place = |x: &Argument| {
         let range = x.image(structure.ranges[x.column]);
         let at = range.clamp(x.value(near[x.column]));
@@ -145,12 +159,17 @@ pub fn shape_cut(structure: &Structure, shape: &Shape, near: &[f64], share: f64)
     let at: SmallVec<[f64; 8]> = shape.inputs.iter().map(place).collect();
     let mut slopes = Vec::with_capacity(at.len());
     let (sign, value) = (shape.side.sign(), shape.linearize(&at, &mut slopes));
-    let start = Cut::holding(shape.column, shape.side).plus_constant(sign * value);
+    let start = Inequality::holding(shape.column, shape.side).plus_constant(sign * value);
     let terms = shape.inputs.iter().zip(at).zip(slopes);
     terms.fold(start, |cut, ((&x, at), slope)| cut.plus_slope(sign * slope, x, at))
 }
 
-pub fn separate_shape(structure: &Structure, shape: &Shape, near: &[f64], target: Target) -> Option<Cut> {
+pub fn separate_shape(
+    structure: &Structure,
+    shape: &Shape,
+    near: &[f64],
+    target: Target,
+) -> Option<Inequality> {
     let nudged = NUDGES.iter().map(|&share| shape_cut(structure, shape, near, share));
     target.choose(shape_cut(structure, shape, near, 0.0), nudged)
 }

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::Relaxation;
+use super::{ProductCuts, Relaxation, Target};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::numerics::lp::LpStatus;
@@ -36,6 +36,7 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
         structure.graph.complete(&mut values);
         let mut relaxation = Relaxation::new(structure, &mut propagator, budget);
         relaxation.add_tangents_at(point.iter().map(|value| value + rng.f64()).collect(), budget);
+        let mut products = ProductCuts::new(&relaxation.structure, budget);
         for step in 0..8 {
             checked += check_rows(&relaxation, &values, seed);
             if relaxation.lp.solve(f64::INFINITY, usize::MAX, budget) == LpStatus::Optimal {
@@ -45,9 +46,14 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
                     "seed {seed}: {bound} {objective}"
                 );
                 let vertex = relaxation.lp.primal().to_vec();
-                relaxation.add_tangents(&vertex, &vertex, 0.0, budget);
-                relaxation.add_joint_cuts(&vertex, 0.0, budget);
-                relaxation.add_local_cuts(&vertex, &propagator, budget);
+                let mut cuts = relaxation.tangents(
+                    &vertex,
+                    Target { point: &vertex, share: 0.0, magnification: 1.0 },
+                    budget,
+                );
+                cuts.extend(products.separate(&relaxation.structure, &vertex, 0.0, budget));
+                cuts.extend(relaxation.envelope_cuts(&vertex, &propagator, budget));
+                relaxation.pool.add(&mut relaxation.lp, &cuts);
                 checked += check_rows(&relaxation, &values, seed);
             }
             assert!(!relaxation.lp.proves_infeasible(), "seed {seed}");

@@ -1,10 +1,11 @@
 //! Checks each step of the tree against a solution that a test knows.
 
 use crate::base::interval::Interval;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Propagator as Fbbt;
 use crate::model::graph::Graph;
 use crate::model::problem::KnownSolution;
 use crate::numerics::lp::Lp;
+use crate::proof::cut_pool::Cut;
 
 /// A node must reach this near to the solution, as a share, to count as holding it.
 const HELD: f64 = 1e-13;
@@ -30,7 +31,7 @@ impl KnownColumns {
         self.objective + CLEARLY_BETTER * self.objective.abs().max(1.0) < level
     }
 
-    pub fn is_within(&self, domain: &Propagator) -> bool {
+    pub fn is_within(&self, domain: &Fbbt) -> bool {
         let holds = |(column, value): (usize, &f64)| {
             value.is_nan() || domain.bounds(column).widened(HELD).contains(*value)
         };
@@ -45,7 +46,7 @@ impl KnownColumns {
         );
     }
 
-    pub fn check_domain(&self, step: &str, domain: &Propagator) {
+    pub fn check_domain(&self, step: &str, domain: &Fbbt) {
         for (column, &value) in self.values.iter().enumerate() {
             let range = domain.bounds(column);
             let fits = KnownSolution::fits(value, range, value);
@@ -53,20 +54,23 @@ impl KnownColumns {
         }
     }
 
-    /// Rows that hold a column of the relaxation's own are passed over.
     pub fn check_rows(&self, step: &str, lp: &Lp) {
-        for row in
-            (0..lp.row_count()).filter(|&row| lp.row(row).iter().all(|entry| entry.0 < self.values.len()))
-        {
-            let terms = lp.row(row).iter().map(|&(column, weight)| weight * self.values[column]);
-            let (value, size, (lower, upper)) =
-                (terms.clone().sum(), terms.map(f64::abs).sum(), lp.row_bounds(row));
-            let fits = KnownSolution::fits(value, Interval::new(lower, upper), size);
-            assert!(
-                fits,
-                "{step} cut off the known solution: {:?} is {value}, outside [{lower}, {upper}]",
-                lp.row(row)
-            );
-        }
+        (0..lp.row_count()).for_each(|row| self.check_row(step, lp.row(row), lp.row_bounds(row)));
+    }
+
+    pub fn check_cuts(&self, separator: &str, cuts: &[Cut]) {
+        cuts.iter().for_each(|cut| self.check_row(separator, &cut.entries, (f64::NEG_INFINITY, cut.upper)));
+    }
+
+    /// A row that holds a column of the relaxation's own is passed over.
+    fn check_row(&self, step: &str, entries: &[(usize, f64)], (lower, upper): (f64, f64)) {
+        let terms =
+            entries.iter().map(|&(column, weight)| weight * self.values.get(column).unwrap_or(&f64::NAN));
+        let (value, size) = (terms.clone().sum(), terms.map(f64::abs).sum());
+        let fits = KnownSolution::fits(value, Interval::new(lower, upper), size);
+        assert!(
+            fits,
+            "{step} cut off the known solution: {entries:?} is {value}, outside [{lower}, {upper}]"
+        );
     }
 }

@@ -121,7 +121,7 @@ fn the_best_few_agree_with_enumeration() {
 
 #[test]
 fn proofs_hold_when_memory_allows_only_depth_first() {
-    let starve = |tree: &mut Tree| tree.search.iter_mut().for_each(|search| search.frontier.memory_cap = 0);
+    let starve = |tree: &mut Tree| tree.shared.queue.memory_cap = 0;
     for seed in 0..500 {
         assert!(check(seed, 0, 1, starve), "seed {seed} has no proof");
     }
@@ -129,7 +129,8 @@ fn proofs_hold_when_memory_allows_only_depth_first() {
 
 #[test]
 fn proofs_hold_after_rounds_of_integer_cuts() {
-    let cut_first = |tree: &mut Tree| tree.search.iter_mut().for_each(|search| search.begin_rounds(u64::MAX));
+    let cut_first =
+        |tree: &mut Tree| tree.worker.iter_mut().for_each(|worker| worker.cut_loop.begin(u64::MAX));
     for seed in 0..1_000 {
         assert!(check(seed, 0, 1, cut_first), "seed {seed} has no proof");
     }
@@ -145,9 +146,9 @@ fn rounds_of_integer_cuts_raise_the_bound_without_a_split() {
         [(x(0) + x(1)).equals(7.0), (x(0) - x(2) * 6.0).at_most(0.0), (x(1) - x(3) * 2.5).at_most(0.0)];
     let problem = minimise(x(2) * 10.0 + x(3) * 4.0, &[flow, flow, open, open], rows);
     let (mut tree, _) = plant(problem, 1);
-    let search = tree.search.as_mut().unwrap();
-    search.begin_rounds(u64::MAX);
-    while search.cut_root(&mut Budget::unlimited()) {}
+    let super::Worker { workspace, separators, cut_loop, .. } = &mut **tree.worker.as_mut().unwrap();
+    cut_loop.begin(u64::MAX);
+    while cut_loop.round(workspace, separators, &mut tree.shared, &mut Budget::unlimited()) {}
     assert_eq!((tree.nodes(), tree.bound()), (0, Ok(14.0)));
 }
 

@@ -1,10 +1,15 @@
-//! Which equations to round: rows of the tableau, and short paths of tight rows.
+//! One round of cuts, from rows of the tableau (Gomory, 1960) and from short paths of tight rows.
 
-use super::knapsack::RESIDUE;
-use super::{NEAR, Separator};
+use super::combination::{Combination, Equation};
+use super::knapsack::{Knapsack, RESIDUE, Rounded};
+use super::vertex::{NEAR, Vertex};
+use super::{cover, mir, select};
 use crate::base::budget::Budget;
 use crate::numerics::lp::Lp;
+use crate::proof::cut_pool::Cut;
 
+/// A cut that is nearer than this to the vertex moves no bound enough to pay for its row.
+const LEAST_EFFICACY: f64 = 1e-4;
 /// Tableau rows rounded in one round, the most fractional first.
 const MAX_TABLEAU_ROWS: usize = 100;
 /// Rows in a path: longer ones seldom give a cut that a tableau row does not.
@@ -14,8 +19,62 @@ const TIGHT: f64 = 1e-5;
 /// A row joins a path with a multiplier of at most this size, and at least its inverse, in units of their scales.
 const MAX_MULTIPLIER: f64 = 1e5;
 
-impl Separator {
-    pub(super) fn round_tableau_rows(&mut self, lp: &mut Lp, budget: &mut Budget) {
+/// Finds Gomory, MIR and cover cuts.
+#[derive(Clone, Debug, Default)]
+pub struct IntegerCuts {
+    vertex: Vertex,
+    equation: Equation,
+    scratch: Combination,
+    knapsack: Knapsack,
+    rounded: Rounded,
+    found: Vec<Cut>,
+    /// The row at which the next round starts, so that rounds which are cut short take turns.
+    next_row: usize,
+}
+
+impl IntegerCuts {
+    /// For programs with these integer columns.
+    pub fn new(integer: Vec<bool>) -> Self {
+        let columns = integer.len();
+        Self {
+            vertex: Vertex::new(integer),
+            equation: Equation::new(columns),
+            scratch: Combination::new(columns),
+            ..Self::default()
+        }
+    }
+
+    /// After an optimal solve: the best cuts that the vertex violates, no two of them nearly parallel. They
+    /// hold on all integral points of the program as it stands.
+    pub fn separate(&mut self, lp: &mut Lp, budget: &mut Budget) -> Vec<Cut> {
+        self.vertex.read(lp, budget);
+        if !self.vertex.fractional.is_empty() {
+            budget.within(budget.remaining() / 2, |budget| self.round_tableau_rows(lp, budget));
+            self.round_paths(lp, budget);
+        }
+        select::best(std::mem::take(&mut self.found), lp.primal(), budget)
+    }
+
+    /// Rounds both inequalities of the equation. Says whether that gave a cut.
+    fn round_equation(&mut self, lp: &Lp, budget: &mut Budget) -> bool {
+        let before = self.found.len();
+        for sign in [1.0, -1.0] {
+            budget.spend(60 + 25 * self.equation.len());
+            if !self.knapsack.relax(&self.equation, sign, lp, &self.vertex, &mut self.scratch) {
+                continue;
+            }
+            self.rounded.efficacy = LEAST_EFFICACY;
+            cover::improve(&self.knapsack, &mut self.rounded, budget);
+            mir::improve(&mut self.knapsack, &mut self.rounded, budget);
+            if self.rounded.efficacy > LEAST_EFFICACY {
+                let cut = self.rounded.in_columns(lp, &self.vertex, &mut self.scratch, budget);
+                self.found.extend(cut.filter(|cut| cut.efficacy(lp.primal()) > LEAST_EFFICACY));
+            }
+        }
+        self.found.len() > before
+    }
+
+    fn round_tableau_rows(&mut self, lp: &mut Lp, budget: &mut Budget) {
         let mut columns = self.vertex.fractional.clone();
         let fractionality = |column: usize| (lp.primal()[column] - lp.primal()[column].round()).abs();
         columns.retain(|&column| lp.is_basic(column));
@@ -41,7 +100,7 @@ impl Separator {
     }
 
     /// From each tight row, adds rows that take out continuous columns far from their bounds, until a cut is found.
-    pub(super) fn round_paths(&mut self, lp: &Lp, budget: &mut Budget) {
+    fn round_paths(&mut self, lp: &Lp, budget: &mut Budget) {
         let rows = &self.vertex.rows;
         let is_tight = |&row: &usize| {
             rows[row].usable && !rows[row].is_variable_bound && rows[row].slack < TIGHT * rows[row].scale

@@ -1,19 +1,17 @@
-//! Where to split a node whose integers are whole, but whose nonconvex terms are not met.
+//! Spatial branching: where to split a node whose integers are whole, but whose nonconvex terms are not met.
 
 use smallvec::SmallVec;
 
-use super::branch::{Candidate, Split};
-use super::frontier::Node;
-use super::node::INTEGRALITY;
-use super::{Effort, Search};
+use super::candidate::{Candidate, Split, integer_candidates};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
+use crate::base::tolerances::INTEGRALITY;
 use crate::model::graph::{Definition, Graph};
 use crate::proof::convexity::Side;
+use crate::proof::tree::solutions::NodeSolutions;
+use crate::proof::tree::workspace::{Effort, Workspace};
 
-/// A term that misses by less than this, absolutely and as a share of its value, is met.
-const MET: (f64, f64) = (1e-9, 1e-9);
 /// A range this narrow, beside its size or beside one, is not split.
 const NARROWEST: f64 = 1e-10;
 /// Nor is one split further out than this.
@@ -25,55 +23,70 @@ const PULL_TO_MIDDLE: f64 = 0.5;
 /// One split of an unbounded range reaches at most this many times further from zero.
 const MOST_GROWTH: f64 = 1e3;
 /// After this many splits in a row with no bound from the linear program, a node is split only on bounded integers.
-const MOST_BLIND_SPLITS: u32 = 60;
+const MOST_SPLITS_WITHOUT_BOUND: u32 = 60;
 /// The same where the program failed, which splitting seldom mends and never for long.
 const MOST_SPLITS_AFTER_FAILURE: u32 = 12;
 
-impl Search {
-    /// By how much each nonconvex term misses at the point, as a share of its size. Those that are met are left out.
-    fn violations(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.relaxation.terms.iter().filter(|term| !term.is_convex).filter_map(|term| {
-            let (held, value) = (self.point[term.column], self.graph.value(term.column, &self.point));
-            if !value.is_finite() {
-                return Some((term.column, 1.0));
-            }
-            let (miss, size) = (term.side.sign() * (value - held), held.abs().max(value.abs()));
-            let range = self.relaxation.range(term.column).width();
-            let scale = range.min(size.max(1.0));
-            (miss > MET.0 + MET.1 * size).then(|| (term.column, miss / scale.max(miss)))
-        })
+pub struct SpatialBranching {
+    /// The columns that are divisors, each with the value at which the divisor is zero, in order.
+    poles: Vec<(usize, f64)>,
+}
+
+impl SpatialBranching {
+    pub fn new(graph: &Graph) -> Self {
+        let divisor = |definition: &Definition| match *definition {
+            Definition::Unary(Unary::Power(p), x) if p < 0.0 => Some(x),
+            Definition::Binary(Binary::Div, _, x) => Some(x),
+            _ => None,
+        };
+        let mut poles: Vec<(usize, f64)> = graph
+            .definitions
+            .iter()
+            .filter_map(divisor)
+            .map(|x| (x.column, 0.0 - x.offset / x.scale))
+            .collect();
+        poles.sort_by_key(|pole| pole.0);
+        Self { poles }
     }
 
-    pub(super) fn has_nonconvex_violation(&self, budget: &mut Budget) -> bool {
-        budget.spend(5 * self.relaxation.terms.len());
-        self.violations().any(|violation| violation.1 > INTEGRALITY)
-    }
-
-    pub(super) fn spatial_candidates(&mut self, budget: &mut Budget) -> Vec<Candidate> {
-        if self.effort == Effort::Heuristic && !self.integers.is_empty() {
+    pub fn candidates(
+        &self,
+        workspace: &Workspace,
+        solutions: &NodeSolutions,
+        root_bound: f64,
+        budget: &mut Budget,
+    ) -> Vec<Candidate> {
+        if workspace.effort == Effort::Heuristic && !workspace.integers.is_empty() {
             // Other integers are what a neighbourhood is searched for; the local solve has seen to the rest.
-            return self.widest(self.integers.iter().copied()).into_iter().collect();
+            return self.widest(workspace, workspace.integers.iter().copied()).into_iter().collect();
         }
-        if self.best_with_same_integers().is_some()
-            && let Some(candidate) = self.widest(self.integers.iter().copied())
+        if solutions.best_with_same_integers(workspace).is_some()
+            && let Some(candidate) = self.widest(workspace, workspace.integers.iter().copied())
         {
             return vec![candidate];
         }
-        let candidates = self.blamed_candidates(budget);
-        if candidates.is_empty() { self.last_resort().into_iter().collect() } else { candidates }
+        let candidates = self.blamed_candidates(workspace, root_bound, budget);
+        if candidates.is_empty() { self.last_resort(workspace).into_iter().collect() } else { candidates }
     }
 
     /// The operands of the terms that miss, each with its share of the blame.
-    fn blamed_candidates(&self, budget: &mut Budget) -> Vec<Candidate> {
-        let graph = &*self.graph;
+    fn blamed_candidates(
+        &self,
+        workspace: &Workspace,
+        root_bound: f64,
+        budget: &mut Budget,
+    ) -> Vec<Candidate> {
+        let graph = &*workspace.graph;
         let mut weights = vec![0.0; graph.column_count()];
-        let (prices, gap) = (self.relaxation.prices(), self.objective.gap(self.root.bound));
-        for (column, violation) in self.violations() {
-            let cost = (prices[column] * (self.point[column] - graph.value(column, &self.point)) / gap).abs();
+        let (prices, gap) = (workspace.relaxation.prices(), workspace.cutoff.gap(root_bound));
+        for (column, violation) in workspace.violations() {
+            let cost = (prices[column] * (workspace.point[column] - graph.value(column, &workspace.point))
+                / gap)
+                .abs();
             let violation = UNPRICED_WEIGHT * violation + if cost.is_finite() { cost } else { 0.0 };
             let (mut total, mut shares) = (0.0, SmallVec::<[(usize, f64); 2]>::new());
             for operand in graph.operands(column) {
-                let share = self.share_left(operand);
+                let share = Self::share_left(workspace, operand);
                 shares.push((operand, share));
                 total += share;
             }
@@ -89,14 +102,14 @@ impl Search {
             let weight = std::mem::take(&mut weights[column]);
             graph.operands(column).for_each(|operand| weights[operand] += weight);
         }
-        budget.spend(30 * self.relaxation.terms.len() + 2 * weights.len());
+        budget.spend(30 * workspace.relaxation.terms.len() + 2 * weights.len());
         let weighted = weights.iter().enumerate().filter(|pair| *pair.1 > 0.0);
-        weighted.filter_map(|(column, &weight)| self.candidate(column, weight)).collect()
+        weighted.filter_map(|(column, &weight)| self.candidate(workspace, column, weight)).collect()
     }
 
     /// The share of its first range that a column has left; zero if it cannot be split.
-    fn share_left(&self, column: usize) -> f64 {
-        let (range, whole) = (self.propagator.bounds(column), self.relaxation.range(column));
+    fn share_left(workspace: &Workspace, column: usize) -> f64 {
+        let (range, whole) = (workspace.domain.bounds(column), workspace.relaxation.range(column));
         if !range.is_bounded() {
             return 1.0;
         }
@@ -108,35 +121,39 @@ impl Search {
     }
 
     /// With no term to blame: any open integer, or else the arguments of a convex term whose tangents fell short.
-    fn last_resort(&self) -> Option<Candidate> {
-        self.widest(self.integers.iter().copied()).or_else(|| {
-            let graph = &*self.graph;
+    fn last_resort(&self, workspace: &Workspace) -> Option<Candidate> {
+        self.widest(workspace, workspace.integers.iter().copied()).or_else(|| {
+            let graph = &*workspace.graph;
             let misses = |&column: &usize| {
-                let (held, value) = (self.point[column], graph.value(column, &self.point));
-                let is_short = |side: Side| side.sign() * (value - held) > INTEGRALITY * held.abs().max(1.0);
-                let is_wrong =
-                    !value.is_finite() || self.relaxation.structure.enforced[column].iter().any(is_short);
+                let (held, value) = (workspace.point[column], graph.value(column, &workspace.point));
+                let is_short =
+                    |side: Side| side.sign() * (value - held) > INTEGRALITY.absolute * held.abs().max(1.0);
+                let is_wrong = !value.is_finite()
+                    || workspace.relaxation.structure.enforced[column].iter().any(is_short);
                 is_wrong && !graph.optional[column]
             };
             let missing = (graph.variable_count..graph.column_count()).filter(misses);
             self.widest(
+                workspace,
                 missing.flat_map(|column| graph.operands(column)).filter(|&column| !graph.optional[column]),
             )
         })
     }
 
-    fn widest(&self, columns: impl Iterator<Item = usize>) -> Option<Candidate> {
-        let candidates = columns.filter_map(|column| self.candidate(column, 0.0));
-        candidates.max_by(|a, b| self.share_left(a.column).total_cmp(&self.share_left(b.column)))
+    fn widest(&self, workspace: &Workspace, columns: impl Iterator<Item = usize>) -> Option<Candidate> {
+        let candidates = columns.filter_map(|column| self.candidate(workspace, column, 0.0));
+        candidates.max_by(|a, b| {
+            Self::share_left(workspace, a.column).total_cmp(&Self::share_left(workspace, b.column))
+        })
     }
 
-    fn candidate(&self, column: usize, weight: f64) -> Option<Candidate> {
-        let range = self.propagator.bounds(column);
-        let is_integer = self.graph.integer[column];
-        if range.width() == 0.0 || (!is_integer && self.share_left(column) == 0.0) {
+    fn candidate(&self, workspace: &Workspace, column: usize, weight: f64) -> Option<Candidate> {
+        let range = workspace.domain.bounds(column);
+        let is_integer = workspace.graph.integer[column];
+        if range.width() == 0.0 || (!is_integer && Self::share_left(workspace, column) == 0.0) {
             return None;
         }
-        let value = range.clamp(self.point[column]);
+        let value = range.clamp(workspace.point[column]);
         let place = if range.is_bounded() {
             value + PULL_TO_MIDDLE * (range.centre() - value)
         } else if range == Interval::ALL {
@@ -174,43 +191,35 @@ impl Search {
         own.map(|pole| pole.1).find(|&place| range.lower < place && place < range.upper)
     }
 
-    /// A split for a node whose program gave no bound.
-    pub(super) fn split_blindly(
-        &mut self,
-        node: &Node,
+    /// A split for a node whose program gave no bound, as did those of a `streak` of its nearest ancestors.
+    pub fn without_bound(
+        &self,
+        workspace: &Workspace,
+        solutions: &NodeSolutions,
+        root_bound: f64,
+        streak: u32,
         has_failed: bool,
         budget: &mut Budget,
     ) -> Option<Split> {
         let is_hopeless =
-            node.blind_splits >= if has_failed { MOST_SPLITS_AFTER_FAILURE } else { MOST_BLIND_SPLITS };
+            streak >= if has_failed { MOST_SPLITS_AFTER_FAILURE } else { MOST_SPLITS_WITHOUT_BOUND };
         // Splits next to a pole can go on without end, while bounded integers run out: so those get every other turn.
-        let takes_integer = is_hopeless || node.blind_splits % 2 == 1;
-        let bounded = self.integers.iter().copied().filter(|&own| self.propagator.bounds(own).is_bounded());
-        let integer = takes_integer.then(|| self.widest(bounded)).flatten();
+        let takes_integer = is_hopeless || streak % 2 == 1;
+        let bounded =
+            workspace.integers.iter().copied().filter(|&own| workspace.domain.bounds(own).is_bounded());
+        let integer = takes_integer.then(|| self.widest(workspace, bounded)).flatten();
         if is_hopeless || integer.is_some() {
-            return integer.map(|candidate| Split::new(candidate, &self.point, f64::NEG_INFINITY));
+            return integer.map(|candidate| Split::new(candidate, &workspace.point, f64::NEG_INFINITY));
         }
-        let mut candidates = self.spatial_candidates(budget);
-        candidates.extend(self.integer_candidates());
+        let mut candidates = self.candidates(workspace, solutions, root_bound, budget);
+        candidates.extend(integer_candidates(workspace));
         let urgency = |candidate: &Candidate| {
-            let is_unbounded = !self.propagator.bounds(candidate.column).is_bounded();
-            f64::from(is_unbounded) + candidate.distances[0].min(1.0) * self.share_left(candidate.column)
+            let is_unbounded = !workspace.domain.bounds(candidate.column).is_bounded();
+            f64::from(is_unbounded)
+                + candidate.distances[0].min(1.0) * Self::share_left(workspace, candidate.column)
         };
         let candidate = candidates.into_iter().max_by(|a, b| urgency(a).total_cmp(&urgency(b)))?;
         let is_up_first = candidate.ranges[1].is_bounded();
-        Some(Split { is_up_first, ..Split::new(candidate, &self.point, f64::NEG_INFINITY) })
+        Some(Split { is_up_first, ..Split::new(candidate, &workspace.point, f64::NEG_INFINITY) })
     }
-}
-
-/// The columns that are divisors, each with the value at which the divisor is zero, in order.
-pub fn poles(graph: &Graph) -> Vec<(usize, f64)> {
-    let divisor = |definition: &Definition| match *definition {
-        Definition::Unary(Unary::Power(p), x) if p < 0.0 => Some(x),
-        Definition::Binary(Binary::Div, _, x) => Some(x),
-        _ => None,
-    };
-    let mut poles: Vec<(usize, f64)> =
-        graph.definitions.iter().filter_map(divisor).map(|x| (x.column, 0.0 - x.offset / x.scale)).collect();
-    poles.sort_by_key(|pole| pole.0);
-    poles
 }

@@ -5,6 +5,7 @@ use crate::base::budget::Budget;
 use crate::model::problem::{Problem, Variable};
 use crate::model::sketch::{minimise, total, x};
 use crate::proof::tree::tests::plant;
+use crate::proof::tree::worker::Worker;
 use crate::solution_store::SolutionStore;
 
 const JOBS: usize = 12;
@@ -26,25 +27,22 @@ fn assignment(seed: u64) -> Problem {
 
 #[test]
 fn each_kind_of_dive_finds_solutions_from_the_root_in_short_turns() {
-    for (place, kind) in KINDS.iter().enumerate() {
+    for (place, (kind, _)) in KINDS.iter().enumerate() {
         let mut successes = 0;
         for seed in 0..SEEDS {
             let (mut tree, mut store) = plant(assignment(seed), 1);
-            let search = tree.search.as_mut().unwrap();
+            let (worker, shared) = (tree.worker.as_mut().unwrap(), &mut tree.shared);
             let budget = &mut Budget::unlimited();
-            search.dives.work = std::array::from_fn(|other| u64::from(other != place));
-            search.open_next(budget);
-            let (mut root, mut progress) = search.current.take().unwrap();
-            search.solve_node(&mut root, &mut progress, &mut store, budget);
-            assert!(search.dives.under_way.is_some() && store.incumbent().is_none(), "{kind:?} {seed}");
-            let bounds = (search.propagator.lower().to_vec(), search.propagator.upper().to_vec());
-            while search.dives.under_way.is_some() {
-                budget.within(2_000, |budget| search.continue_dive(&mut store, budget));
+            worker.dives.work = std::array::from_fn(|other| u64::from(other != place));
+            worker.open_next(shared, budget).unwrap();
+            worker.solve_active(shared, &mut store, budget);
+            let Worker { workspace, dives, solutions, .. } = &mut **worker;
+            assert!(dives.under_way.is_some() && store.incumbent().is_none(), "{kind:?} {seed}");
+            let bounds = (workspace.domain.lower().to_vec(), workspace.domain.upper().to_vec());
+            while dives.under_way.is_some() {
+                budget.within(2_000, |budget| dives.resume(workspace, solutions, &mut store, budget));
             }
-            assert_eq!(
-                (search.propagator.lower(), search.propagator.upper()),
-                (&bounds.0[..], &bounds.1[..])
-            );
+            assert_eq!((workspace.domain.lower(), workspace.domain.upper()), (&bounds.0[..], &bounds.1[..]));
             successes += u64::from(store.incumbent().is_some());
         }
         assert!(2 * successes > SEEDS, "{kind:?}: {successes}");

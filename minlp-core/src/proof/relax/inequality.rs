@@ -3,8 +3,10 @@
 use smallvec::SmallVec;
 
 use crate::base::interval::Interval;
+use crate::base::tolerances::CUT_VIOLATION;
 use crate::model::graph::{Argument, Entry};
 use crate::proof::convexity::Side;
+use crate::proof::cut_pool::{Cut, Scope};
 
 /// The limit is loosened by this share of the numbers that went into it.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
@@ -12,19 +14,17 @@ const ROUNDING: f64 = 32.0 * f64::EPSILON;
 const NEGLIGIBLE_WEIGHT: f64 = 1e-11;
 /// Rows with larger weights do the simplex method more harm than good.
 const LARGEST_WEIGHT: f64 = 1e11;
-/// The simplex method would not notice a smaller violation.
-pub const LEAST_VIOLATION: f64 = 2e-7;
 
 /// `entries + constant <= 0`.
 #[derive(Clone, Debug, Default)]
-pub struct Cut {
+pub struct Inequality {
     pub entries: SmallVec<[Entry; 4]>,
     constant: f64,
     /// The total size of the terms, at the places where the cut is tight.
     size: f64,
 }
 
-impl Cut {
+impl Inequality {
     /// Says that `column` is on the right `side` of what is added, which is to be given times the side's sign.
     pub fn holding(column: usize, side: Side) -> Self {
         Self::default().plus(-side.sign(), Argument::plain(column))
@@ -76,6 +76,10 @@ impl Cut {
         ROUNDING * self.size - self.constant
     }
 
+    pub fn into_cut(self, scope: Scope) -> Cut {
+        Cut { upper: self.limit(), entries: self.entries, scope }
+    }
+
     pub fn violation(&self, point: &[f64]) -> f64 {
         self.entries.iter().map(|&(column, weight)| weight * point[column]).sum::<f64>() - self.limit()
     }
@@ -83,7 +87,7 @@ impl Cut {
     /// Whether `point` misses it by a noticeable amount, and by `share` of its first term.
     pub fn is_violated(&self, point: &[f64], share: f64) -> bool {
         let first = self.entries.first().map_or(0.0, |&(column, weight)| weight * point[column]);
-        self.violation(point) > LEAST_VIOLATION.max(share * first.abs())
+        self.violation(point) > CUT_VIOLATION.absolute.max(share * first.abs())
     }
 
     /// The same cut with every number multiplied by a power of two.

@@ -1,19 +1,21 @@
-//! Rounds one integer after another, solving again each time, and goes back a little from a dead end.
+//! Diving: rounds one integer after another, solving again each time, and goes back a little from a dead end.
 
+use super::dive::Dive;
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::model::fbbt::Mark;
 use crate::numerics::lp::LpStatus;
-use crate::proof::relax::Relaxation;
-use crate::proof::tree::Search;
-use crate::proof::tree::node::Progress;
+use crate::proof::tree::branching::integer_candidates;
+use crate::proof::tree::separators::add_tangents;
+use crate::proof::tree::solutions::NodeSolutions;
+use crate::proof::tree::workspace::Workspace;
 use crate::solution_store::SolutionStore;
 
-/// A descent ends after this many steps to an earlier choice than the last.
+/// A dive ends after this many steps to an earlier choice than the last.
 const MOST_BACKTRACKS: u32 = 4;
 /// The share of a term's value by which a tangent on the way down must be violated.
 const TANGENT_VIOLATION: f64 = 1e-2;
-/// Merits are raised at random by up to this share, so that two descents by one rule differ.
+/// Merits are raised at random by up to this share, so that two dives by one rule differ.
 const NOISE: f64 = 0.2;
 
 /// Which integer to round next, and which way.
@@ -22,11 +24,11 @@ pub enum Rule {
     /// The largest fraction goes up, which settles most where one of several is to be chosen.
     Upwards,
     /// The one that endangers the fewest rows.
-    Safe,
+    FewestLocks,
 }
 
 #[derive(Debug)]
-pub struct Descent {
+pub struct RoundingDive {
     rule: Rule,
     /// For each column: how many rows a step down may violate, and a step up.
     locks: Vec<[f64; 2]>,
@@ -35,11 +37,11 @@ pub struct Descent {
     /// The number of alternatives before the last choice.
     last_choice: usize,
     backtracks: u32,
-    progress: Progress,
+    sub_nlp_solves: u32,
 }
 
-impl Descent {
-    pub fn new(rule: Rule, relaxation: &Relaxation, budget: &mut Budget) -> Self {
+impl RoundingDive {
+    pub fn new(rule: Rule, Workspace { relaxation, .. }: &Workspace, budget: &mut Budget) -> Self {
         let lp = &relaxation.lp;
         let mut locks = vec![[0.0; 2]; lp.column_count()];
         for row in 0..relaxation.model_rows {
@@ -50,8 +52,8 @@ impl Descent {
             }
             budget.spend(5 + 2 * lp.row(row).len());
         }
-        let progress = Progress::starting_from(None);
-        Self { rule, locks, alternatives: Vec::new(), last_choice: 0, backtracks: 0, progress }
+
+        Self { rule, locks, alternatives: Vec::new(), last_choice: 0, backtracks: 0, sub_nlp_solves: 0 }
     }
 
     /// Whether to round up a column that is this far from its floor and its ceiling, and how soon.
@@ -64,55 +66,61 @@ impl Descent {
     }
 }
 
-impl Search {
-    /// Returns whether the descent is over.
-    pub(super) fn descend(
+impl Dive for RoundingDive {
+    fn run(
         &mut self,
-        descent: &mut Descent,
+        workspace: &mut Workspace,
+        solutions: &mut NodeSolutions,
         store: &mut dyn SolutionStore,
         budget: &mut Budget,
     ) -> bool {
         while !budget.exhausted() {
-            self.relaxation.follow(&self.propagator, budget);
-            let (cutoff, lp) = (self.objective.level - self.relaxation.offset(), &mut self.relaxation.lp);
+            workspace.follow_domain(budget);
+            let (cutoff, lp) =
+                (workspace.cutoff.level - workspace.relaxation.offset(), &mut workspace.relaxation.lp);
             let status = lp.solve(cutoff, usize::MAX, budget);
             if status == LpStatus::Limit {
                 break;
             }
             if status == LpStatus::Optimal && lp.objective() < cutoff {
-                self.point.copy_from_slice(lp.primal());
-                self.relaxation.age_cuts();
-                descent.last_choice = descent.alternatives.len();
-                let Some((column, [first, second])) = self.next_rounding(descent, budget) else {
-                    if self.try_point(store, budget)
-                        || self.polish_point(&mut descent.progress, store, budget)
+                workspace.take_lp_solution();
+                self.last_choice = self.alternatives.len();
+                let Some((column, [first, second])) = self.next_rounding(workspace, budget) else {
+                    if solutions.offer_lp_point(workspace, store, budget)
+                        || solutions.solve_sub_nlp(workspace, &mut self.sub_nlp_solves, store, budget)
                     {
                         continue;
                     }
                     return true;
                 };
-                self.relaxation.add_tangents(&self.point, &self.point, TANGENT_VIOLATION, budget);
-                descent.alternatives.push((self.propagator.mark(), column, second));
-                if self.try_narrowing(column, first, budget) {
+                add_tangents(workspace, None, TANGENT_VIOLATION, budget);
+                self.alternatives.push((workspace.domain.mark(), column, second));
+                if workspace.domain.probe(column, first, budget) {
                     continue;
                 }
             }
-            if self.objective.level.is_finite() || !self.backtrack(descent, budget) {
+            if workspace.cutoff.level.is_finite() || !self.backtrack(workspace, budget) {
                 return true;
             }
         }
         false
     }
+}
 
+impl RoundingDive {
     /// A fractional integer, and its two ranges in the order in which to try them.
-    fn next_rounding(&mut self, descent: &Descent, budget: &mut Budget) -> Option<(usize, [Interval; 2])> {
-        let candidates = self.integer_candidates();
-        budget.spend(4 * self.integers.len() + 15 * candidates.len());
+    fn next_rounding(
+        &self,
+        workspace: &mut Workspace,
+        budget: &mut Budget,
+    ) -> Option<(usize, [Interval; 2])> {
+        let candidates = integer_candidates(workspace);
+        budget.spend(4 * workspace.integers.len() + 15 * candidates.len());
         let rated = candidates.into_iter().map(|candidate| {
             let ((is_up, merit), [down, up]) =
-                (descent.rate(candidate.column, candidate.distances), candidate.ranges);
+                (self.rate(candidate.column, candidate.distances), candidate.ranges);
             (
-                merit * (1.0 + NOISE * self.rng.f64()),
+                merit * (1.0 + NOISE * workspace.rng.f64()),
                 candidate.column,
                 if is_up { [up, down] } else { [down, up] },
             )
@@ -121,14 +129,14 @@ impl Search {
     }
 
     /// Takes the latest alternative that stands propagation. Returns false to give up.
-    fn backtrack(&mut self, descent: &mut Descent, budget: &mut Budget) -> bool {
-        while let Some((mark, column, range)) = descent.alternatives.pop() {
-            descent.backtracks += u32::from(descent.alternatives.len() < descent.last_choice);
-            if descent.backtracks > MOST_BACKTRACKS {
+    fn backtrack(&mut self, workspace: &mut Workspace, budget: &mut Budget) -> bool {
+        while let Some((mark, column, range)) = self.alternatives.pop() {
+            self.backtracks += u32::from(self.alternatives.len() < self.last_choice);
+            if self.backtracks > MOST_BACKTRACKS {
                 break;
             }
-            self.propagator.undo(mark);
-            if self.try_narrowing(column, range, budget) {
+            workspace.domain.undo(mark);
+            if workspace.domain.probe(column, range, budget) {
                 return true;
             }
         }

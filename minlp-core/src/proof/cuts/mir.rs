@@ -1,9 +1,9 @@
-//! Complemented mixed-integer rounding (Marchand and Wolsey, 2001).
+//! MIR cuts: complemented mixed-integer rounding (Marchand and Wolsey, 2001).
 
 use smallvec::SmallVec;
 
-use super::NEAR;
 use super::knapsack::{Knapsack, Rounded};
+use super::vertex::NEAR;
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
 

@@ -1,9 +1,8 @@
 //! The cutoff, and the level at which a bound closes a node.
 
+use crate::base::tolerances::REACHES_CUTOFF;
 use crate::model::graph::Graph;
 
-/// A bound this near to the cutoff, relatively, reaches it: with a gap of zero nothing else could.
-const REACHES: f64 = 1e-9;
 /// The share of a step that is put down to rounding when the objective moves in steps.
 const STEP_TOLERANCE: f64 = 1e-4;
 /// Weights are searched for a common step down to this many decimals.
@@ -11,11 +10,11 @@ const MOST_DECIMALS: i32 = 4;
 
 /// The least bound that counts as `value`.
 pub fn reaching(value: f64) -> f64 {
-    value - REACHES * value.abs()
+    value - REACHES_CUTOFF.at(value)
 }
 
 #[derive(Debug)]
-pub struct Objective {
+pub struct Cutoff {
     cutoff: f64,
     /// A node whose bound is at least this holds no point that beats the cutoff.
     pub level: f64,
@@ -24,14 +23,14 @@ pub struct Objective {
     step: Option<f64>,
 }
 
-impl Objective {
+impl Cutoff {
     pub fn new(graph: &Graph) -> Self {
         let constant = graph.rows[graph.objective].constant;
         Self { cutoff: f64::INFINITY, level: f64::INFINITY, constant, step: common_step(graph) }
     }
 
     /// Returns whether it is lower than before.
-    pub fn set_cutoff(&mut self, cutoff: f64) -> bool {
+    pub fn lower_to(&mut self, cutoff: f64) -> bool {
         let is_lower = cutoff < self.cutoff;
         if is_lower {
             self.cutoff = cutoff;
@@ -39,7 +38,7 @@ impl Objective {
             if let Some(step) =
                 self.step.filter(|step| f64::EPSILON * cutoff.abs() < 0.1 * STEP_TOLERANCE * step)
             {
-                let last_useful = ((cutoff - self.constant) / step - REACHES).ceil() - 1.0;
+                let last_useful = ((cutoff - self.constant) / step - REACHES_CUTOFF.relative).ceil() - 1.0;
                 self.level = self.level.min(self.constant + step * (last_useful + STEP_TOLERANCE));
             }
         }

@@ -1,11 +1,13 @@
-//! The open nodes, and which comes next: plunges from the node of least bound, and depth first once memory is short.
+//! The node queue, and which node comes next: plunges from the node of least bound, and depth first once memory is short.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
-use super::Effort;
-use super::branch::Origin;
-use super::paths::{Path, Paths};
+use super::branching::{Origin, Split};
+use super::domain::Path;
+use super::workspace::Effort;
+use crate::model::fbbt::Conflict;
 use crate::numerics::lp::Basis;
 
 /// Once the open nodes take this many bytes, the search goes depth first and so adds no more.
@@ -15,25 +17,31 @@ const PLUNGE_REACH: f64 = 0.3;
 /// A plunge ends after this many dead ends, so that a poor choice near its top does not hold it for long.
 const MOST_BACKTRACKS: usize = 20;
 /// A plunge that has gone this deep with no bound is running off along an unbounded variable.
-const LONGEST_BLIND_PLUNGE: u32 = 8;
+const LONGEST_PLUNGE_WITHOUT_BOUND: u32 = 8;
 /// Past this many, a node that cannot be decided leaves only its bound.
 const MOST_PARKED: usize = 1_000;
 
 #[derive(Debug)]
 pub struct Node {
-    pub path: Path,
+    pub path: Arc<Path>,
     pub bound: f64,
-    pub depth: u32,
+
     /// The parent's, for a node that is not solved straight after it.
     pub basis: Option<Basis>,
     pub origin: Option<Origin>,
     /// How many of its nearest ancestors in a row were split with no bound from their linear program.
-    pub blind_splits: u32,
+    pub splits_without_bound: u32,
 }
 
 impl Node {
-    pub fn root(path: Path) -> Self {
-        Self { path, bound: f64::NEG_INFINITY, depth: 0, basis: None, origin: None, blind_splits: 0 }
+    pub fn is_root(&self) -> bool {
+        self.path.depth() == 0
+    }
+
+    /// A bound that reaches `level` closes the node.
+    pub fn raise_bound(&mut self, bound: f64, level: f64) -> Result<(), Conflict> {
+        self.bound = self.bound.max(bound);
+        if self.bound >= level { Err(Conflict) } else { Ok(()) }
     }
 
     fn bytes(&self) -> usize {
@@ -44,7 +52,7 @@ impl Node {
 /// The greatest is the one to solve first.
 impl Ord for Node {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(other.depth.cmp(&self.depth))
+        other.bound.total_cmp(&self.bound).then(other.path.depth().cmp(&self.path.depth()))
     }
 }
 
@@ -63,7 +71,7 @@ impl PartialEq for Node {
 impl Eq for Node {}
 
 #[derive(Debug)]
-pub struct Frontier {
+pub struct NodeQueue {
     /// The open nodes of the present plunge, the deepest last.
     plunge: Vec<Node>,
     heap: BinaryHeap<Node>,
@@ -80,8 +88,16 @@ pub struct Frontier {
     pub closed_share: f64,
 }
 
-impl Frontier {
-    pub fn new(root: Node) -> Self {
+impl Default for NodeQueue {
+    /// With the root alone.
+    fn default() -> Self {
+        let root = Node {
+            path: Arc::default(),
+            bound: f64::NEG_INFINITY,
+            basis: None,
+            origin: None,
+            splits_without_bound: 0,
+        };
         Self {
             plunge: vec![root],
             heap: BinaryHeap::new(),
@@ -96,7 +112,9 @@ impl Frontier {
             closed_share: 0.0,
         }
     }
+}
 
+impl NodeQueue {
     /// The least bound of all nodes that are not closed.
     pub fn least_bound(&self) -> f64 {
         let nodes = self.plunge.iter().chain(self.heap.peek()).chain(&self.parked);
@@ -122,25 +140,35 @@ impl Frontier {
         !self.has_fresh_children && (!self.plunge.is_empty() || !self.heap.is_empty())
     }
 
-    /// The last is solved first.
-    pub fn add_children(&mut self, children: [Node; 2]) {
-        self.plunge.extend(children);
+    /// Adds the children of `node`. The one that has to wait keeps the node's `basis`.
+    pub fn split(&mut self, node: &Node, split: &Split, basis: Basis) {
+        let mut basis = Some(basis);
+        let last_first = if split.is_up_first { [0, 1] } else { [1, 0] };
+        self.plunge.extend(last_first.map(|way| Node {
+            path: node.path.child(split.candidate.column, split.candidate.ranges[way]),
+            bound: node.bound.max(split.bounds[way]),
+            basis: basis.take(),
+            origin: split.origin(way),
+            splits_without_bound: if split.parent_objective.is_finite() {
+                0
+            } else {
+                node.splits_without_bound + 1
+            },
+        }));
         self.has_fresh_children = true;
     }
 
-    pub fn close(&mut self, node: Node, paths: &mut Paths) {
-        self.closed_share += 0.5f64.powi(node.depth as i32);
-        paths.release(node.path);
+    pub fn close(&mut self, node: &Node) {
+        self.closed_share += 0.5f64.powi(node.path.depth() as i32);
     }
 
     /// Sets a node aside until the level falls.
-    pub fn park(&mut self, node: Node, level: f64, paths: &mut Paths) {
+    pub fn park(&mut self, node: Node, level: f64) {
         self.parked_level = level;
         if self.parked.len() < MOST_PARKED {
             self.parked.push(node);
         } else {
             self.abandoned = self.abandoned.min(node.bound);
-            paths.release(node.path);
         }
     }
 
@@ -153,18 +181,19 @@ impl Frontier {
     }
 
     /// The next node whose bound is below `level`.
-    pub fn next(&mut self, level: f64, effort: Effort, paths: &mut Paths) -> Option<Node> {
+    pub fn next(&mut self, level: f64, effort: Effort) -> Option<Node> {
         if level < self.parked_level {
             self.parked_level = level;
             self.abandoned = if self.abandoned >= level { f64::INFINITY } else { self.abandoned };
             std::mem::take(&mut self.parked)
                 .into_iter()
-                .for_each(|node| self.push(Node { blind_splits: 0, ..node }));
+                .for_each(|node| self.push(Node { splits_without_bound: 0, ..node }));
         }
         self.is_plunging = std::mem::take(&mut self.has_fresh_children);
         self.backtracks += usize::from(!self.is_plunging);
         loop {
-            if !self.should_plunge_on(level, effort) && self.heap_bytes + paths.bytes() < self.memory_cap {
+            let path_bytes = self.plunge.last().map_or(0, |node| node.path.bytes_of_tree());
+            if !self.should_plunge_on(level, effort) && self.heap_bytes + path_bytes < self.memory_cap {
                 std::mem::take(&mut self.plunge).into_iter().for_each(|node| self.push(node));
             }
             let node = self.plunge.pop().or_else(|| {
@@ -174,7 +203,7 @@ impl Frontier {
             if node.bound < level {
                 return Some(node);
             }
-            self.close(node, paths);
+            self.close(&node);
         }
     }
 
@@ -184,7 +213,9 @@ impl Frontier {
         let least = others.fold(node.bound, |least, other| least.min(other.bound));
         let is_near = node.bound == least || node.bound - least <= PLUNGE_REACH * (level - least);
         let is_promising = is_near || node.bound >= level || effort == Effort::Heuristic;
-        is_promising && self.backtracks <= MOST_BACKTRACKS && node.blind_splits <= LONGEST_BLIND_PLUNGE
+        is_promising
+            && self.backtracks <= MOST_BACKTRACKS
+            && node.splits_without_bound <= LONGEST_PLUNGE_WITHOUT_BOUND
     }
 
     fn push(&mut self, node: Node) {

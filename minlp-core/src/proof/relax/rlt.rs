@@ -1,35 +1,26 @@
 //! Linear rows multiplied by the distance of a column from its bound, with each product replaced by its column:
-//! the reformulation-linearization technique (Sherali and Adams, 1999).
+//! RLT, the reformulation-linearization technique (Sherali and Adams, 1999).
 
-use super::cut::Cut;
-use super::products::Products;
+use super::inequality::Inequality;
+use super::products::{Products, Setting};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::model::graph::{Argument, Entry, Graph};
 
 /// Longer rows give cuts that are too dense to pay.
 const LONGEST_ROW: usize = 60;
-/// A product counts as missed if it is off by this share of its value, or of one.
-const MISSED: f64 = 1e-6;
+/// A product counts as violated if it is off by this share of its value, or of one.
+const LEAST_VIOLATION: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
-pub struct Multiplier {
+pub struct Rlt {
     /// For each column with a product: the rows that it is in, with its weight.
     rows_of: Vec<Vec<Entry>>,
     /// For each row: by how much the products with one factor miss, weighted as in the row. Zero between uses.
     misses: Vec<f64>,
 }
 
-/// The point to cut off, and what is known.
-#[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    pub graph: &'a Graph,
-    pub products: &'a Products,
-    pub ranges: &'a [Interval],
-    pub point: &'a [f64],
-}
-
-impl Multiplier {
+impl Rlt {
     pub fn new(graph: &Graph, products: &Products) -> Self {
         let mut rows_of = vec![Vec::new(); graph.column_count()];
         for row in (0..graph.rows.len()).filter(|&row| row != graph.objective) {
@@ -43,14 +34,20 @@ impl Multiplier {
     }
 
     /// Cuts that the point may violate, from rows times `factor`.
-    pub fn separate(&mut self, setting: Setting, factor: usize, cuts: &mut Vec<Cut>, budget: &mut Budget) {
+    pub fn separate(
+        &mut self,
+        setting: Setting,
+        factor: usize,
+        cuts: &mut Vec<Inequality>,
+        budget: &mut Budget,
+    ) {
         let Setting { graph, products, ranges, point } = setting;
         let mut touched = Vec::new();
         for product in products.of(factor) {
             let exact = point[factor] * point[product.other.column];
             let miss = product.held(point) - exact;
-            let is_missed = miss.abs() > MISSED * exact.abs().max(1.0);
-            let rows = if is_missed { &self.rows_of[product.other.column][..] } else { &[] };
+            let is_violated = miss.abs() > LEAST_VIOLATION * exact.abs().max(1.0);
+            let rows = if is_violated { &self.rows_of[product.other.column][..] } else { &[] };
             for &(row, weight) in rows {
                 touched.push(row);
                 self.misses[row] += weight * miss;
@@ -59,7 +56,7 @@ impl Multiplier {
         }
         for index in touched {
             let (row, miss) = (&graph.rows[index], std::mem::take(&mut self.misses[index]));
-            if miss.abs() <= MISSED {
+            if miss.abs() <= LEAST_VIOLATION {
                 continue;
             }
             let entries = graph.entries(index);
@@ -71,8 +68,8 @@ impl Multiplier {
                 let bound = if side * sign > 0.0 { ranges[factor].lower } else { ranges[factor].upper };
                 // An equality may be multiplied by anything.
                 let end = if row.lower == row.upper { 0.0 } else { bound };
-                if sign * ((activity - limit) * (point[factor] - end) + miss) > MISSED {
-                    cuts.extend(multiplied(setting, entries, (row.constant, limit), (factor, end), sign));
+                if sign * ((activity - limit) * (point[factor] - end) + miss) > LEAST_VIOLATION {
+                    cuts.extend(rlt_cut(setting, entries, (row.constant, limit), (factor, end), sign));
                     budget.spend(100 + 60 * entries.len());
                 }
             }
@@ -81,17 +78,17 @@ impl Multiplier {
 }
 
 /// `sign * (entries + constant - limit) * (factor - end) <= 0`.
-fn multiplied(
+fn rlt_cut(
     setting: Setting,
     entries: &[Entry],
     (constant, limit): (f64, f64),
     (factor, end): (usize, f64),
     sign: f64,
-) -> Option<Cut> {
+) -> Option<Inequality> {
     let Setting { graph, products, ranges, point } = setting;
     let own = Argument::plain(factor);
     let distance = Argument { offset: -end, ..own };
-    let mut cut = Cut::default().beside(sign * constant, distance).beside(-sign * limit, distance);
+    let mut cut = Inequality::default().beside(sign * constant, distance).beside(-sign * limit, distance);
     for &(column, weight) in entries {
         let (other, weight) = (Argument::plain(column), sign * weight);
         cut = cut.beside(-weight * end, other);

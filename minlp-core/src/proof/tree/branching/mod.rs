@@ -1,0 +1,10 @@
+//! The branching rule: where to split a node.
+
+mod candidate;
+mod pseudo_costs;
+mod reliability;
+mod spatial;
+
+pub use candidate::{Origin, Split, integer_candidates};
+pub use pseudo_costs::PseudoCosts;
+pub use reliability::{Choice, ReliabilityBranching};

@@ -1,0 +1,11 @@
+//! The propagators that tighten bounds from the linear program. FBBT needs none, and is part of the domain.
+
+mod obbt;
+mod propagator;
+mod reduced_costs;
+
+pub use propagator::{Propagator, RootSolution, TreeState};
+
+pub fn all() -> Vec<Box<dyn Propagator>> {
+    vec![Box::<reduced_costs::ReducedCostFixing>::default(), Box::<obbt::Obbt>::default()]
+}

@@ -1,0 +1,20 @@
+//! The separators: all that add cuts to the relaxation.
+
+mod envelopes;
+mod integers;
+mod products;
+mod separator;
+mod tangents;
+
+pub use separator::{Separator, Stage, add_cuts};
+pub use tangents::add_tangents;
+
+/// In the order in which they are called.
+pub fn all() -> Vec<Box<dyn Separator>> {
+    vec![
+        Box::<tangents::Tangents>::default(),
+        Box::new(envelopes::Envelopes),
+        Box::<products::Products>::default(),
+        Box::<integers::Integers>::default(),
+    ]
+}
