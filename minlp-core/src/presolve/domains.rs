@@ -4,7 +4,8 @@
 //! every point would fail the check, and the search would take that for a proof.
 
 use crate::base::interval::Interval;
-use crate::base::math::op::{Binary, Unary};
+use crate::base::math::op::Binary;
+use crate::base::math::properties::{BinaryDomain, Poles};
 use crate::model::problem::{Builder, Input, Kernel, Label, Problem, Rewriter, Sum};
 
 /// Gives a row with no limits to each element of `source` that must have a value, may lack one, and has been
@@ -43,8 +44,8 @@ pub(super) fn keep_domains(source: &Problem, rewriter: &mut Rewriter, builder: &
 
 fn may_lack_value(kernel: &Kernel) -> bool {
     match *kernel {
-        Kernel::Unary(op) => op.domain() != Interval::ALL || matches!(op, Unary::Power(p) if p < 0.0),
-        Kernel::Binary(op) => matches!(op, Binary::Div | Binary::Pow | Binary::Rem | Binary::When),
+        Kernel::Unary(op) => op.domain() != Interval::ALL || op.properties().poles == Poles::AtZero,
+        Kernel::Binary(op) => op.domain() != BinaryDomain::All || op == Binary::When,
         Kernel::Compiled(_) => true,
     }
 }

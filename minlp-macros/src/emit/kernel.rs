@@ -1,6 +1,6 @@
 //! The kernels of a model: for each formula, its steps and its code, generic over the kind of number.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use super::code;
@@ -80,22 +80,24 @@ impl Kernel {
                 Step::Input(input) => code!(__inputs[#input]),
                 Step::Param(param) => code!(__D::from(__params[#param])),
                 Step::Constant(value) => code!(__D::from(#value)),
-                Step::Add | Step::Sub | Step::Binary(_) => {
+                Step::Add | Step::Sub => {
                     let (b, a) = (pop(), pop());
-                    match (*step, at.checked_sub(1).map(|before| self.steps[before])) {
-                        (Step::Add, _) => quote!(#a + #b),
-                        (Step::Sub, _) => quote!(#a - #b),
-                        (Step::Binary("Mul"), _) => quote!(#a * #b),
-                        (Step::Binary("Div"), _) => quote!(#a / #b),
-                        (Step::Binary("Pow"), Some(Step::Param(param))) => code!(#a.powf(__params[#param])),
-                        (Step::Binary("Pow"), _) => quote!(#a.powd(#b)),
-                        _ => quote!(#a.atan2(#b)),
+                    if *step == Step::Add { quote!(#a + #b) } else { quote!(#a - #b) }
+                }
+                Step::Binary(name) => {
+                    let (b, a, method) = (pop(), pop(), method(name));
+                    match (name, self.steps[..at].last()) {
+                        ("Mul", _) => quote!(#a * #b),
+                        ("Div", _) => quote!(#a / #b),
+                        ("Pow", Some(Step::Param(param))) => code!(#a.powf(__params[#param])),
+                        ("Pow", _) => quote!(#a.powd(#b)),
+                        _ => quote!(#a.#method(#b)),
                     }
                 }
                 Step::Neg => pop().map(|a| quote!(-#a)).unwrap_or_default(),
                 Step::Power(exponent) => pop().map(|a| quote!(#a.powf(#exponent))).unwrap_or_default(),
                 Step::Unary(name) => {
-                    let (a, method) = (pop(), format_ident!("{}", name.to_lowercase()));
+                    let (a, method) = (pop(), method(name));
                     quote!(#a.#method())
                 }
             };
@@ -105,6 +107,11 @@ impl Kernel {
         }
         quote!(#statements #(#stack)*)
     }
+}
+
+/// The method of `Real` for an operator. One that has no method of its own name fails to compile.
+fn method(operator: &str) -> Ident {
+    format_ident!("{}", operator.to_lowercase())
 }
 
 /// A variant of the core's `Step`.

@@ -5,8 +5,18 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use super::Interval;
 use super::unary::{LIBRARY_ERROR, past_underflow};
 use crate::base::math::op::{Binary, Unary};
+use crate::base::math::properties::BinaryDomain;
 
 impl Binary {
+    /// Whether it is certain to have a value at every point of `a` and `b`.
+    pub fn is_defined_on(self, a: Interval, b: Interval) -> bool {
+        match self.domain() {
+            BinaryDomain::All => true,
+            BinaryDomain::PositiveBase => a.lower > 0.0,
+            BinaryDomain::NonzeroDivisor => !b.contains(0.0),
+        }
+    }
+
     /// Holds the value at every point of `a` and `b`.
     pub fn image(self, a: Interval, b: Interval) -> Interval {
         if a.is_empty() || (b.is_empty() && self != Self::When) {
@@ -78,7 +88,9 @@ impl Binary {
             }
             Self::Equal if result.lower > 0.0 => (a.intersect(b), a.intersect(b)),
             Self::When if !a.contains(0.0) || !result.contains(0.0) => (a, b.intersect(result)),
-            _ => (a, b),
+            Self::Pow | Self::Atan2 | Self::Rem | Self::Less | Self::LessEq | Self::Equal | Self::When => {
+                (a, b)
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::Interval;
 use crate::base::math::op::{Unary, power};
+use crate::base::math::properties::{Monotonicity, Poles};
 
 /// The relative error allowed for in the platform's mathematical functions, which promise one or two units.
 pub(super) const LIBRARY_ERROR: f64 = 8.0 * f64::EPSILON;
@@ -17,12 +18,37 @@ const UNIT: Interval = Interval::new(-1.0, 1.0);
 impl Unary {
     /// The closure of the set on which it is defined.
     pub fn domain(self) -> Interval {
-        match self {
-            Self::Power(p) if p.fract() != 0.0 => Interval::NONNEGATIVE,
-            Self::Ln | Self::Log10 | Self::Log2 => Interval::NONNEGATIVE,
-            Self::Asin | Self::Acos | Self::Atanh => UNIT,
-            Self::Acosh => Interval::new(1.0, f64::INFINITY),
-            _ => Interval::ALL,
+        let (lower, upper) = self.properties().domain;
+        Interval::new(lower, upper)
+    }
+
+    /// Whether it has a value at every point of `x`.
+    pub fn is_defined_on(self, x: Interval) -> bool {
+        let meets_pole = match self.properties().poles {
+            Poles::Nowhere => false,
+            Poles::AtZero => x.contains(0.0),
+            Poles::AtEnds | Poles::Periodic => !self.image(x).is_bounded(),
+        };
+        !meets_pole && self.domain().intersect(x) == x
+    }
+
+    /// Whether a pole splits `x`, a part of the domain, in two.
+    pub fn has_pole_inside(self, x: Interval) -> bool {
+        match self.properties().poles {
+            Poles::Nowhere | Poles::AtEnds => false,
+            Poles::AtZero => x.lower < 0.0 && x.upper > 0.0,
+            Poles::Periodic => !self.image(x).is_bounded(),
+        }
+    }
+
+    /// An interval with the signs that the slope can have on `x`. Across a pole that is both.
+    pub fn slope_signs(self, x: Interval) -> Interval {
+        let x = x.intersect(self.domain());
+        match self.properties().monotonicity {
+            Monotonicity::Monotone(_) if self.has_pole_inside(x) => Interval::ALL,
+            Monotonicity::Monotone(sign) => Interval::point(sign),
+            Monotonicity::Even(sign) => x * Interval::point(sign),
+            Monotonicity::Wave(sign, slope) => slope.image(x) * Interval::point(sign),
         }
     }
 
@@ -51,7 +77,8 @@ impl Unary {
             }
             Self::Tan if !periodic_part(x, Interval::point(FRAC_PI_2), PI).is_empty() => Interval::ALL,
             Self::Floor | Self::Ceil => Interval::new(self.value(x.lower), self.value(x.upper)),
-            _ => ends(x),
+            Self::Ln | Self::Log10 | Self::Log2 | Self::Tan | Self::Asin | Self::Acos | Self::Atan => ends(x),
+            Self::Sinh | Self::Tanh | Self::Asinh | Self::Acosh | Self::Atanh => ends(x),
         }
     }
 

@@ -3,4 +3,5 @@
 pub mod dual;
 pub mod inexact;
 pub mod op;
+pub mod properties;
 pub mod real;

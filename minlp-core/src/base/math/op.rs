@@ -159,11 +159,6 @@ impl Unary {
         };
         [value, slope, curvature]
     }
-
-    /// Whether the second derivative is anywhere other than zero.
-    pub fn is_curved(self) -> bool {
-        !matches!(self, Self::Abs | Self::Floor | Self::Ceil)
-    }
 }
 
 impl Binary {
@@ -216,16 +211,6 @@ impl Binary {
             Self::Rem => flat(1.0, -(a / b).trunc()),
             Self::Less | Self::LessEq | Self::Equal => flat(0.0, 0.0),
             Self::When => flat(0.0, f64::from(a != 0.0)),
-        }
-    }
-
-    /// Which of the second derivatives, in the order of [`Self::jet`], can be other than zero.
-    pub fn curved_pairs(self) -> [bool; 3] {
-        match self {
-            Self::Mul => [false, true, false],
-            Self::Div => [false, true, true],
-            Self::Pow | Self::Atan2 => [true; 3],
-            _ => [false; 3],
         }
     }
 }

@@ -78,8 +78,9 @@ impl Lowering {
         let element = &kink.source.elements[kink.index];
         let (name, sign) = match element.kernel {
             Kernel::Binary(Binary::Min) => ("min", -1.0),
-            Kernel::Binary(_) => ("max", 1.0),
-            _ => ("abs", 1.0),
+            Kernel::Binary(Binary::Max) => ("max", 1.0),
+            Kernel::Unary(Unary::Abs) => ("abs", 1.0),
+            _ => return Ok(None),
         };
         let arms = |inputs: &[Sum]| match inputs {
             [a, b] => [a.clone() * sign, b.clone() * sign],

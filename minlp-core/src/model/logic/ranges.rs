@@ -145,23 +145,11 @@ fn image(element: &Element, inputs: &[Interval]) -> (Interval, bool) {
 }
 
 fn unary_image(op: Unary, x: Interval) -> (Interval, bool) {
-    let range = op.image(x);
-    let has_pole = match op {
-        Unary::Power(exponent) => exponent < 0.0 && x.contains(0.0),
-        Unary::Ln | Unary::Log10 | Unary::Log2 => x.contains(0.0),
-        Unary::Tan | Unary::Atanh => !range.is_bounded(),
-        _ => false,
-    };
-    (range, !has_pole && op.domain().intersect(x) == x)
+    (op.image(x), op.is_defined_on(x))
 }
 
 fn binary_image(op: Binary, a: Interval, b: Interval) -> (Interval, bool) {
-    let is_total = match op {
-        Binary::Div | Binary::Rem => !b.contains(0.0),
-        Binary::Pow => a.lower > 0.0,
-        _ => true,
-    };
-    (op.image(a, b), is_total)
+    (op.image(a, b), op.is_defined_on(a, b))
 }
 
 fn formula_image(steps: &[Step], inputs: &[Interval], params: &[f64]) -> (Interval, bool) {

@@ -80,7 +80,8 @@ impl Operator {
             Self::SumOfList | Self::Binary(Binary::Min | Binary::Max) => None,
             Self::Negate | Self::Unary(_) | Self::Not => Some(1),
             Self::If => Some(3),
-            _ => Some(2),
+            Self::Add | Self::Subtract | Self::Binary(_) | Self::Or | Self::And => Some(2),
+            Self::Greater | Self::GreaterEq | Self::NotEqual => Some(2),
         }
     }
 }

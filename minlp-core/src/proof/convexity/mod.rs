@@ -14,6 +14,7 @@ mod shapes;
 mod sides;
 #[cfg(test)]
 mod tests;
+mod trend;
 
 use std::sync::Arc;
 

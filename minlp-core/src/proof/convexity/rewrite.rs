@@ -2,12 +2,13 @@
 
 use std::cell::OnceCell;
 
-use super::curvature::{Bend, Trend, bend, trend};
+use super::curvature::{Bend, bend};
 use super::divisors::common_divisors;
 use super::monomial::{Monomial, Monomials};
 use super::polynomials::dominance_rows;
 use super::quadratic::{Block, blocks};
 use super::sides::{Needs, Side};
+use super::trend::{Trend, trend};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};

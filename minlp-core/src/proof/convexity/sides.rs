@@ -1,6 +1,6 @@
 //! From which side each column must be held to its definition.
 
-use super::curvature::{Trend, trend};
+use super::trend::{Trend, trend};
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
 use crate::model::graph::{Argument, Definition, Graph};
