@@ -1,7 +1,7 @@
 //! Integers that the loop has fixed, with what follows from them and a way back.
 
 use crate::base::budget::Budget;
-use crate::model::fbbt::{Conflict, Mark, Propagator};
+use crate::model::fbbt::{Conflict, Fbbt, Mark};
 use crate::model::problem::Problem;
 
 struct Decision {
@@ -12,7 +12,7 @@ struct Decision {
 }
 
 pub(super) struct Fixings {
-    pub propagator: Propagator,
+    pub propagator: Fbbt,
     root: Mark,
     decisions: Vec<Decision>,
     /// How many of the decisions a solve has shown to leave a feasible relaxation.
@@ -21,7 +21,7 @@ pub(super) struct Fixings {
 
 impl Fixings {
     pub fn new(problem: &Problem) -> Self {
-        let propagator = Propagator::new(problem);
+        let propagator = Fbbt::new(problem);
         Self { root: propagator.mark(), propagator, decisions: Vec::new(), confirmed: 0 }
     }
 

@@ -4,7 +4,7 @@
 
 use super::errors::excess_error;
 use crate::base::math::inexact::Inexact;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Problem, Row};
 
 /// Each change reads the whole row, so in a longer one changes would cost its square.
@@ -34,8 +34,8 @@ impl BigM {
         terms
     }
 
-    /// `propagator` must hold bounds that are valid where the variable is `value`. Returns the work done.
-    pub fn tighten(self, problem: &mut Problem, value: f64, propagator: &Propagator) -> usize {
+    /// `fbbt` must hold bounds that are valid where the variable is `value`. Returns the work done.
+    pub fn tighten(self, problem: &mut Problem, value: f64, fbbt: &Fbbt) -> usize {
         let row = &mut problem.rows[self.row];
         // All is worked out for `sign * body <= limit`.
         let (sign, limit) = if row.upper.is_finite() { (1.0, row.upper) } else { (-1.0, -row.lower) };
@@ -44,7 +44,7 @@ impl BigM {
             return 5;
         }
         row.body.linear[self.place].1 = 0.0;
-        let range = propagator.range(&row.body);
+        let range = fbbt.range(&row.body);
         let known = Inexact::datum(limit) - row.body.inexact(weight * (1.0 - value));
         let binding = known.value;
         let most = tidy(if sign > 0.0 { range.upper } else { -range.lower }).max(binding);
@@ -65,11 +65,11 @@ impl BigM {
     }
 }
 
-/// Tightens every weight as far as the bounds in `propagator` allow.
-pub(super) fn tighten_all(problem: &mut Problem, propagator: &Propagator) {
+/// Tightens every weight as far as the bounds in `fbbt` allow.
+pub(super) fn tighten_all(problem: &mut Problem, fbbt: &Fbbt) {
     for term in BigM::by_variable(problem).into_iter().flatten() {
-        term.tighten(problem, 0.0, propagator);
-        term.tighten(problem, 1.0, propagator);
+        term.tighten(problem, 0.0, fbbt);
+        term.tighten(problem, 1.0, fbbt);
     }
     problem.rows.iter_mut().for_each(|row| row.body.normalize());
 }

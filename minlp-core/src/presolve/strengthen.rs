@@ -6,7 +6,7 @@ use super::round::Domains;
 use super::{Depth, Infeasible, Rules};
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Label, Problem, Row, Sum, Variable};
 
 /// The work that probing may take for each part of the problem, and in all.
@@ -29,17 +29,16 @@ pub(super) fn strengthen(
     rules: Rules,
     budget: &mut Budget,
 ) -> Result<Domains, Infeasible> {
-    let mut propagator = Propagator::new(problem);
+    let mut fbbt = Fbbt::new(problem);
     budget.spend(30 * problem.size());
-    propagator.propagate(budget).map_err(|_| Infeasible)?;
+    fbbt.propagate(budget).map_err(|_| Infeasible)?;
     if rules.depth >= Depth::Probe {
         let work = (PROBING_WORK * problem.size() as u64).min(MOST_PROBING_WORK);
-        budget.granting(work, |budget| probe_all(problem, &mut propagator, budget))?;
+        budget.granting(work, |budget| probe_all(problem, &mut fbbt, budget))?;
     }
-    tighten_all(problem, &propagator);
+    tighten_all(problem, &fbbt);
     let mut variables = problem.variables.clone();
-    let adopt =
-        |(index, variable)| adopt_bounds(variable, propagator.lower()[index], propagator.upper()[index]);
+    let adopt = |(index, variable)| adopt_bounds(variable, fbbt.lower()[index], fbbt.upper()[index]);
     let errors = variables.iter_mut().enumerate().map(adopt).collect();
     Ok(Domains { variables, errors })
 }
@@ -76,23 +75,18 @@ fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) -> f64 {
     0.0
 }
 
-fn probe_all(
-    problem: &mut Problem,
-    propagator: &mut Propagator,
-    budget: &mut Budget,
-) -> Result<(), Infeasible> {
+fn probe_all(problem: &mut Problem, fbbt: &mut Fbbt, budget: &mut Budget) -> Result<(), Infeasible> {
     let terms = BigM::by_variable(problem);
     let mut is_tied = vec![false; terms.len()];
     for (binary, terms) in terms.iter().enumerate() {
         if budget.exhausted() {
             break;
         }
-        let is_open = propagator.lower()[binary] == 0.0 && propagator.upper()[binary] == 1.0;
+        let is_open = fbbt.lower()[binary] == 0.0 && fbbt.upper()[binary] == 1.0;
         if !problem.variables[binary].integer || !is_open {
             continue;
         }
-        let bounds = match [0.0, 1.0].map(|value| probe(problem, propagator, (binary, value), terms, budget))
-        {
+        let bounds = match [0.0, 1.0].map(|value| probe(problem, fbbt, (binary, value), terms, budget)) {
             [None, None] => return Err(Infeasible),
             [None, Some(only)] | [Some(only), None] => only,
             [Some(off), Some(on)] => {
@@ -114,9 +108,9 @@ fn probe_all(
             }
         };
         for (variable, lower, upper) in bounds {
-            propagator.tighten(variable, lower, upper).map_err(|_| Infeasible)?;
+            fbbt.tighten(variable, lower, upper).map_err(|_| Infeasible)?;
         }
-        propagator.propagate(budget).map_err(|_| Infeasible)?;
+        fbbt.propagate(budget).map_err(|_| Infeasible)?;
     }
     Ok(())
 }
@@ -124,24 +118,21 @@ fn probe_all(
 /// What follows from one value of a binary variable, or `None` if that value is impossible.
 fn probe(
     problem: &mut Problem,
-    propagator: &mut Propagator,
+    fbbt: &mut Fbbt,
     (binary, value): (usize, f64),
     terms: &[BigM],
     budget: &mut Budget,
 ) -> Option<Implications> {
-    let mark = propagator.mark();
-    let outcome = propagator.tighten(binary, value, value).and_then(|()| propagator.propagate(budget));
+    let mark = fbbt.mark();
+    let outcome = fbbt.tighten(binary, value, value).and_then(|()| fbbt.propagate(budget));
     let implications = outcome.ok().map(|()| {
-        terms.iter().for_each(|term| budget.spend(term.tighten(problem, value, propagator)));
-        let mut changed: Vec<usize> = propagator.changed_since(mark).collect();
+        terms.iter().for_each(|term| budget.spend(term.tighten(problem, value, fbbt)));
+        let mut changed: Vec<usize> = fbbt.changed_since(mark).collect();
         changed.sort_unstable();
         changed.dedup();
         budget.spend(100 + 20 * changed.len());
-        changed
-            .into_iter()
-            .map(|other| (other, propagator.lower()[other], propagator.upper()[other]))
-            .collect()
+        changed.into_iter().map(|other| (other, fbbt.lower()[other], fbbt.upper()[other])).collect()
     });
-    propagator.undo(mark);
+    fbbt.undo(mark);
     implications
 }

@@ -1,4 +1,4 @@
-//! Tightens bounds through every row and operator, with a trail to take the changes back.
+//! Feasibility-based bound tightening (FBBT) through every row and operator, with a trail to take changes back.
 //!
 //! No point is lost that meets the rows, or that misses them by rounding error alone.
 
@@ -59,7 +59,7 @@ struct Change {
 
 /// The bounds of all columns of a problem's graph.
 #[derive(Clone, Debug)]
-pub struct Propagator {
+pub struct Fbbt {
     graph: Arc<Graph>,
     watches: Arc<Watches>,
     elements: Vec<Option<Argument>>,
@@ -89,7 +89,7 @@ pub fn range_of(problem: &Problem, sum: &Sum) -> Interval {
     if sum.elements.is_empty() {
         return sum_range(sum, of_variable, |_| Interval::ALL);
     }
-    Propagator::new(problem).range(sum)
+    Fbbt::new(problem).range(sum)
 }
 
 pub(crate) fn sum_range(
@@ -107,7 +107,7 @@ pub(crate) fn sum_range(
     terms.fold(Interval::point(sum.constant), |total, term| total + term)
 }
 
-impl Propagator {
+impl Fbbt {
     pub fn new(problem: &Problem) -> Self {
         let (graph, elements) = Lifter::lift(problem, |_| true);
         Self { elements, ..Self::on_graph(Arc::new(graph)) }
@@ -133,7 +133,7 @@ impl Propagator {
             lower.push(range.lower);
             upper.push(range.upper);
         }
-        let mut propagator = Self {
+        let mut fbbt = Self {
             watches: Arc::new(Watches::new(&graph)),
             elements: Vec::new(),
             lower,
@@ -152,8 +152,8 @@ impl Propagator {
             work: 20 * graph.size(),
             graph,
         };
-        propagator.queue_all();
-        propagator
+        fbbt.queue_all();
+        fbbt
     }
 
     /// The lower bound of each column. The variables come first.

@@ -1,11 +1,11 @@
 //! What an operator's arguments say of its result, and the result of its arguments.
 
-use super::{Conflict, Propagator};
+use super::{Conflict, Fbbt};
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::graph::{Argument, Definition, Graph};
 
-impl Propagator {
+impl Fbbt {
     pub(super) fn visit_operator(&mut self, graph: &Graph, column: usize) -> Result<(), Conflict> {
         let definition = graph.definitions[column];
         let is_cheap = matches!(

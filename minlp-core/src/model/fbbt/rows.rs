@@ -1,6 +1,6 @@
 //! What a linear row says of each of its columns.
 
-use super::{Conflict, Propagator};
+use super::{Conflict, Fbbt};
 use crate::base::interval::Interval;
 use crate::model::graph::{Entry, Graph, LinearRow};
 
@@ -43,7 +43,7 @@ impl Slack {
     }
 }
 
-impl Propagator {
+impl Fbbt {
     pub(super) fn visit_row(&mut self, graph: &Graph, index: usize) -> Result<(), Conflict> {
         let (row, entries) = (&graph.rows[index], graph.entries(index));
         let is_objective = index == graph.objective;

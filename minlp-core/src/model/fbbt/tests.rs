@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{Conflict, Propagator, range_of};
+use super::{Conflict, Fbbt, range_of};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::interval::tests::{BINARY_OPERATORS, around, unary_operators};
@@ -59,14 +59,14 @@ fn a_feasible_point_survives_propagation_and_fixing() {
     let mut narrowed = 0;
     for case in 0..5_000 {
         let (problem, point) = problem_around_a_point(&mut rng);
-        let mut propagator = Propagator::new(&problem);
-        let start = propagator.mark();
+        let mut fbbt = Fbbt::new(&problem);
+        let start = fbbt.mark();
         for (variable, &value) in point.iter().enumerate() {
-            assert_eq!(propagator.propagate(&mut Budget::unlimited()), Ok(()), "case {case}");
-            narrowed += usize::from(variable == 0 && propagator.changed_since(start).next().is_some());
-            let holds = |(index, &value)| propagator.bounds(index).contains(value);
-            assert!(point.iter().enumerate().all(holds), "case {case}: {point:?} {propagator:?}");
-            propagator.tighten(variable, value, value).unwrap();
+            assert_eq!(fbbt.propagate(&mut Budget::unlimited()), Ok(()), "case {case}");
+            narrowed += usize::from(variable == 0 && fbbt.changed_since(start).next().is_some());
+            let holds = |(index, &value)| fbbt.bounds(index).contains(value);
+            assert!(point.iter().enumerate().all(holds), "case {case}: {point:?} {fbbt:?}");
+            fbbt.tighten(variable, value, value).unwrap();
         }
     }
     assert!(narrowed > 1_000, "{narrowed}");
@@ -85,23 +85,23 @@ fn changes_pass_through_rows_and_are_taken_back() {
     builder.add_row(Sum::of_linear(vec![(1, 1.0), (0, -50.0)]), -INFINITY, 0.0, Label::Numbered);
     builder.add_row(Sum::of_linear(vec![(0, 1.0), (2, 1.0)]), 1.0, 1.0, Label::Numbered);
     builder.set_objective(Sum::variable(2), Sense::Minimize);
-    let (mut propagator, mut budget) = (Propagator::new(&builder.finish()), Budget::unlimited());
-    propagator.propagate(&mut budget).unwrap();
-    assert!((propagator.upper()[1] - 50.0).abs() < 1e-9);
-    let root = propagator.mark();
+    let (mut fbbt, mut budget) = (Fbbt::new(&builder.finish()), Budget::unlimited());
+    fbbt.propagate(&mut budget).unwrap();
+    assert!((fbbt.upper()[1] - 50.0).abs() < 1e-9);
+    let root = fbbt.mark();
     for _ in 0..2 {
-        propagator.tighten(2, 1.0, 1.0).unwrap();
-        propagator.propagate(&mut budget).unwrap();
-        assert_eq!(propagator.upper(), [0.0, 0.0, 1.0]);
-        assert_eq!(propagator.changed_since(root).collect::<Vec<_>>(), [2, 0, 1]);
-        assert_eq!(propagator.tighten(1, 1.0, 2.0), Err(Conflict));
-        propagator.undo(root);
+        fbbt.tighten(2, 1.0, 1.0).unwrap();
+        fbbt.propagate(&mut budget).unwrap();
+        assert_eq!(fbbt.upper(), [0.0, 0.0, 1.0]);
+        assert_eq!(fbbt.changed_since(root).collect::<Vec<_>>(), [2, 0, 1]);
+        assert_eq!(fbbt.tighten(1, 1.0, 2.0), Err(Conflict));
+        fbbt.undo(root);
     }
-    propagator.set_cutoff(0.5);
+    fbbt.set_cutoff(0.5);
     for _ in 0..2 {
-        propagator.propagate(&mut budget).unwrap();
-        assert_eq!(propagator.lower()[0], 1.0);
-        propagator.undo(root);
+        fbbt.propagate(&mut budget).unwrap();
+        assert_eq!(fbbt.lower()[0], 1.0);
+        fbbt.undo(root);
     }
 }
 
@@ -112,9 +112,9 @@ fn a_branch_not_taken_imposes_no_domain() {
     let guarded = builder.binary(Binary::When, Sum::variable(1), logarithm.clone());
     builder.add_row(guarded, -1.0, 1.0, Label::Numbered);
     let least = |builder: &Builder| {
-        let mut propagator = Propagator::new(builder.problem());
-        propagator.propagate(&mut Budget::unlimited()).unwrap();
-        propagator.lower()[0]
+        let mut fbbt = Fbbt::new(builder.problem());
+        fbbt.propagate(&mut Budget::unlimited()).unwrap();
+        fbbt.lower()[0]
     };
     assert_eq!(least(&builder), -2.0);
     assert!((range_of(builder.problem(), &logarithm).upper - 2f64.ln()).abs() < 1e-12);

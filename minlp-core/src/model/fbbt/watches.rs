@@ -1,6 +1,6 @@
 //! Which rows and operators must hear of a change to a bound.
 
-use super::{Change, Propagator};
+use super::{Change, Fbbt};
 use crate::base::interval::Interval;
 use crate::model::graph::{Definition, Graph};
 
@@ -65,7 +65,7 @@ impl Watches {
     }
 }
 
-impl Propagator {
+impl Fbbt {
     /// Records narrower bounds, and queues what they may affect.
     pub(super) fn set(&mut self, column: usize, range: Interval) {
         let old = self.bounds(column);

@@ -8,7 +8,7 @@ use super::curve_of;
 use super::ranges::Ranges;
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
-use crate::model::fbbt::{Conflict, Propagator};
+use crate::model::fbbt::{Conflict, Fbbt};
 use crate::model::problem::{Builder, Guard, Label, Logic, Problem, Sum, Variable};
 
 /// Trying the branches may take this much work for each part of the problem, and at least the second figure.
@@ -25,9 +25,9 @@ pub(super) fn declared_bounds(problem: &Problem) -> Vec<Interval> {
 pub(super) fn propagated_bounds(problem: &Problem, logic: &Logic) -> Option<Vec<Interval>> {
     let mut certain = problem.clone();
     logic.conditions.iter().for_each(|condition| certain.rows[condition.row].release());
-    let mut propagator = Propagator::new(&without_curves(certain.clone()));
-    propagator.propagate(&mut Budget::unlimited()).ok()?;
-    let bounds = bounds_of(&propagator, problem);
+    let mut fbbt = Fbbt::new(&without_curves(certain.clone()));
+    fbbt.propagate(&mut Budget::unlimited()).ok()?;
+    let bounds = bounds_of(&fbbt, problem);
     if logic.conditions.is_empty() || open_ends(&bounds) == 0 {
         return Some(bounds);
     }
@@ -45,11 +45,11 @@ pub(super) fn propagated_bounds(problem: &Problem, logic: &Logic) -> Option<Vec<
             demands.push(Demand { guards: &condition.guards, body, lower: row.lower, upper: row.upper });
         }
     }
-    let propagator = Propagator::new(&without_curves(builder.finish()));
-    Trials::new(propagator, logic).run(problem, demands).ok()
+    let fbbt = Fbbt::new(&without_curves(builder.finish()));
+    Trials::new(fbbt, logic).run(problem, demands).ok()
 }
 
-/// With a variable in place of each piecewise function, which the propagator cannot see into.
+/// With a variable in place of each piecewise function, which the fbbt cannot see into.
 pub(super) fn without_curves(problem: Problem) -> Problem {
     if !problem.elements.iter().any(|element| curve_of(element).is_some()) {
         return problem;
@@ -63,8 +63,8 @@ pub(super) fn without_curves(problem: Problem) -> Problem {
     })
 }
 
-fn bounds_of(propagator: &Propagator, problem: &Problem) -> Vec<Interval> {
-    (0..problem.variables.len()).map(|variable| propagator.bounds(variable)).collect()
+fn bounds_of(fbbt: &Fbbt, problem: &Problem) -> Vec<Interval> {
+    (0..problem.variables.len()).map(|variable| fbbt.bounds(variable)).collect()
 }
 
 fn open_ends(bounds: &[Interval]) -> usize {
@@ -82,15 +82,15 @@ struct Demand<'a> {
 
 /// Tries each branch of a choice, and keeps the bounds that all of them share.
 struct Trials<'a> {
-    propagator: Propagator,
+    fbbt: Fbbt,
     /// The branches of the choice that a helper belongs to.
     choices: FxHashMap<usize, &'a [Guard]>,
 }
 
 impl<'a> Trials<'a> {
-    fn new(propagator: Propagator, logic: &'a Logic) -> Self {
+    fn new(fbbt: Fbbt, logic: &'a Logic) -> Self {
         let members = |choice: &'a Vec<Guard>| choice.iter().map(move |guard| (guard.variable, &choice[..]));
-        Self { propagator, choices: logic.choices.iter().flat_map(members).collect() }
+        Self { fbbt, choices: logic.choices.iter().flat_map(members).collect() }
     }
 
     fn run(mut self, problem: &Problem, demands: Vec<Demand>) -> Result<Vec<Interval>, Conflict> {
@@ -98,26 +98,26 @@ impl<'a> Trials<'a> {
         let mut open = usize::MAX;
         for _ in 0..MOST_PASSES {
             Budget::unlimited().within(work, |budget| self.impose(&demands, budget))?;
-            let still_open = open_ends(&bounds_of(&self.propagator, problem));
+            let still_open = open_ends(&bounds_of(&self.fbbt, problem));
             if still_open == 0 || still_open == std::mem::replace(&mut open, still_open) {
                 break;
             }
         }
-        Ok(bounds_of(&self.propagator, problem))
+        Ok(bounds_of(&self.fbbt, problem))
     }
 
     fn impose(&mut self, demands: &[Demand], budget: &mut Budget) -> Result<(), Conflict> {
         let mut by_choice: BTreeMap<usize, Vec<Demand>> = BTreeMap::new();
         for &demand in demands {
             match demand.guards.first() {
-                None => self.propagator.tighten(demand.body, demand.lower, demand.upper)?,
+                None => self.fbbt.tighten(demand.body, demand.lower, demand.upper)?,
                 Some(guard) => {
                     let first = self.choices.get(&guard.variable).map_or(*guard, |branches| branches[0]);
                     by_choice.entry(first.variable).or_default().push(demand);
                 }
             }
         }
-        self.propagator.propagate(budget)?;
+        self.fbbt.propagate(budget)?;
         for (variable, demands) in by_choice {
             let switch = [true, false].map(|value| Guard { variable, value });
             let branches = self.choices.get(&variable).copied().unwrap_or(&switch);
@@ -146,9 +146,9 @@ impl<'a> Trials<'a> {
             shared = Some(own);
         }
         for (variable, range) in shared.ok_or(Conflict)? {
-            self.propagator.tighten(variable, range.lower, range.upper)?;
+            self.fbbt.tighten(variable, range.lower, range.upper)?;
         }
-        self.propagator.propagate(budget)
+        self.fbbt.propagate(budget)
     }
 
     /// The bounds that change if `branch` is taken; `None` if it cannot be.
@@ -162,14 +162,12 @@ impl<'a> Trials<'a> {
         let own = demands.iter().filter(|demand| demand.guards[0] == branch);
         let inside: Vec<Demand> =
             own.map(|demand| Demand { guards: &demand.guards[1..], ..*demand }).collect();
-        let (mark, value) = (self.propagator.mark(), f64::from(branch.value));
-        let taken = self
-            .propagator
-            .tighten(branch.variable, value, value)
-            .and_then(|()| self.impose(&inside, budget));
-        let with_bounds = |variable| (variable, self.propagator.bounds(variable));
-        let changed = taken.ok().map(|()| self.propagator.changed_since(mark).map(with_bounds).collect());
-        self.propagator.undo(mark);
+        let (mark, value) = (self.fbbt.mark(), f64::from(branch.value));
+        let taken =
+            self.fbbt.tighten(branch.variable, value, value).and_then(|()| self.impose(&inside, budget));
+        let with_bounds = |variable| (variable, self.fbbt.bounds(variable));
+        let changed = taken.ok().map(|()| self.fbbt.changed_since(mark).map(with_bounds).collect());
+        self.fbbt.undo(mark);
         changed
     }
 }

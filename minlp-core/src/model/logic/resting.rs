@@ -7,7 +7,7 @@ use super::ranges::Support;
 use super::shield::{LARGEST_PLAIN_M, substituted};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
 
 /// The points that are tried.
@@ -34,7 +34,7 @@ pub(super) fn resting_point(source: &Problem, formula: &Sum, support: &Support, 
     let body = substituted(&mut builder, source, formula, support, &copies);
     builder.add_row(body, f64::NEG_INFINITY, f64::INFINITY, Label::Helper);
     let alone = builder.finish();
-    let mut domain = Propagator::new(&without_curves(alone.clone()));
+    let mut domain = Fbbt::new(&without_curves(alone.clone()));
     if domain.propagate(&mut Budget::unlimited()).is_err() {
         return Rest::Nowhere;
     }
@@ -55,7 +55,7 @@ pub(super) fn resting_point(source: &Problem, formula: &Sum, support: &Support, 
 }
 
 /// Fixes one variable after another, each at a `share` of the range that the earlier ones leave it.
-fn draw(problem: &Problem, domain: &mut Propagator, mut share: impl FnMut() -> f64) -> Option<Vec<f64>> {
+fn draw(problem: &Problem, domain: &mut Fbbt, mut share: impl FnMut() -> f64) -> Option<Vec<f64>> {
     let mark = domain.mark();
     let fix = |(index, variable): (usize, &Variable)| {
         let range = domain.bounds(index);

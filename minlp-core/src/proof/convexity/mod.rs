@@ -26,7 +26,7 @@ pub use sides::{Side, Sides};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
-use crate::model::fbbt::{Conflict, Propagator};
+use crate::model::fbbt::{Conflict, Fbbt};
 use crate::model::graph::{Definition, Graph, Lifter};
 use crate::model::problem::Problem;
 
@@ -60,13 +60,13 @@ pub struct Structure {
 
 impl Structure {
     /// The structure of `problem`, and a propagator that has been run on its graph.
-    pub fn of(problem: &Problem, budget: &mut Budget) -> Result<(Self, Propagator), Conflict> {
+    pub fn of(problem: &Problem, budget: &mut Budget) -> Result<(Self, Fbbt), Conflict> {
         Self::of_graph(lifted(problem), budget)
     }
 
-    fn of_graph(graph: Graph, budget: &mut Budget) -> Result<(Self, Propagator), Conflict> {
+    fn of_graph(graph: Graph, budget: &mut Budget) -> Result<(Self, Fbbt), Conflict> {
         let propagated = |graph: &Arc<Graph>, budget: &mut Budget| {
-            let mut propagator = Propagator::on_graph(Arc::clone(graph));
+            let mut propagator = Fbbt::on_graph(Arc::clone(graph));
             propagator.propagate(budget)?;
             budget.spend(40 * graph.size());
             let ranges: Vec<Interval> =

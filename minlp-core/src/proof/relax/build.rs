@@ -6,7 +6,7 @@ use super::tangents::{ConvexCurve, RotatedCone, shape_cut};
 use super::{Relaxation, Term, indicators, planes, usable_bounds};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::graph::{Argument, Definition, Entry, LinearRow};
 use crate::numerics::lp::Lp;
 use crate::proof::convexity::{Cone, Structure};
@@ -19,7 +19,7 @@ const NEGLIGIBLE_ERROR: f64 = 1e-10;
 
 impl Relaxation {
     /// The relaxation on the present bounds of `propagator`, which must be those of the root.
-    pub fn new(structure: Structure, propagator: &mut Propagator, budget: &mut Budget) -> Self {
+    pub fn new(structure: Structure, propagator: &mut Fbbt, budget: &mut Budget) -> Self {
         let graph = std::sync::Arc::clone(&structure.graph);
         let mut cone_rows = Vec::new();
         let mut column_count = graph.column_count();

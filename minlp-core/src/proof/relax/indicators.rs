@@ -5,14 +5,14 @@ use super::tangents::{ConvexCurve, Indicator};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::work_limits::INDICATOR_SEARCH;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::graph::{Argument, Graph};
 
 /// An argument counts as switched off if this share of its range is left.
 const SWITCHED_OFF: f64 = 1e-6;
 
 /// Tries both values of each binary, and gives each curve the first that leaves its argument no room.
-pub fn find(graph: &Graph, curves: &mut [ConvexCurve], propagator: &mut Propagator, budget: &mut Budget) {
+pub fn find(graph: &Graph, curves: &mut [ConvexCurve], propagator: &mut Fbbt, budget: &mut Budget) {
     let mut by_column: Vec<(usize, usize)> =
         curves.iter().map(|convex| convex.curve.x.column).zip(0..).collect();
     by_column.sort_unstable();

@@ -28,7 +28,7 @@ use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
 use crate::base::tolerances::CUT_VIOLATION;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::graph::{Argument, Definition};
 use crate::numerics::lp::Lp;
 use crate::proof::convexity::{Side, Structure};
@@ -96,7 +96,7 @@ impl Relaxation {
     }
 
     /// Takes the bounds of `propagator`, which must be those of the root, for the ranges in the whole tree.
-    pub fn narrow_ranges(&mut self, propagator: &Propagator) {
+    pub fn narrow_ranges(&mut self, propagator: &Fbbt) {
         let ranges = self.structure.ranges.iter_mut().enumerate();
         ranges.for_each(|(column, range)| *range = propagator.bounds(column));
     }
@@ -124,7 +124,7 @@ impl Relaxation {
     }
 
     /// Gives one column the bounds that it has in `propagator`.
-    pub fn follow_column(&mut self, column: usize, propagator: &Propagator) {
+    pub fn follow_column(&mut self, column: usize, propagator: &Fbbt) {
         let (lower, upper) = usable_bounds(propagator.bounds(column));
         if self.lp.bounds(column) != (lower, upper) {
             self.lp.set_bounds(column, lower, upper);
@@ -132,7 +132,7 @@ impl Relaxation {
     }
 
     /// Makes the program a relaxation on the bounds of `propagator`. Returns how many terms' rows changed.
-    pub fn follow(&mut self, propagator: &Propagator, budget: &mut Budget) -> usize {
+    pub fn follow(&mut self, propagator: &Fbbt, budget: &mut Budget) -> usize {
         let columns = self.structure.ranges.len();
         (0..columns).for_each(|column| self.follow_column(column, propagator));
         let Structure { graph, ranges, .. } = &self.structure;
@@ -191,7 +191,7 @@ impl Relaxation {
     }
 
     /// Cuts that `point` violates and that hold within the present bounds only.
-    pub fn envelope_cuts(&self, point: &[f64], propagator: &Propagator, budget: &mut Budget) -> Vec<Cut> {
+    pub fn envelope_cuts(&self, point: &[f64], propagator: &Fbbt, budget: &mut Budget) -> Vec<Cut> {
         budget.spend(5 * self.terms.len());
         let violated = |(cut, scope): (Inequality, Scope)| {
             budget.spend(200);
@@ -205,12 +205,7 @@ impl Relaxation {
             .collect()
     }
 
-    fn envelope_cut(
-        &self,
-        term: &Term,
-        point: &[f64],
-        propagator: &Propagator,
-    ) -> Option<(Inequality, Scope)> {
+    fn envelope_cut(&self, term: &Term, point: &[f64], propagator: &Fbbt) -> Option<(Inequality, Scope)> {
         let Term { column, side, .. } = *term;
         let bounded = |x: Argument| (x.column, propagator.bounds(x.column));
         let at = |x: Argument| x.value(point[x.column]);

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
-use crate::model::fbbt::{Conflict, Mark, Propagator as Fbbt};
+use crate::model::fbbt::{Conflict, Fbbt, Mark};
 
 type Change = (usize, Interval);
 

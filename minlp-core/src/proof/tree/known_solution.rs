@@ -1,7 +1,7 @@
 //! Checks each step of the tree against a solution that a test knows.
 
 use crate::base::interval::Interval;
-use crate::model::fbbt::Propagator as Fbbt;
+use crate::model::fbbt::Fbbt;
 use crate::model::graph::Graph;
 use crate::model::problem::KnownSolution;
 use crate::numerics::lp::Lp;

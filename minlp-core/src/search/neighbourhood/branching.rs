@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::base::budget::Budget;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::problem::Problem;
 use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
 use crate::solution_store::SolutionStore;
@@ -23,7 +23,7 @@ pub(super) fn branch_locally(
     budget: &mut Budget,
 ) -> bool {
     let count = problem.variables.len();
-    let (mut solver, mut propagator) = (LocalSolver::new(problem, budget), Propagator::new(problem));
+    let (mut solver, mut propagator) = (LocalSolver::new(problem, budget), Fbbt::new(problem));
     let mut options =
         LocalOptions { tolerance: TOLERANCE, max_iterations: MOST_ITERATIONS, ..LocalOptions::default() };
     let mut point = start.to_vec();

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::track::Errand;
 use crate::base::budget::Budget;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Problem, Variable};
 use crate::search::structure::Graph;
 
@@ -20,7 +20,7 @@ pub(super) struct Carver {
     pub graph: Graph,
     /// The linear part of the objective.
     costs: Vec<(usize, f64)>,
-    propagator: Propagator,
+    propagator: Fbbt,
     is_free: Vec<bool>,
     free_count: usize,
 }
@@ -29,7 +29,7 @@ impl Carver {
     pub fn new(problem: &Problem, budget: &mut Budget) -> Self {
         let rows = problem.rows.iter().filter(|row| row.body.is_linear()).cloned().collect();
         let mut propagator =
-            Propagator::new(&Problem { variables: problem.variables.clone(), rows, ..Problem::default() });
+            Fbbt::new(&Problem { variables: problem.variables.clone(), rows, ..Problem::default() });
         // A conflict here only makes every neighbourhood empty.
         let _ = propagator.propagate(budget);
         budget.spend(100 * problem.size());

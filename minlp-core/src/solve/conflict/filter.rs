@@ -7,7 +7,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::parts::Parts;
 use crate::base::budget::Budget;
-use crate::model::fbbt::Propagator;
+use crate::model::fbbt::Fbbt;
 use crate::search::{self, Ending, Event, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.
@@ -77,7 +77,7 @@ impl Filter<'_> {
     fn test(&self, budget: &mut Budget) -> Verdict {
         let Some(problem) = self.parts.problem_of(&self.kept) else { return Verdict::Unknown };
         budget.spend(BUILDING_WORK * problem.size());
-        if Propagator::new(&problem).propagate(budget).is_err() {
+        if Fbbt::new(&problem).propagate(budget).is_err() {
             return Verdict::Infeasible;
         }
         let unwatched = &mut |_: Event| ControlFlow::Continue(());
