@@ -5,7 +5,7 @@ use std::time::Duration;
 use minlp_core::solve::{Outcome, SolveError, StopReason};
 use serde::{Serialize, Serializer};
 
-use crate::verdict::{Solved, Verdict};
+use crate::conclusion::{Conclusion, Solved};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -31,13 +31,13 @@ fn as_object<S: Serializer>(pairs: &[(&str, f64)], serializer: S) -> Result<S::O
 }
 
 pub fn text(solved: &Solved, elapsed: Duration) -> serde_json::Result<String> {
-    let (status, stop_reason) = match Verdict::of(solved) {
-        Verdict::Optimal => ("optimal", Some(StopReason::Proved)),
-        Verdict::Feasible(reason) => ("feasible", Some(reason)),
-        Verdict::Infeasible => ("infeasible", Some(StopReason::Proved)),
-        Verdict::Unbounded => ("unbounded", None),
-        Verdict::NoSolution(reason) => ("no_solution", Some(reason)),
-        Verdict::Failure => ("failure", None),
+    let (status, stop_reason) = match Conclusion::of(solved) {
+        Conclusion::Optimal => ("optimal", Some(StopReason::Proved)),
+        Conclusion::Feasible(reason) => ("feasible", Some(reason)),
+        Conclusion::Infeasible => ("infeasible", Some(StopReason::Proved)),
+        Conclusion::Unbounded => ("unbounded", None),
+        Conclusion::NoSolution(reason) => ("no_solution", Some(reason)),
+        Conclusion::Failure => ("failure", None),
     };
     let outcome = solved.as_ref().ok();
     let mut report = Report {

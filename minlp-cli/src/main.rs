@@ -1,13 +1,13 @@
 //! The `minlp` program: solves a .nl file for a person, for a script, or for Pyomo, JuMP and AMPL.
 
 mod arguments;
+mod conclusion;
 mod json;
 mod options;
 mod plot;
 mod progress;
 mod run;
 mod sol;
-mod verdict;
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -20,9 +20,9 @@ use minlp_core::model::display::printable;
 use minlp_core::model::nl::{NlFile, write_whole};
 
 use arguments::{Arguments, Format};
+use conclusion::Conclusion;
 use options::Request;
 use run::Run;
-use verdict::Verdict;
 
 const NO_SOLUTION: u8 = 1;
 /// As for a fault that clap finds.
@@ -56,7 +56,9 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
             // The .sol file is the answer, and holds this line too.
             let _ = print(&sol::message(&solved));
         }
-        (_, Err(error)) if Verdict::of(&solved) == Verdict::Failure => return Err(error.to_string().into()),
+        (_, Err(error)) if Conclusion::of(&solved) == Conclusion::Failure => {
+            return Err(error.to_string().into());
+        }
         (Format::Json, _) => print(&json::text(&solved, started.elapsed())?)?,
         (Format::Text, Ok(outcome)) => print(&outcome.to_string())?,
         (Format::Text, Err(error)) => print(&error.to_string())?,

@@ -11,10 +11,10 @@ use minlp_core::model::problem::Problem;
 use minlp_core::solve::{self, CancelToken, Outcome, Progress};
 use signal_hook::consts::SIGINT;
 
+use crate::conclusion::Solved;
 use crate::options::Request;
 use crate::plot::History;
 use crate::progress::ProgressLine;
-use crate::verdict::Solved;
 
 /// Multipliers take one more local solve, which may run past the time limit by this share of it.
 const OVERTIME_FOR_DUALS: f64 = 0.05;

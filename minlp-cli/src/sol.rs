@@ -5,7 +5,7 @@ use std::fmt::Write;
 use minlp_core::model::display::{Number, printable};
 use minlp_core::solve::{self, StopReason};
 
-use crate::verdict::{Solved, Verdict};
+use crate::conclusion::{Conclusion, Solved};
 
 /// The counts of the .nl file, which leave out what the solver added to the model.
 #[derive(Clone, Copy)]
@@ -15,21 +15,21 @@ pub struct Counts {
 }
 
 /// The result code, and the words for it. JuMP looks for `time limit, feasible solution`.
-fn code(verdict: Verdict) -> (u16, &'static str) {
-    match verdict {
-        Verdict::Optimal => (0, "optimal solution"),
-        Verdict::Feasible(StopReason::Cancelled) => (401, "interrupted, feasible solution"),
-        Verdict::Feasible(StopReason::TimeLimit) => (402, "time limit, feasible solution"),
-        Verdict::Feasible(StopReason::TargetReached) => {
+fn code(conclusion: Conclusion) -> (u16, &'static str) {
+    match conclusion {
+        Conclusion::Optimal => (0, "optimal solution"),
+        Conclusion::Feasible(StopReason::Cancelled) => (401, "interrupted, feasible solution"),
+        Conclusion::Feasible(StopReason::TimeLimit) => (402, "time limit, feasible solution"),
+        Conclusion::Feasible(StopReason::TargetReached) => {
             (1, "target reached, feasible solution, not proved optimal")
         }
-        Verdict::Feasible(_) => (1, "feasible solution, not proved optimal"),
-        Verdict::Infeasible => (200, "infeasible problem"),
-        Verdict::Unbounded => (300, "unbounded problem"),
-        Verdict::NoSolution(StopReason::Cancelled) => (471, "interrupted, no solution found"),
-        Verdict::NoSolution(StopReason::TimeLimit) => (472, "time limit, no solution found"),
-        Verdict::NoSolution(_) => (470, "no solution found, not proved infeasible"),
-        Verdict::Failure => (500, "failure"),
+        Conclusion::Feasible(_) => (1, "feasible solution, not proved optimal"),
+        Conclusion::Infeasible => (200, "infeasible problem"),
+        Conclusion::Unbounded => (300, "unbounded problem"),
+        Conclusion::NoSolution(StopReason::Cancelled) => (471, "interrupted, no solution found"),
+        Conclusion::NoSolution(StopReason::TimeLimit) => (472, "time limit, no solution found"),
+        Conclusion::NoSolution(_) => (470, "no solution found, not proved infeasible"),
+        Conclusion::Failure => (500, "failure"),
     }
 }
 
@@ -42,7 +42,12 @@ pub fn message(solved: &Solved) -> String {
         }
         Err(error) => error.to_string().lines().map(str::trim).collect::<Vec<_>>().join(" "),
     };
-    format!("minlp {}: {}; {}", env!("CARGO_PKG_VERSION"), code(Verdict::of(solved)).1, printable(&details))
+    format!(
+        "minlp {}: {}; {}",
+        env!("CARGO_PKG_VERSION"),
+        code(Conclusion::of(solved)).1,
+        printable(&details)
+    )
 }
 
 /// Holds values only for a solution: Pyomo loads any that it finds, whatever the code.
@@ -57,5 +62,5 @@ pub fn text(solved: &Solved, counts: Counts, multipliers: Option<&[f64]>) -> Str
         let is_exact_integer = value.fract() == 0.0 && value.abs() < u64::MAX as f64;
         let _ = if is_exact_integer { writeln!(text, "{value}") } else { writeln!(text, "{value:?}") };
     }
-    text + &format!("objno 0 {}\n", code(Verdict::of(solved)).0)
+    text + &format!("objno 0 {}\n", code(Conclusion::of(solved)).0)
 }

@@ -7,7 +7,7 @@ use minlp_core::penalty::Round;
 use minlp_core::solve::{Progress, SolveError};
 use plotters::prelude::{IntoDrawingArea, IntoLogRange, SVGBackend, WHITE};
 
-use crate::verdict::Solved;
+use crate::conclusion::Solved;
 use chart::{Area, Chart, Drawn, Line, logarithmic_range, padded_range};
 
 const WIDTH: u32 = 720;

@@ -127,12 +127,18 @@ impl Budget {
         self.granting(work.min(self.remaining()), task)
     }
 
-    /// Runs `task` on what is left, with a count that starts at zero: a search paces itself by its count.
+    /// Runs `task` on what is left, with counts that start at zero: a search paces itself by its count of work.
     pub fn anew<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
-        let mut own = Self { used: 0, limit: self.remaining(), next_clock_look: 0, ..self.clone() };
+        let mut own = Self {
+            used: 0,
+            limit: self.remaining(),
+            next_clock_look: 0,
+            statistics: Statistics::default(),
+            ..self.clone()
+        };
         let result = task(&mut own);
         self.next_clock_look = 0;
-        self.statistics = own.statistics;
+        self.statistics.add(own.statistics);
         self.spend(own.used as usize);
         result
     }

@@ -5,8 +5,8 @@
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-/// The lag is this share of the work so far, and at least the second figure: a few turns, so that waits are rare.
-const LAG_SHARE: u64 = 8;
+/// The work so far over the lag. That is a few turns, so that waits are rare.
+const WORK_PER_LAG: u64 = 8;
 const LEAST_LAG: u64 = 2_000_000;
 
 #[derive(Clone)]
@@ -28,6 +28,8 @@ pub(super) struct Port<'a, T> {
     index: usize,
     /// How many messages of each thread have been read.
     read: Vec<usize>,
+    /// The count of work up to which the others were heard at the last trade.
+    pub horizon: u64,
 }
 
 impl<T> Exchange<T> {
@@ -37,7 +39,7 @@ impl<T> Exchange<T> {
     }
 
     pub fn port(&self, index: usize) -> Port<'_, T> {
-        Port { exchange: self, index, read: vec![0; self.lock().len()] }
+        Port { exchange: self, index, read: vec![0; self.lock().len()], horizon: u64::MAX }
     }
 
     fn lock(&self) -> MutexGuard<'_, Vec<Outbox<T>>> {
@@ -54,18 +56,17 @@ impl<T: Clone> Port<'_, T> {
         }
         outboxes[self.index].clock = clock;
         outboxes[self.index].messages.extend(message.map(|message| (clock, message)));
-        let mut horizon = u64::MAX;
         if self.exchange.in_lockstep {
             self.exchange.advanced.notify_all();
-            horizon = clock.saturating_sub((clock / LAG_SHARE).max(LEAST_LAG));
+            self.horizon = clock.saturating_sub((clock / WORK_PER_LAG).max(LEAST_LAG));
             let is_early =
-                |outboxes: &mut Vec<Outbox<T>>| outboxes.iter().any(|outbox| outbox.clock < horizon);
+                |outboxes: &mut Vec<Outbox<T>>| outboxes.iter().any(|outbox| outbox.clock < self.horizon);
             outboxes =
                 self.exchange.advanced.wait_while(outboxes, is_early).unwrap_or_else(PoisonError::into_inner);
         }
         let mut received = Vec::new();
         for (sender, outbox) in outboxes.iter().enumerate().filter(|(sender, _)| *sender != self.index) {
-            let due = outbox.messages.partition_point(|message| message.0 <= horizon);
+            let due = outbox.messages.partition_point(|message| message.0 <= self.horizon);
             received.extend(outbox.messages[self.read[sender]..due].iter().map(|message| message.1.clone()));
             self.read[sender] = due;
         }

@@ -1,10 +1,16 @@
 //! What the search reports, as it goes and at the end. Objectives and bounds are in the problem's own sense.
 
-/// A point that was rounded and then checked on the problem as given.
+use std::ops::ControlFlow;
+
+use crate::base::statistics::Statistics;
+
+/// A point that was rounded and then checked.
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub point: Vec<f64>,
     pub objective: f64,
+    /// The heuristic that found it.
+    pub finder: Option<&'static str>,
 }
 
 /// Why the search ended.
@@ -33,7 +39,11 @@ pub struct Event<'a> {
     pub bound: Option<f64>,
     /// Whether `best` is new since the last event.
     pub improved: bool,
+    pub statistics: &'a Statistics,
 }
+
+/// Sees each new best point, and the bound from time to time, and may stop the search.
+pub type Observer<'a> = &'a mut (dyn FnMut(Event) -> ControlFlow<()> + 'a);
 
 /// The result of a search.
 #[derive(Clone, Debug)]

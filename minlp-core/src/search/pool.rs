@@ -5,26 +5,20 @@ use std::hash::Hasher;
 use fastrand::Rng;
 use rustc_hash::FxHasher;
 
+use super::findings::Candidate;
 use crate::model::problem::Problem;
 
 /// Enough for variety, and few enough that each is still good.
 const CAPACITY: usize = 24;
 
-/// A feasible point of the problem that is searched.
-#[derive(Clone, Debug)]
-pub(super) struct Member {
-    pub point: Vec<f64>,
-    pub objective: f64,
-}
-
 /// The best first.
 #[derive(Default)]
 pub(super) struct Pool {
-    members: Vec<(u64, Member)>,
+    members: Vec<(u64, Candidate)>,
 }
 
 impl Pool {
-    pub fn best(&self) -> Option<&Member> {
+    pub fn best(&self) -> Option<&Candidate> {
         self.members.first().map(|entry| &entry.1)
     }
 
@@ -32,19 +26,19 @@ impl Pool {
         self.best().map(|best| best.objective)
     }
 
-    pub fn random(&self, rng: &mut Rng) -> Option<&Member> {
+    pub fn random(&self, rng: &mut Rng) -> Option<&Candidate> {
         rng.choice(&self.members).map(|entry| &entry.1)
     }
 
     /// Returns whether the point is the new best.
-    pub fn insert(&mut self, problem: &Problem, point: &[f64], objective: f64) -> bool {
-        let place = self.members.partition_point(|entry| entry.1.objective <= objective);
-        let key = integer_key(problem, point);
+    pub fn insert(&mut self, problem: &Problem, new: Candidate) -> bool {
+        let place = self.members.partition_point(|entry| entry.1.objective <= new.objective);
+        let key = integer_key(problem, &new.point);
         if place == CAPACITY || self.members[..place].iter().any(|entry| entry.0 == key) {
             return false;
         }
         self.members.retain(|entry| entry.0 != key);
-        self.members.insert(place, (key, Member { point: point.to_vec(), objective }));
+        self.members.insert(place, (key, new));
         self.members.truncate(CAPACITY);
         place == 0
     }

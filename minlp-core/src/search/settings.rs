@@ -1,5 +1,6 @@
 //! What the search is asked to do.
 
+use crate::model::problem::Problem;
 use crate::penalty::Penalty;
 use crate::presolve::units::Units;
 
@@ -12,9 +13,9 @@ pub enum Part {
     Presolve,
     /// The weighted penalty loop.
     Penalty,
-    /// Solving small parts of the model around the best point.
+    /// Adaptive large neighbourhood search (ALNS): solving small parts of the model around a good point.
     Neighbourhoods,
-    /// Local solves from fresh starts.
+    /// Multistart: local solves from fresh starts.
     Restarts,
     /// Tabu search, for models with few continuous variables.
     Tabu,
@@ -35,6 +36,18 @@ impl Part {
     ];
 }
 
+/// What every thread of a search works on.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    /// The model as written.
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    /// The first units, by which points and gaps are judged throughout.
+    pub units: &'a Units<'a>,
+    /// Those that the search works in now.
+    pub working_units: &'a Units<'a>,
+}
+
 /// Checked options. Objectives are in the problem's own sense.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -51,7 +64,7 @@ pub struct Settings {
     pub keep: usize,
     pub penalty: Penalty,
     pub disabled: Vec<Part>,
-    /// The work that the tree does before any other method begins.
+    /// The work that the tree does before any heuristic begins.
     pub head_start: u64,
 }
 

@@ -30,7 +30,12 @@ pub(super) fn rank(
     {
         rule_out(&mut rest, problem, &last.point);
         budget.spend(BUILDING_WORK * rest.problem().size());
-        let mut waiting = |_: Event| observer(Event { best: ranked.first(), bound, improved: false });
+        let earlier = budget.statistics.clone();
+        let mut waiting = |event: Event| {
+            let mut statistics = earlier.clone();
+            statistics.add(event.statistics.clone());
+            observer(Event { best: ranked.first(), bound, improved: false, statistics: &statistics })
+        };
         let found = budget.anew(|budget| search::run(rest.problem(), &settings, &mut waiting, budget));
         if !matches!(found.ending, Ending::Optimal | Ending::Infeasible) {
             ending = found.ending;
@@ -50,7 +55,12 @@ pub(super) fn rank(
     solutions.truncate(settings.keep);
     if solutions.first().map(|best| best.objective) != first && ending != Ending::Stopped {
         // The run is over, so there is nothing left to stop.
-        let _: ControlFlow<()> = observer(Event { best: solutions.first(), bound, improved: true });
+        let _: ControlFlow<()> = observer(Event {
+            best: solutions.first(),
+            bound,
+            improved: true,
+            statistics: &budget.statistics,
+        });
     }
     ending
 }

@@ -11,6 +11,7 @@ use super::{
     report, resume,
 };
 use crate::base::budget::Budget;
+use crate::base::statistics::ComponentKind::Heuristic;
 use crate::model::logic::complete_point;
 use crate::model::problem::{Assessment, FeasibilityTolerance, Problem};
 use crate::penalty::Round;
@@ -63,13 +64,19 @@ pub fn solve(
 
 /// Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the right one it
 /// shows what the user wrote to be violated, or is a solution.
-fn mend_closest(problem: &Problem, tolerance: FeasibilityTolerance, findings: &mut Findings) {
+fn mend_closest(
+    problem: &Problem,
+    tolerance: FeasibilityTolerance,
+    findings: &mut Findings,
+    budget: &mut Budget,
+) {
     let mut point = findings.closest.take().unwrap_or_else(|| problem.start());
     complete_point(problem, &mut point);
     problem.snap(&mut point);
     let Assessment { objective, feasible, .. } = problem.assess(&point, tolerance);
     if feasible {
-        findings.solutions.push(Candidate { point, objective });
+        findings.solutions.push(Candidate { point, objective, finder: budget.running() });
+        budget.note_found(Heuristic, 1);
     } else {
         findings.closest = Some(point);
     }
@@ -99,16 +106,29 @@ impl Run<'_> {
         };
         let (mut findings, rounds) = match options.method {
             Method::Auto => (search::run_in(problem, units, settings, &mut observer, budget), Vec::new()),
-            Method::Local => (methods::local(problem, units, settings, budget), Vec::new()),
-            Method::ExactPenalty => methods::exact_penalty(problem, units, settings, budget)?,
+            Method::Local => (
+                budget.tally(Heuristic, "local", |budget| methods::local(problem, units, settings, budget)),
+                Vec::new(),
+            ),
+            Method::ExactPenalty => budget.tally(Heuristic, "exact_penalty", |budget| {
+                methods::exact_penalty(problem, units, settings, budget)
+            })?,
         };
         let was_reported = options.method == Method::Auto && !findings.solutions.is_empty();
         if findings.solutions.is_empty() && findings.ending != Ending::Infeasible {
-            mend_closest(problem, units.tolerance(settings.tolerance), &mut findings);
+            let tolerance = units.tolerance(settings.tolerance);
+            budget.tally(Heuristic, "completion", |budget| {
+                mend_closest(problem, tolerance, &mut findings, budget)
+            });
         }
         if let Some(best) = findings.solutions.first().filter(|_| !was_reported) {
             // The method is over, so there is nothing left to stop.
-            let _ = observer(Event { best: Some(best), bound: None, improved: true });
+            let _ = observer(Event {
+                best: Some(best),
+                bound: None,
+                improved: true,
+                statistics: &budget.statistics,
+            });
         }
         let status = if findings.ending == Ending::Optimal { Status::Optimal } else { Status::Feasible };
         if was_reported && settings.keep > 1 {
@@ -154,7 +174,7 @@ impl Run<'_> {
     }
 
     fn outcome(&self, solution: Candidate, stop_reason: StopReason, bound: &Result<f64, String>) -> Outcome {
-        let Candidate { point, objective } = solution;
+        let Candidate { point, objective, .. } = solution;
         let proof_work = if stop_reason == StopReason::Proved { self.budget.used() } else { 0 };
         Outcome {
             objective,

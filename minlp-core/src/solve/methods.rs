@@ -1,6 +1,7 @@
 //! The methods that make one attempt and prove nothing.
 
 use crate::base::budget::Budget;
+use crate::base::statistics::ComponentKind;
 use crate::model::logic::DataError;
 use crate::model::problem::Problem;
 use crate::numerics::nlp::{LocalOptions, LocalSolver};
@@ -42,8 +43,8 @@ fn conclude(
     settings: &Settings,
     budget: &mut Budget,
 ) -> Findings {
-    let fit = || search::polish(problem, &end, settings.tolerance, budget);
-    let fitted = problem.has_integers().then(fit).flatten().map(|polished| polished.point);
+    let fit = || search::solve_sub_nlp(problem, &end, settings.tolerance, budget);
+    let fitted = problem.has_integers().then(fit).flatten();
     // A feasible start is never worsened, nor lost when the run is cut short.
     let start = problem.variables.iter().any(|variable| variable.start.is_some()).then(|| problem.start());
     let assessed = [fitted, Some(end), start].into_iter().flatten().map(|mut point| {
@@ -57,10 +58,11 @@ fn conclude(
     });
     let (solutions, closest) = match best {
         Some((assessment, point)) if assessment.feasible => {
-            (vec![Candidate { point, objective: assessment.objective }], None)
+            (vec![Candidate { point, objective: assessment.objective, finder: budget.running() }], None)
         }
         best => (Vec::new(), best.map(|(_, point)| point)),
     };
+    budget.note_found(ComponentKind::Heuristic, solutions.len());
     let ending = if budget.interrupted() { Ending::Interrupted } else { Ending::WorkDone };
     Findings { solutions, closest, bound: Err(why_no_bound.into()), ending }
 }

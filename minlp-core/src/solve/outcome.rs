@@ -15,11 +15,6 @@ use crate::penalty::Round;
 ///
 /// It prints as its status, its objective and a table of the variables.
 #[derive(Clone)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(from = "super::stored::Stored", into = "super::stored::Stored")
-)]
 pub struct Outcome {
     pub(super) objective: f64,
     pub(super) status: Status,

@@ -4,14 +4,14 @@ use std::ops::ControlFlow;
 
 use super::Outcome;
 use crate::base::budget::Budget;
+use crate::base::statistics::ComponentKind;
+use crate::base::work_limits::START_COMPLETION;
 use crate::model::logic::complete_start;
 use crate::model::problem::{Label, Problem, Variable};
 use crate::search::{self, Event, Settings};
 
 /// After a proof, the tree works alone for this many times the work of that run.
 const HEAD_START: u64 = 2;
-/// The work allowed for settling the new decisions, for each part of the problem.
-const SETTLING_WORK_PER_PART: u64 = 5_000;
 
 pub(super) fn start_from(
     previous: &Outcome,
@@ -38,7 +38,12 @@ pub(super) fn start_from(
     complete_start(problem);
     settings.head_start = HEAD_START * previous.details.proof_work;
     if has_new_decisions && !known.is_empty() {
-        settle_new_decisions(problem, &known, settings, budget);
+        budget.tally(ComponentKind::Heuristic, "start", |budget| {
+            settle_new_decisions(problem, &known, settings, budget)
+        });
+        // That was a heuristic's tree, and its best point counts as found once the search takes it as its start.
+        budget.statistics.nodes = 0;
+        budget.statistics.components.iter_mut().for_each(|component| component.found = 0);
     }
 }
 
@@ -52,7 +57,7 @@ fn settle_new_decisions(problem: &mut Problem, known: &[usize], settings: &Setti
     }
     let settings = Settings { threads: 1, keep: 1, ..settings.clone() };
     let unwatched = &mut |_: Event| ControlFlow::Continue(());
-    let findings = budget.within(SETTLING_WORK_PER_PART * problem.size() as u64, |budget| {
+    let findings = budget.within(START_COMPLETION.for_size(problem.size()), |budget| {
         budget.anew(|budget| search::run(&narrowed, &settings, unwatched, budget))
     });
     for (variable, &value) in

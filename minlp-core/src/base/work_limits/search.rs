@@ -1,1 +1,18 @@
+use super::WorkLimit;
 
+/// A whole run that has no deadline.
+pub const WHOLE_RUN: WorkLimit = WorkLimit::per_nonzero(100_000).at_least(4_000_000_000);
+/// How long such a run goes on without a better point, where no proof is possible.
+pub const SEARCH_PATIENCE: WorkLimit = WorkLimit::per_nonzero(1_000_000).at_least(50_000_000);
+/// One sub-NLP.
+pub const SUB_NLP: WorkLimit = WorkLimit::per_nonzero(60_000).at_least(20_000_000);
+/// One sub-NLP early in a run, when most choices of integers are not worth more.
+pub const EARLY_SUB_NLP: WorkLimit = WorkLimit::per_nonzero(2_500).plus(700_000);
+/// What the other heuristics get before ALNS begins. Its turns cannot be cut short, and would keep an easy model waiting.
+pub const BEFORE_ALNS: WorkLimit = WorkLimit::per_nonzero(1_500);
+/// The least that a neighbourhood gets for each unit of effort, however fast the sub-NLPs are.
+pub const ALNS_EFFORT_UNIT: WorkLimit = WorkLimit::per_nonzero(300).plus(50_000);
+/// Choosing values for the integers that an earlier solution lacks.
+pub const START_COMPLETION: WorkLimit = WorkLimit::per_nonzero(5_000);
+/// The least for one test of a conflict, where the size is the number of constraints and bounds.
+pub const CONFLICT_TEST: WorkLimit = WorkLimit::per_nonzero(100_000).plus(3_000_000);

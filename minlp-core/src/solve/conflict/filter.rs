@@ -7,22 +7,21 @@ use std::ops::{ControlFlow, Range};
 
 use super::parts::Parts;
 use crate::base::budget::Budget;
+use crate::base::work_limits::CONFLICT_TEST;
 use crate::model::fbbt::Fbbt;
 use crate::search::{self, Ending, Event, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.
 const TEST_EFFORT: u64 = 2;
-/// It may always take this much for each demand of the model, beyond the second figure.
-const TEST_WORK_PER_DEMAND: u64 = 100_000;
-const LEAST_TEST_WORK: u64 = 3_000_000;
-/// All tests together may take this many times the work of the first proof, and at least the second figure.
+/// All tests together may take this many times the work of the first proof.
 const TOTAL_EFFORT: u64 = 8;
+/// After a quick proof they may still take this much: about a second.
 const LEAST_TOTAL_WORK: u64 = 1_000_000_000;
 /// The work of building the problem for a test, for each unit of its size.
 const BUILDING_WORK: usize = 100;
 
 #[derive(PartialEq)]
-enum Verdict {
+enum Feasibility {
     Infeasible,
     Feasible,
     Unknown,
@@ -30,8 +29,7 @@ enum Verdict {
 
 /// Which demands are left, and whether each was shown to be needed.
 pub(super) fn shrink(parts: &Parts, settings: &Settings, budget: &mut Budget) -> (Vec<bool>, bool) {
-    let least = LEAST_TEST_WORK + TEST_WORK_PER_DEMAND * parts.count() as u64;
-    let test_work = budget.used().saturating_mul(TEST_EFFORT).max(least);
+    let test_work = budget.used().saturating_mul(TEST_EFFORT).max(CONFLICT_TEST.for_size(parts.count()));
     let settings = Settings { threads: 1, keep: 1, target: Some(0.0), head_start: 0, ..settings.clone() };
     let mut filter = Filter { parts, settings, test_work, kept: vec![true; parts.count()], is_minimal: true };
     budget.within(budget.used().saturating_mul(TOTAL_EFFORT).max(LEAST_TOTAL_WORK), |budget| {
@@ -61,31 +59,31 @@ impl Filter<'_> {
                 return;
             }
             run.iter().for_each(|&demand| self.kept[demand] = false);
-            let verdict = budget.within(self.test_work, |budget| self.test(budget));
-            if verdict == Verdict::Infeasible {
+            let feasibility = budget.within(self.test_work, |budget| self.test(budget));
+            if feasibility == Feasibility::Infeasible {
                 continue;
             }
             run.iter().for_each(|&demand| self.kept[demand] = true);
             if run.len() > 1 {
                 runs.extend(run.chunks(run.len().div_ceil(2)));
-            } else if verdict == Verdict::Unknown {
+            } else if feasibility == Feasibility::Unknown {
                 self.is_minimal = false;
             }
         }
     }
 
-    fn test(&self, budget: &mut Budget) -> Verdict {
-        let Some(problem) = self.parts.problem_of(&self.kept) else { return Verdict::Unknown };
+    fn test(&self, budget: &mut Budget) -> Feasibility {
+        let Some(problem) = self.parts.problem_of(&self.kept) else { return Feasibility::Unknown };
         budget.spend(BUILDING_WORK * problem.size());
         if Fbbt::new(&problem).propagate(budget).is_err() {
-            return Verdict::Infeasible;
+            return Feasibility::Infeasible;
         }
         let unwatched = &mut |_: Event| ControlFlow::Continue(());
         let findings = budget.anew(|budget| search::run(&problem, &self.settings, unwatched, budget));
         match findings.ending {
-            _ if !findings.solutions.is_empty() => Verdict::Feasible,
-            Ending::Infeasible => Verdict::Infeasible,
-            _ => Verdict::Unknown,
+            _ if !findings.solutions.is_empty() => Feasibility::Feasible,
+            Ending::Infeasible => Feasibility::Infeasible,
+            _ => Feasibility::Unknown,
         }
     }
 }

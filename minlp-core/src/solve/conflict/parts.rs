@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Cause;
+use super::cause::Cause;
 use crate::model::logic::{Support, lower};
 use crate::model::problem::{Label, Leniency, Logic, Problem, Row, Sum, Variable};
 

@@ -3,19 +3,17 @@
 use fastrand::Rng;
 
 use crate::base::budget::Budget;
+use crate::base::tolerances::{GUIDING_INTEGRALITY, GUIDING_SOLVE};
 use crate::model::fbbt::Fbbt;
 use crate::model::problem::Problem;
 use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
 use crate::solution_store::SolutionStore;
 
-/// A solve that only guides a choice needs no more accuracy, nor more iterations, than this.
-const TOLERANCE: f64 = 1e-4;
+/// A solve that only guides a choice needs no more iterations than this.
 const MOST_ITERATIONS: usize = 60;
-/// A value this near a whole number is taken for it.
-const NEARLY_WHOLE: f64 = 1e-3;
 
 /// Returns whether the tree was searched out.
-pub(super) fn branch_locally(
+pub(super) fn branch_on_nlp(
     problem: &Problem,
     start: &[f64],
     store: &mut dyn SolutionStore,
@@ -24,8 +22,11 @@ pub(super) fn branch_locally(
 ) -> bool {
     let count = problem.variables.len();
     let (mut solver, mut propagator) = (LocalSolver::new(problem, budget), Fbbt::new(problem));
-    let mut options =
-        LocalOptions { tolerance: TOLERANCE, max_iterations: MOST_ITERATIONS, ..LocalOptions::default() };
+    let mut options = LocalOptions {
+        tolerance: GUIDING_SOLVE.absolute,
+        max_iterations: MOST_ITERATIONS,
+        ..LocalOptions::default()
+    };
     let mut point = start.to_vec();
     // Branches still to take: where to go back to, the variable, its new bounds and the parent's objective.
     let mut open = vec![(propagator.mark(), 0, (f64::NEG_INFINITY, f64::INFINITY), f64::NEG_INFINITY)];
@@ -55,7 +56,8 @@ pub(super) fn branch_locally(
         point.copy_from_slice(solver.point());
         let fraction = |index: usize| point[index] - point[index].floor();
         let is_fractional = |&index: &usize| {
-            problem.variables[index].integer && (fraction(index) - 0.5).abs() < 0.5 - NEARLY_WHOLE
+            problem.variables[index].integer
+                && (fraction(index) - 0.5).abs() < 0.5 - GUIDING_INTEGRALITY.absolute
         };
         // Rounding up settles more than rounding down, so the variable nearest its ceiling goes first.
         let scored = (0..count).filter(is_fractional).map(|index| (fraction(index) + 0.2 * rng.f64(), index));

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::carver::Carver;
-use super::track::Errand;
+use super::fixing::Fixer;
+use super::request::Request;
 use crate::base::budget::Budget;
 use crate::search::pool::Pool;
 
@@ -19,9 +19,9 @@ pub(super) enum Ordering {
     /// The same, in random order.
     RandomChoices,
     /// Fixes what agrees with a relaxation.
-    LikeRelaxed,
+    Rins,
     /// Fixes what agrees with another good point.
-    LikeRival,
+    Crossover,
     /// Frees variables that were declared next to one another.
     Window,
     Random,
@@ -29,8 +29,8 @@ pub(super) enum Ordering {
 
 impl Ordering {
     pub const ALL: [Self; 7] = [
-        Self::LikeRival,
-        Self::LikeRelaxed,
+        Self::Crossover,
+        Self::Rins,
         Self::NearChoices,
         Self::Near,
         Self::RandomChoices,
@@ -41,39 +41,39 @@ impl Ordering {
     /// The integers, with those that should stay free around `seed` last.
     pub fn arrange(
         self,
-        carver: &Carver,
+        fixer: &Fixer,
         seed: usize,
-        errand: &Errand,
+        request: &Request,
         pool: &Pool,
         rng: &mut Rng,
         budget: &mut Budget,
     ) -> Vec<usize> {
-        let centre = errand.centre;
+        let centre = request.centre;
         let other = match self {
-            Self::LikeRelaxed => rng.choice(errand.relaxed).copied(),
-            Self::LikeRival => pool.random(rng).map(|member| &member.point[..]),
+            Self::Rins => rng.choice(request.relaxed).copied(),
+            Self::Crossover => pool.random(rng).map(|member| &member.point[..]),
             _ => None,
         };
-        let is_near = matches!(self, Self::Near | Self::NearChoices | Self::LikeRival);
-        let nearness = if is_near { nearness(carver, seed, rng, budget) } else { Vec::new() };
-        let is_unchosen = |variable: usize| centre[variable].round() == carver.variables[variable].clamp(0.0);
+        let is_near = matches!(self, Self::Near | Self::NearChoices | Self::Crossover);
+        let nearness = if is_near { nearness(fixer, seed, rng, budget) } else { Vec::new() };
+        let is_unchosen = |variable: usize| centre[variable].round() == fixer.variables[variable].clamp(0.0);
         let disagreement =
             |variable: usize| other.map_or(0.0, |other| (other[variable] - centre[variable].round()).abs());
         let window_centre =
-            if carver.variables[seed].integer { seed } else { carver.random_integer(rng, None) };
+            if fixer.variables[seed].integer { seed } else { fixer.random_integer(rng, None) };
         let freedom = |&variable: &usize| {
             let key = match self {
                 Self::Near => nearness[variable],
                 Self::NearChoices => f64::from(is_unchosen(variable)) + nearness[variable],
                 Self::RandomChoices => f64::from(is_unchosen(variable)) + rng.f64(),
-                Self::LikeRelaxed => disagreement(variable).min(1.0) + 0.2 * rng.f64(),
-                Self::LikeRival => disagreement(variable).min(1.0) + nearness[variable],
+                Self::Rins => disagreement(variable).min(1.0) + 0.2 * rng.f64(),
+                Self::Crossover => disagreement(variable).min(1.0) + nearness[variable],
                 Self::Window => -(variable.abs_diff(window_centre) as f64),
                 Self::Random => rng.f64(),
             };
             (key, variable)
         };
-        let mut keyed: Vec<(f64, usize)> = carver.integers.iter().map(freedom).collect();
+        let mut keyed: Vec<(f64, usize)> = fixer.integers.iter().map(freedom).collect();
         keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         budget.spend(40 * keyed.len());
         keyed.into_iter().map(|entry| entry.1).collect()
@@ -82,9 +82,9 @@ impl Ordering {
 
 /// For each variable, a number that falls from 1 towards 0 with its distance from `seed`. A link is the longer the
 /// more variables it holds, and by chance.
-fn nearness(carver: &Carver, seed: usize, rng: &mut Rng, budget: &mut Budget) -> Vec<f64> {
-    let graph = &carver.graph;
-    let mut nearness = vec![0.0; carver.variables.len()];
+fn nearness(fixer: &Fixer, seed: usize, rng: &mut Rng, budget: &mut Budget) -> Vec<f64> {
+    let graph = &fixer.graph;
+    let mut nearness = vec![0.0; fixer.variables.len()];
     let mut is_reached = vec![false; graph.link_count()];
     let mut links: BinaryHeap<Reverse<(u32, usize)>> = BinaryHeap::new();
     let (mut distance, mut variables) = (0, &[seed][..]);

@@ -5,7 +5,7 @@ use minlp_core::solve::{Outcome, SolveError, Status, StopReason};
 pub type Solved = Result<Outcome, SolveError>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Conclusion {
     Optimal,
     Feasible(StopReason),
     Infeasible,
@@ -15,7 +15,7 @@ pub enum Verdict {
     Failure,
 }
 
-impl Verdict {
+impl Conclusion {
     pub fn of(solved: &Solved) -> Self {
         match solved {
             Ok(outcome) if outcome.status() == Status::Optimal => Self::Optimal,

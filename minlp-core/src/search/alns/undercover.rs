@@ -1,4 +1,4 @@
-//! Fixes one factor of each product of continuous variables.
+//! Undercover: fixes one factor of each product of continuous variables, which makes the products linear.
 
 use fastrand::Rng;
 

@@ -1,25 +1,24 @@
-//! The ways to solve a neighbourhood.
+//! The sub-solve: the ways to solve a neighbourhood.
 
 use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::branching::branch_locally;
-use super::cover::fix_cover;
 use super::linearise::linearise;
-use super::nested::Nested;
+use super::nlp_branching::branch_on_nlp;
+use super::sub_store::SubStore;
+use super::undercover::fix_cover;
 use crate::base::budget::Budget;
 use crate::model::problem::Variable;
-use crate::penalty::Penalty;
-use crate::penalty::WeightedLoop;
+use crate::penalty::{Penalty, WeightedLoop};
 use crate::presolve::{Depth, Rules, presolve};
 use crate::proof::tree::{Effort, Tree, TreeStatus};
-use crate::search::station::Records;
-use crate::search::{Part, Settings};
+use crate::search::settings::{Part, Settings};
+use crate::search::store::Store;
 use crate::solution_store::SolutionStore;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Engine {
+pub(super) enum SubSolver {
     /// Branch and bound on the linear relaxation.
     Tree,
     /// The weighted penalty loop.
@@ -27,35 +26,35 @@ pub(super) enum Engine {
     /// Depth-first branching on local solves.
     Branching,
     /// The tree, with one factor of each product fixed, which leaves the relaxation exact.
-    Cover,
+    Undercover,
     /// The tree, on the tangents at the centre.
     Linearised,
-    /// One forced change and what it entails, then a polish.
+    /// One forced change and what it entails, then a sub-NLP.
     Step,
 }
 
 /// What a solve says of the neighbourhood's size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Coverage {
     SearchedOut,
     OutOfWork,
     Unknown,
 }
 
-impl Engine {
+impl SubSolver {
     pub const COUNT: usize = Self::Step as usize + 1;
 
-    /// Each engine with its share of the work on this problem.
-    pub fn weighted(records: &Records, settings: &Settings) -> [(Self, f64); Self::COUNT] {
-        let nonconvex = f64::from(!records.is_convex);
-        let problem = &records.problem;
+    /// Each solver with its share of the work on this problem.
+    pub fn weighted(store: &Store, settings: &Settings) -> [(Self, f64); Self::COUNT] {
+        let nonconvex = f64::from(!store.is_convex);
+        let problem = &store.problem;
         let has_continuous = f64::from(problem.variables.iter().any(|variable| !variable.integer));
         [
             (Self::Linearised, 1.2 + 1.3 * nonconvex),
             (Self::Tree, 2.5 - 1.5 * nonconvex),
             (Self::Penalty, 0.4 * f64::from(settings.uses(Part::Penalty))),
             (Self::Branching, 0.3),
-            (Self::Cover, 0.5 * nonconvex * has_continuous),
+            (Self::Undercover, 0.5 * nonconvex * has_continuous),
             (Self::Step, 0.5),
         ]
     }
@@ -71,48 +70,48 @@ impl Engine {
         mut variables: Vec<Variable>,
         centre: &[f64],
         penalty: Penalty,
-        nested: &mut Nested,
+        store: &mut SubStore,
         rng: &mut Rng,
         budget: &mut Budget,
-    ) -> Verdict {
-        let (whole, tolerance) = (Arc::clone(&nested.records().problem), nested.records().tolerance);
+    ) -> Coverage {
+        let (whole, tolerance) = (Arc::clone(&store.whole.problem), store.whole.tolerance);
         if self == Self::Step
             || variables.iter().all(|variable| !variable.integer || variable.lower == variable.upper)
         {
             let start: Vec<f64> =
                 variables.iter().zip(centre).map(|(variable, &value)| variable.nearest(value)).collect();
-            nested.solve_sub_nlp(&start, budget);
-            return Verdict::SearchedOut;
+            store.solve_sub_nlp(&start, budget);
+            return Coverage::SearchedOut;
         }
-        if self == Self::Cover {
+        if self == Self::Undercover {
             fix_cover(&whole, centre, &mut variables, rng, budget);
         }
         let is_local = matches!(self, Self::Penalty | Self::Branching);
         let depth = if is_local { Depth::Simplify } else { Depth::Strengthen };
         let Ok(reduced) = presolve(&whole, variables, Rules { depth, tolerance }, budget) else {
-            return Verdict::SearchedOut;
+            return Coverage::SearchedOut;
         };
         let (mut problem, start) = (reduced.problem, reduced.postsolve.reduce(centre));
-        nested.enter(reduced.postsolve);
-        if !problem.has_integers() && self != Self::Cover || problem.variables.is_empty() {
-            nested.solve_sub_nlp(&start, budget);
-            return Verdict::SearchedOut;
+        store.postsolve = reduced.postsolve;
+        if !problem.has_integers() && self != Self::Undercover || problem.variables.is_empty() {
+            store.solve_sub_nlp(&start, budget);
+            return Coverage::SearchedOut;
         }
         if self == Self::Linearised {
-            let Some(linear) = linearise(&problem, &start, rng, budget) else { return Verdict::Unknown };
+            let Some(linear) = linearise(&problem, &start, rng, budget) else { return Coverage::Unknown };
             problem = Arc::new(linear);
-            nested.approximate_by(problem.objective.clone());
+            store.approximation = Some(problem.objective.clone());
         }
         let has_ended = match self {
             Self::Penalty => {
-                WeightedLoop::new(problem, penalty, rng.u64(..), budget).run(Some(&start), nested, budget)
+                WeightedLoop::new(problem, penalty, rng.u64(..), budget).run(Some(&start), store, budget)
             }
-            Self::Branching => branch_locally(&problem, &start, nested, rng, budget),
+            Self::Branching => branch_on_nlp(&problem, &start, store, rng, budget),
             _ => {
-                Tree::new(problem, Effort::Heuristic, rng.u64(..), budget).run(nested, budget)
+                Tree::new(problem, Effort::Heuristic, rng.u64(..), budget).run(store, budget)
                     != TreeStatus::Paused
             }
         };
-        if has_ended { Verdict::SearchedOut } else { Verdict::OutOfWork }
+        if has_ended { Coverage::SearchedOut } else { Coverage::OutOfWork }
     }
 }

@@ -1,25 +1,15 @@
-//! Tabu search on the weighted penalty, for models with few continuous variables or none.
-//!
 //! Each episode shakes a good point by annealing, then takes the best move that is not tabu, again and again.
 //! A row's weight rises while it is violated and all weights fall while none is, so the walk follows the edge of the
 //! feasible set.
 
-mod landscape;
-mod moves;
-mod polynomial;
-#[cfg(test)]
-mod tests;
-
 use fastrand::Rng;
-use landscape::Landscape;
-use moves::{Move, Moves};
 
+use super::landscape::Landscape;
+use super::moves::{Move, Moves};
 use crate::base::budget::Budget;
 use crate::model::problem::Problem;
 use crate::solution_store::SolutionStore;
 
-/// With a larger share of continuous variables, steps of one variable at a time get nowhere.
-const MOST_CONTINUOUS_SHARE: f64 = 0.2;
 /// The most variables that one step looks at, so that a step stays short on a large model.
 const SCAN_WIDTH: usize = 2000;
 /// An episode ends after this many steps for each variable without a better point.
@@ -35,7 +25,7 @@ const WEIGHT_RANGE: f64 = 1e6;
 const SWEEP_DOUBLINGS: u32 = 7;
 const FEWEST_SWEEPS: usize = 8;
 
-pub(crate) struct Tabu {
+pub(super) struct Tabu {
     landscape: Landscape,
     moves: Moves,
     rng: Rng,
@@ -61,11 +51,6 @@ pub(crate) struct Tabu {
 }
 
 impl Tabu {
-    pub fn suits(problem: &Problem) -> bool {
-        let continuous = problem.variables.iter().filter(|variable| !variable.integer).count();
-        problem.has_integers() && continuous as f64 <= MOST_CONTINUOUS_SHARE * problem.variables.len() as f64
-    }
-
     pub fn new(problem: &Problem, tolerance: f64, mut rng: Rng, budget: &mut Budget) -> Self {
         let (mut landscape, moves) = (Landscape::new(problem, tolerance / 2.0), Moves::new(problem));
         let mut start = problem.start();

@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use super::track::Errand;
+use super::request::Request;
 use crate::base::budget::Budget;
 use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Problem, Variable};
@@ -14,7 +14,7 @@ use crate::search::structure::Graph;
 /// A general integer that is left free stays within up to this many doublings of 1 from its value, half the time.
 const WINDOW_DOUBLINGS: u32 = 2;
 
-pub(super) struct Carver {
+pub(super) struct Fixer {
     pub variables: Vec<Variable>,
     pub integers: Vec<usize>,
     pub graph: Graph,
@@ -25,7 +25,7 @@ pub(super) struct Carver {
     free_count: usize,
 }
 
-impl Carver {
+impl Fixer {
     pub fn new(problem: &Problem, budget: &mut Budget) -> Self {
         let rows = problem.rows.iter().filter(|row| row.body.is_linear()).cloned().collect();
         let mut propagator =
@@ -46,10 +46,6 @@ impl Carver {
         }
     }
 
-    pub fn integer_count(&self) -> usize {
-        self.integers.len()
-    }
-
     /// Any integer variable, and if there is a choice, another than `except`.
     pub fn random_integer(&self, rng: &mut Rng, except: Option<usize>) -> usize {
         let place = rng.usize(..self.integers.len());
@@ -68,9 +64,9 @@ impl Carver {
     }
 
     /// The variables with those early in `order` fixed at the centre, or `None` if `forced` cannot change.
-    pub fn carve(
+    pub fn fix(
         &mut self,
-        errand: &Errand,
+        request: &Request,
         forced: Option<usize>,
         order: &[usize],
         size: usize,
@@ -82,8 +78,8 @@ impl Carver {
             self.is_free[integer] = self.propagator.lower()[integer] < self.propagator.upper()[integer];
         }
         self.free_count = self.integers.iter().filter(|&&integer| self.is_free[integer]).count();
-        let at_centre = |variable: usize| errand.centre[variable].round();
-        if let Some(held) = errand.held {
+        let at_centre = |variable: usize| request.centre[variable].round();
+        if let Some(held) = request.held {
             self.restrict(held, at_centre(held), at_centre(held), budget);
         }
         let is_possible = forced.is_none_or(|forced| self.force(forced, at_centre(forced), rng, budget));
@@ -100,7 +96,7 @@ impl Carver {
                 }
             }
             let reach = if rng.bool() { f64::from(1 << rng.u32(..=WINDOW_DOUBLINGS)) } else { f64::INFINITY };
-            self.bounds_within(errand.centre, reach)
+            self.bounds_within(request.centre, reach)
         });
         self.propagator.undo(mark);
         budget.spend(10 * self.variables.len());

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::base::budget::Budget;
+use crate::base::tolerances::ACTIVE_BOUND;
 use crate::model::problem::{Order, Problem, Row, Sum, Variable};
 use crate::numerics::eval::Evaluator;
 
@@ -37,7 +38,7 @@ pub(super) fn linearise(
         // At a bound a root is infinitely steep and a product flat, which hides what leaving the bound would do.
         let share = LEAST_NUDGE.powf(rng.f64()) / 2.0;
         let nudged = |(variable, &value): (&Variable, &f64)| {
-            let at_lower = value - variable.lower <= 1e-6 * (1.0 + value.abs()) && !variable.integer;
+            let at_lower = value - variable.lower <= ACTIVE_BOUND.at(value) && !variable.integer;
             value + if at_lower { share * width(variable, value) } else { 0.0 }
         };
         evaluator.evaluate(&variables.iter().zip(&centre).map(nudged).collect::<Vec<f64>>(), Order::Gradient);

@@ -1,0 +1,36 @@
+//! The primal heuristics that take turns with the tree.
+
+mod descent;
+mod heuristic;
+mod multistart;
+mod penalty;
+mod repair;
+mod tabu;
+mod walk;
+
+use heuristic::Heuristic;
+pub(super) use heuristic::Workspace;
+
+use super::settings::Part;
+
+pub(super) struct Entry {
+    /// Its name in the statistics.
+    pub name: &'static str,
+    /// What switches it off.
+    pub part: Part,
+    pub heuristic: Box<dyn Heuristic>,
+}
+
+/// In the order of their first turns.
+pub(super) fn all(workspace: &Workspace) -> Vec<Entry> {
+    let entry = |name, part, heuristic: Box<dyn Heuristic>| Entry { name, part, heuristic };
+    let Workspace { store, settings, .. } = workspace;
+    vec![
+        entry("tabu", Part::Tabu, Box::new(tabu::TabuSearch::new(store))),
+        entry("penalty", Part::Penalty, Box::<penalty::PenaltyLoop>::default()),
+        entry("alns_descent", Part::Neighbourhoods, Box::new(descent::Descent::new(store, settings))),
+        entry("alns_walk", Part::Neighbourhoods, Box::new(walk::Walk::new(store, settings))),
+        entry("alns_repair", Part::Neighbourhoods, Box::<repair::Repair>::default()),
+        entry("multistart", Part::Restarts, Box::new(multistart::Multistart::new(store))),
+    ]
+}

@@ -1,0 +1,145 @@
+//! The solution store of one thread: the good points of the problem that it searches.
+//!
+//! An offered point is rounded, postsolved and checked on the model as written. Then it joins the pool.
+
+use std::sync::Arc;
+
+use super::findings::Candidate;
+use super::pool::Pool;
+use super::solutions::Solutions;
+use super::sub_nlp::SubNlp;
+use crate::base::budget::Budget;
+use crate::base::statistics::ComponentKind::Heuristic;
+use crate::model::problem::Problem;
+use crate::presolve::Postsolve;
+use crate::proof::convexity::is_convex;
+use crate::solution_store::{SolutionStore, SubNlpResult};
+
+/// In a problem that stands for no model, an objective must fall by this share to count as better.
+const LEAST_GAIN: f64 = 0.01;
+
+pub(super) struct Store<'s, 'a> {
+    pub problem: Arc<Problem>,
+    pub tolerance: f64,
+    pub is_convex: bool,
+    pub pool: Pool,
+    pub sub_nlp: SubNlp,
+    /// Where the last sub-NLP ended, while there is no solution.
+    pub last_miss: Option<Vec<f64>>,
+    /// Whether the best point is not yet the end of a local solve.
+    best_is_rough: bool,
+    /// The work of checking one point.
+    check_work: usize,
+    /// The model's solutions and the way to them. `None` for a problem that a heuristic made up for its own use.
+    model: Option<(&'s mut Solutions<'a>, &'s Postsolve)>,
+}
+
+impl<'s, 'a> Store<'s, 'a> {
+    pub fn new(
+        problem: Arc<Problem>,
+        tolerance: f64,
+        model: Option<(&'s mut Solutions<'a>, &'s Postsolve)>,
+    ) -> Self {
+        let (is_convex, pool, sub_nlp) = (is_convex(&problem), Pool::default(), SubNlp::default());
+        let check_work =
+            model.as_ref().map_or(6 * problem.size(), |model| 6 * model.0.task.problem.size() + 500);
+        Self {
+            problem,
+            tolerance,
+            is_convex,
+            pool,
+            sub_nlp,
+            last_miss: None,
+            best_is_rough: false,
+            check_work,
+            model,
+        }
+    }
+
+    pub fn solutions(&mut self) -> &mut Solutions<'a> {
+        self.model.as_mut().expect("a worker's store has a model").0
+    }
+
+    pub fn rounded(&self, point: &[f64]) -> Vec<f64> {
+        point.iter().zip(&self.problem.variables).map(|(&value, variable)| variable.nearest(value)).collect()
+    }
+
+    /// Keeps `point`, which is rounded, if it is feasible, and then returns its objective.
+    pub fn enter(
+        &mut self,
+        point: Vec<f64>,
+        finder: Option<&'static str>,
+        is_rough: bool,
+        budget: &mut Budget,
+    ) -> Option<f64> {
+        budget.spend(self.check_work);
+        let objective = if let Some((solutions, postsolve)) = &mut self.model {
+            solutions.enter(postsolve.restore(&point), finder, budget)? / solutions.objective_unit()
+        } else {
+            Some(self.problem.assess(&point, self.tolerance)).filter(|found| found.feasible)?.objective
+        };
+        if self.pool.insert(&self.problem, Candidate { point, objective, finder }) {
+            self.best_is_rough = is_rough;
+        }
+        Some(objective)
+    }
+
+    /// Like [`SolutionStore::solve_sub_nlp`], even if these integers were tried before.
+    pub fn force_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
+        budget.tally(Heuristic, "sub_nlp", |budget| {
+            let end = self.sub_nlp.solve(&self.problem, &self.rounded(point), self.tolerance, budget)?;
+            let point = self.rounded(&end);
+            let objective = self.enter(point.clone(), budget.running(), false, budget);
+            if self.is_convex && objective.is_some() {
+                self.sub_nlp.settle_last();
+            }
+            self.last_miss = self.incumbent().is_none().then(|| point.clone());
+            let value =
+                objective.unwrap_or_else(|| self.problem.values_at(&point).of(&self.problem.objective));
+            Some(SubNlpResult { point, objective: value, feasible: objective.is_some() })
+        })
+    }
+
+    /// Solves the sub-NLP of the best point, if that came from elsewhere than a local solve.
+    pub fn refine_best(&mut self, budget: &mut Budget) {
+        let has_continuous = self.problem.variables.iter().any(|variable| !variable.integer);
+        if std::mem::take(&mut self.best_is_rough)
+            && let Some(best) = self.pool.best().filter(|_| has_continuous && !budget.interrupted())
+        {
+            self.force_sub_nlp(&best.point.clone(), budget);
+        }
+    }
+}
+
+impl SolutionStore for Store<'_, '_> {
+    fn cutoff(&self) -> f64 {
+        match &self.model {
+            Some((solutions, _)) => solutions.cutoff() / solutions.objective_unit(),
+            None => self.clearly_below(self.pool.best_objective().unwrap_or(f64::INFINITY)),
+        }
+    }
+
+    fn clearly_below(&self, objective: f64) -> f64 {
+        let Some((solutions, _)) = &self.model else {
+            return (1.0 - LEAST_GAIN) * objective - self.tolerance;
+        };
+        solutions.clearly_below(objective * solutions.objective_unit()) / solutions.objective_unit()
+    }
+
+    fn incumbent(&self) -> Option<&[f64]> {
+        self.pool.best().map(|best| &best.point[..])
+    }
+
+    fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {
+        // With no heuristic at work, the point is one of the tree's linear program.
+        budget.tally(Heuristic, "relaxation", |budget| {
+            self.enter(self.rounded(point), budget.running(), true, budget)
+        })
+    }
+
+    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
+        budget.spend(5 * point.len());
+        let is_due = self.sub_nlp.is_due(&self.problem, &self.rounded(point));
+        if is_due && !budget.interrupted() { self.force_sub_nlp(point, budget) } else { None }
+    }
+}

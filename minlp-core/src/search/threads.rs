@@ -1,0 +1,71 @@
+//! Runs a worker on each thread, and gathers what they found and counted.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::exchange::Exchange;
+use super::findings::Ending;
+use super::solutions::Solutions;
+use super::worker::Worker;
+use crate::base::budget::Budget;
+use crate::base::statistics::Statistics;
+use crate::presolve::Reduced;
+
+/// Returns why the search ended, and its bound. Only the first worker, on the calling thread, has a say in either.
+pub(super) fn search(
+    reduced: &Reduced,
+    solutions: &mut Solutions,
+    budget: &mut Budget,
+) -> (Ending, Result<f64, String>) {
+    let (task, is_repeatable) = (solutions.task, !budget.has_deadline());
+    let exchange = Exchange::new(task.settings.threads, is_repeatable);
+    let finished = &Arc::new(AtomicBool::new(false));
+    let mut own = budget.clone().stopped_by(Arc::clone(finished));
+    std::thread::scope(|scope| {
+        let spawn = |index: usize| {
+            let (mut port, points, mut budget) = (exchange.port(index), solutions.points(), own.clone());
+            budget.statistics = Statistics::default();
+            let work = move || {
+                let mut solutions = Solutions::new(task);
+                solutions.merge(points, &mut budget);
+                let mut worker = Worker::new(index, reduced, &mut solutions);
+                worker.run(&mut port, &mut budget);
+                let mut instalments = std::mem::take(&mut worker.instalments);
+                instalments.push((budget.used(), budget.statistics));
+                drop(worker);
+                finished.fetch_or(!is_repeatable && solutions.meets_target(), Ordering::Relaxed);
+                (solutions.points(), instalments)
+            };
+            // Where the system refuses a thread, the search goes on with fewer.
+            std::thread::Builder::new().spawn_scoped(scope, work).ok()
+        };
+        let others: Vec<_> = (1..task.settings.threads).filter_map(spawn).collect();
+        let (ending, bound, horizon) = {
+            let _even_if_the_observer_panics = RaiseOnDrop(finished);
+            let (mut worker, mut port) = (Worker::new(0, reduced, solutions), exchange.port(0));
+            (worker.run(&mut port, &mut own), worker.prover.bound, port.horizon)
+        };
+        budget.spend((own.used() - budget.used()) as usize);
+        budget.statistics = std::mem::take(&mut own.statistics);
+        // What another thread did after the first last heard from it depends on timing.
+        let takes_all = !is_repeatable || ending == Ending::Interrupted;
+        for other in others {
+            let (points, instalments) = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            for (_, statistics) in instalments.into_iter().filter(|paid| takes_all || paid.0 < horizon) {
+                budget.statistics.add(statistics);
+            }
+            if takes_all {
+                solutions.merge(points, budget);
+            }
+        }
+        (if ending == Ending::Interrupted { solutions.ending().unwrap_or(ending) } else { ending }, bound)
+    })
+}
+
+struct RaiseOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for RaiseOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
