@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::check::{DataError, check_problem, check_variable};
 use super::curve::CurveKernels;
+use super::lowering::{add_choice, add_selectors};
 use super::{complete_start, lower};
 use crate::model::problem::{
     Builder, Condition, Guard, Label, Leniency, Logic, Problem, Restriction, Sos, Sum, Variable,
@@ -157,22 +158,4 @@ impl ModelBuilder {
     fn record(&mut self, restriction: Restriction, first_row: usize) {
         self.logic.restrictions.push((restriction, first_row..self.builder.problem().rows.len()));
     }
-}
-
-/// Guards of which exactly one holds.
-pub(super) fn add_choice(builder: &mut Builder, branches: usize) -> Vec<Guard> {
-    if branches != 2 {
-        return add_selectors(builder, branches);
-    }
-    let first = Guard { variable: builder.add_variable(Variable::BINARY, Label::Helper), value: true };
-    vec![first, !first]
-}
-
-/// Guards of which exactly one holds, each with a binary of its own.
-fn add_selectors(builder: &mut Builder, count: usize) -> Vec<Guard> {
-    let variables: Vec<usize> =
-        (0..count).map(|_| builder.add_variable(Variable::BINARY, Label::Helper)).collect();
-    let total = Sum::of_linear(variables.iter().map(|&variable| (variable, 1.0)).collect());
-    builder.add_row(total, 1.0, 1.0, Label::Helper);
-    variables.into_iter().map(|variable| Guard { variable, value: true }).collect()
 }

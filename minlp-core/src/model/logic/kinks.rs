@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::builder::add_choice;
 use super::curve::Curve;
 use super::directions::{Pressure, pressures};
-use super::lower::{Lowering, missing_bound};
+use super::lowering::{Lowering, add_choice, missing_bound};
 use super::ranges::{Ranges, end};
 use super::{DataError, curve_of};
 use crate::base::interval::Interval;

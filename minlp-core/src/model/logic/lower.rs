@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::DataError;
 use super::bounds::{declared_bounds, propagated_bounds};
 use super::kinks::{has_kink, with_kinks_exposed};
+use super::lowering::Lowering;
 use super::ranges::Ranges;
 use crate::base::interval::Interval;
 use crate::base::math::inexact::Inexact;
 use crate::model::problem::{
-    Builder, Condition, Guard, Helpers, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Sum,
-    Variable, Written,
+    Builder, Condition, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Sum, Variable, Written,
 };
 
 /// An M that is mere rounding error would let such errors decide a branch. A larger one is always valid.
@@ -22,7 +22,7 @@ pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError
     {
         return Ok(written);
     }
-    let (mut problem, lowering) = Lowering::run(&written, &logic)?;
+    let (mut problem, lowering) = smoothed(&written, &logic)?;
     for &(variable, range) in &lowering.implied {
         (problem.variables[variable].lower, problem.variables[variable].upper) = (range.lower, range.upper);
     }
@@ -41,7 +41,7 @@ pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<P
     let mut source = match &problem.written {
         None => problem.clone(),
         Some(written) => {
-            let (mut source, lowering) = Lowering::run(&written.problem, &written.logic).ok()?;
+            let (mut source, lowering) = smoothed(&written.problem, &written.logic).ok()?;
             let idle = lowering.conditions.iter().filter(|(condition, _)| !condition.holds_at(point));
             idle.for_each(|(condition, _)| source.rows[condition.row].release());
             source
@@ -76,66 +76,34 @@ pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<P
     Some(builder.finish())
 }
 
-/// All that is gathered on the way to a smooth problem with conditional rows.
-#[derive(Default)]
-pub(super) struct Lowering {
-    pub leniency: Leniency,
-    /// Each with a range that its row's body can keep to where the row is not in force.
-    pub conditions: Vec<(Condition, Interval)>,
-    /// Bounds of helpers that follow from the rest of the model.
-    implied: Vec<(usize, Interval)>,
-    pub helpers: Helpers,
-}
-
-impl Lowering {
-    fn run(written: &Problem, logic: &Logic) -> Result<(Problem, Self), DataError> {
-        let mut lowering = Self { leniency: logic.leniency, ..Self::default() };
-        let mut problem = with_kinks_exposed(written).into_owned();
-        problem.outputs.clear();
-        let has_kinks = problem.elements.iter().any(has_kink);
-        if logic.conditions.is_empty() && !has_kinks {
-            return Ok((problem, lowering));
-        }
-
-        let bounds = propagated_bounds(&problem, logic).unwrap_or_else(|| {
-            // The model is infeasible whatever becomes of its logic, and the solver is the one to say so.
-            lowering.leniency = Leniency::Everywhere;
-            declared_bounds(written)
-        });
-        let ranges = Ranges::new(&problem, bounds);
-        let shielded = lowering.add_conditions(&problem, &logic.conditions, &ranges)?;
-        if !has_kinks {
-            return Ok((shielded, lowering));
-        }
-
-        let [declared, propagated] = [declared_bounds(written), ranges.variables].map(|mut bounds| {
-            bounds.extend(lowering.implied.iter().map(|stand_in| stand_in.1));
-            Ranges::new(&shielded, bounds)
-        });
-        let lifted = lowering.lift_kinks(&shielded, &declared, &propagated)?;
-        lowering.helpers.unlifted = shielded;
-        Ok((lifted, lowering))
+/// The problem with no kinks, and what is still to be done for its conditional rows.
+fn smoothed(written: &Problem, logic: &Logic) -> Result<(Problem, Lowering), DataError> {
+    let mut lowering = Lowering { leniency: logic.leniency, ..Lowering::default() };
+    let mut problem = with_kinks_exposed(written).into_owned();
+    problem.outputs.clear();
+    let has_kinks = problem.elements.iter().any(has_kink);
+    if logic.conditions.is_empty() && !has_kinks {
+        return Ok((problem, lowering));
     }
 
-    /// Adds a helper that the rows will keep within `range`.
-    pub fn add_implied(&mut self, builder: &mut Builder, variable: Variable, range: Interval) -> usize {
-        let variable = builder.add_variable(variable, Label::Helper);
-        self.implied.push((variable, range));
-        variable
+    let bounds = propagated_bounds(&problem, logic).unwrap_or_else(|| {
+        // The model is infeasible whatever becomes of its logic, and the solver is the one to say so.
+        lowering.leniency = Leniency::Everywhere;
+        declared_bounds(written)
+    });
+    let ranges = Ranges::new(&problem, bounds);
+    let switchable = lowering.add_conditions(&problem, &logic.conditions, &ranges)?;
+    if !has_kinks {
+        return Ok((switchable, lowering));
     }
 
-    /// Adds a helper row that keeps `body` to `wanted` where `guards` hold. Elsewhere it can keep to `idle`.
-    pub fn add_conditional(
-        &mut self,
-        builder: &mut Builder,
-        guards: &[Guard],
-        body: Sum,
-        wanted: Interval,
-        idle: Interval,
-    ) {
-        let row = builder.add_row(body, wanted.lower, wanted.upper, Label::Helper);
-        self.conditions.push((Condition { row, guards: guards.into() }, idle));
-    }
+    let [declared, propagated] = [declared_bounds(written), ranges.variables].map(|mut bounds| {
+        bounds.extend(lowering.implied.iter().map(|stand_in| stand_in.1));
+        Ranges::new(&switchable, bounds)
+    });
+    let lifted = lowering.lift_kinks(&switchable, &declared, &propagated)?;
+    lowering.helpers.unlifted = switchable;
+    Ok((lifted, lowering))
 }
 
 /// Widens the row's range to `idle` where a guard fails. A row with two sides becomes two rows.
@@ -170,17 +138,4 @@ fn add_big_m(problem: &mut Problem, condition: &Condition, idle: Interval) {
         problem.rows.push(second);
         problem.row_labels.push(Label::Helper);
     }
-}
-
-/// The error for a variable that has no bound in a direction, 1 or -1, and needs one for `purpose`.
-pub(super) fn missing_bound(
-    problem: &Problem,
-    (variable, direction): (usize, f64),
-    purpose: &str,
-) -> DataError {
-    let bound = if direction > 0.0 { "an upper" } else { "a lower" };
-    let reason = format!(
-        "it needs {bound} bound {purpose}, and none follows from the model: give it one in its range"
-    );
-    DataError::new(problem.variable_name(variable), reason)
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::curve_of;
+use super::{Support, curve_of};
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::fbbt::sum_range;
@@ -97,36 +97,6 @@ impl Ranges {
 /// The upper end for a positive `direction`, else the lower.
 pub(super) fn end(range: Interval, direction: f64) -> f64 {
     if direction > 0.0 { range.upper } else { range.lower }
-}
-
-/// All that a sum depends on, in rising order.
-pub(crate) struct Support {
-    pub variables: Vec<usize>,
-    pub elements: Vec<usize>,
-}
-
-impl Support {
-    pub fn of(problem: &Problem, sum: &Sum) -> Self {
-        let (mut variables, mut elements) = (Vec::new(), rustc_hash::FxHashSet::default());
-        let mut pending = vec![sum];
-        while let Some(sum) = pending.pop() {
-            variables.extend(sum.linear.iter().map(|term| term.0));
-            variables.extend(sum.quadratic.iter().flat_map(|term| [term.0, term.1]));
-            for &(element, _) in sum.elements.iter().filter(|term| elements.insert(term.0)) {
-                for &input in &problem.elements[element].inputs {
-                    match input {
-                        Input::Variable(variable) => variables.push(variable),
-                        Input::Sum(inner) => pending.push(&problem.inner[inner]),
-                    }
-                }
-            }
-        }
-        let mut elements: Vec<usize> = elements.into_iter().collect();
-        elements.sort_unstable();
-        variables.sort_unstable();
-        variables.dedup();
-        Self { variables, elements }
-    }
 }
 
 /// The range of an element, and whether it is defined on all of `inputs`.

@@ -11,6 +11,7 @@ mod lift;
 mod line_search;
 mod matrix;
 mod newton;
+mod options;
 mod projection;
 mod reduced;
 mod scaling;
@@ -23,41 +24,12 @@ mod verdict;
 use interior::Interior;
 use lift::Lifted;
 use matrix::{largest, reset};
+pub use options::{LocalOptions, LocalStatus};
 use reduced::Reduced;
 use verdict::ACCEPTABLE;
 
 use crate::base::budget::Budget;
 use crate::model::problem::{Input, Order, Problem};
-
-/// How a local solve ended. None of these is a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LocalStatus {
-    /// The point is feasible and stationary.
-    Optimal,
-    /// No point nearby is feasible.
-    Infeasible,
-    /// The objective kept falling along feasible points of vast size.
-    Unbounded,
-    /// The budget or the iterations ran out.
-    Limit,
-    /// No progress could be made, as at a kink, or no point was found where all is defined.
-    Failed,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct LocalOptions {
-    /// The relative error of the objective and the absolute error of a row; 50 times it where progress stalls.
-    pub tolerance: f64,
-    pub max_iterations: usize,
-    /// The start is near a solution, and the last solve's multipliers are near its own.
-    pub warm: bool,
-}
-
-impl Default for LocalOptions {
-    fn default() -> Self {
-        Self { tolerance: 1e-8, max_iterations: 1000, warm: false }
-    }
-}
 
 /// Solves one problem, of either sense, under any number of bounds and starts.
 pub struct LocalSolver {

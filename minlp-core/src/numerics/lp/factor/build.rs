@@ -1,11 +1,9 @@
 //! Factorizing afresh: unit columns, then singletons, then the nucleus that is left.
 
+use super::lu::{Factor, NONE, Packed, SINGULAR, Triple};
 use super::nucleus::Nucleus;
-use super::{Entry, Factor, MAX_UPDATES, NONE, Packed};
 use crate::base::budget::Budget;
-
-/// A smaller pivot means that the matrix is singular.
-pub const SINGULAR: f64 = 1e-11;
+use crate::numerics::lp::lists::Entry;
 
 /// A column of the matrix to factorize.
 #[derive(Clone, Copy)]
@@ -14,9 +12,6 @@ pub enum Source<'a> {
     Unit(usize),
     Sparse(&'a [Entry]),
 }
-
-/// A row, a column and the value there.
-pub type Triple = (usize, usize, f64);
 
 /// The workspace of a factorization.
 #[derive(Clone, Debug, Default)]
@@ -34,33 +29,6 @@ pub struct Factorizer {
     nucleus: Nucleus,
     lower: Vec<Triple>,
     upper: Vec<Triple>,
-}
-
-impl Factor {
-    fn begin(&mut self, size: usize) {
-        self.size = size;
-        for positions in [&mut self.row_position, &mut self.column_position] {
-            positions.clear();
-            positions.resize(size, NONE);
-        }
-        self.row_at.clear();
-        self.column_at.clear();
-        self.inverse_pivot.clear();
-        self.row_etas.clear();
-        self.retired.clear();
-        self.update_work = 0;
-        self.scratch.values.resize(size + MAX_UPDATES, 0.0);
-        self.scratch.bits.resize((size + MAX_UPDATES).div_ceil(64), 0);
-    }
-
-    #[inline]
-    pub(super) fn push_pivot(&mut self, row: usize, column: usize, value: f64) {
-        self.row_position[row] = self.row_at.len();
-        self.column_position[column] = self.row_at.len();
-        self.row_at.push(row);
-        self.column_at.push(column);
-        self.inverse_pivot.push(1.0 / value);
-    }
 }
 
 impl Factorizer {

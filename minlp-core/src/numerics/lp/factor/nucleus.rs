@@ -1,9 +1,8 @@
-//! Gaussian elimination with Markowitz's pivot choice and a stability threshold.
+//! Gaussian elimination with Markowitz's pivot choice (1957) and a stability threshold.
 
-use super::build::{SINGULAR, Triple};
-use super::{Entry, Factor, NONE};
+use super::lu::{Factor, NONE, SINGULAR, Triple};
 use crate::base::budget::Budget;
-use crate::numerics::lp::lists::Lists;
+use crate::numerics::lp::lists::{Entry, Lists};
 
 /// A pivot is at least this share of the largest entry in its column: the usual trade of fill for stability.
 const THRESHOLD: f64 = 0.1;

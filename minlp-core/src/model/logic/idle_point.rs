@@ -1,19 +1,20 @@
-//! Finds a point at which the formulas of a branch that is not taken can rest: one where they are defined.
+//! Finds where the stand-ins of a branch stay while it is not taken: a point at which its formulas are defined.
 
 use fastrand::Rng;
 
 use super::bounds::without_curves;
-use super::ranges::Support;
-use super::shield::{LARGEST_PLAIN_M, substituted};
+use super::support::{Support, substituted};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
 
+/// A nonlinear row that would need a larger M than this gets stand-ins too, which need only small ones.
+pub(super) const LARGEST_PLAIN_M: f64 = 1e6;
 /// The points that are tried.
 const TRIES: usize = 64;
 
-pub(super) enum Rest {
+pub(super) enum IdlePoint {
     /// Values for the variables at which the formula is defined and small, and its value there.
     At(Vec<f64>, f64),
     /// It is proved that the formula is nowhere defined.
@@ -22,7 +23,12 @@ pub(super) enum Rest {
 }
 
 /// `bounds` must be finite for the variables of `support`, which is that of `formula`.
-pub(super) fn resting_point(source: &Problem, formula: &Sum, support: &Support, bounds: &[Interval]) -> Rest {
+pub(super) fn idle_point(
+    source: &Problem,
+    formula: &Sum,
+    support: &Support,
+    bounds: &[Interval],
+) -> IdlePoint {
     let mut builder = Builder::new();
     let mut copy = |&index: &usize| {
         let Interval { lower, upper } = bounds[index];
@@ -36,22 +42,22 @@ pub(super) fn resting_point(source: &Problem, formula: &Sum, support: &Support, 
     let alone = builder.finish();
     let mut domain = Fbbt::new(&without_curves(alone.clone()));
     if domain.propagate(&mut Budget::unlimited()).is_err() {
-        return Rest::Nowhere;
+        return IdlePoint::Nowhere;
     }
 
-    let (mut rest, mut least, mut rng) = (Rest::Unknown, f64::INFINITY, Rng::with_seed(0));
+    let (mut best, mut least, mut rng) = (IdlePoint::Unknown, f64::INFINITY, Rng::with_seed(0));
     for attempt in 0..TRIES {
         let share = || [0.5, 0.0, 1.0].get(attempt).copied().unwrap_or_else(|| rng.f64());
         let Some(point) = draw(&alone, &mut domain, share) else { continue };
         let value = alone.values_at(&point).of(&alone.rows[0].body);
         if value.abs() < least {
-            (rest, least) = (Rest::At(point, value), value.abs());
+            (best, least) = (IdlePoint::At(point, value), value.abs());
         }
         if least <= LARGEST_PLAIN_M {
             break;
         }
     }
-    rest
+    best
 }
 
 /// Fixes one variable after another, each at a `share` of the range that the earlier ones leave it.

@@ -1,28 +1,22 @@
 //! Keeps a branch that is not taken from constraining anything.
 //!
 //! A big-M term cannot switch off `ln(x)` at `x = 0`. So the elements of such a row are given stand-ins for
-//! their variables, which equal them where the branch is taken, and elsewhere rest where the row has a value.
-
-use rustc_hash::FxHashMap;
+//! their variables, which equal them where the branch is taken, and elsewhere stay at a point where the row has a value.
 
 use super::DataError;
-use super::lower::{Lowering, missing_bound};
-use super::ranges::{Ranges, Support, end};
-use super::resting::{Rest, resting_point};
+use super::idle_point::{IdlePoint, LARGEST_PLAIN_M, idle_point};
+use super::lowering::{Lowering, missing_bound};
+use super::ranges::{Ranges, end};
+use super::support::{Support, substituted};
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
-use crate::model::problem::{
-    Builder, Condition, Input, Label, Leniency, Problem, Row, StandIn, Sum, Variable,
-};
-
-/// A nonlinear row that would need a larger M than this is shielded too, as stand-ins need only small ones.
-pub(super) const LARGEST_PLAIN_M: f64 = 1e6;
+use crate::model::problem::{Builder, Condition, Label, Leniency, Problem, Row, StandIn, Sum, Variable};
 
 /// A variable, and the direction in which it lacks a bound.
 type MissingBound = (usize, f64);
 
 impl Lowering {
-    /// Takes on the conditions of the model as written, with their rows shielded where they need it.
+    /// Takes on the conditions of the model as written, with stand-ins in the rows that need them.
     pub(super) fn add_conditions(
         &mut self,
         source: &Problem,
@@ -75,22 +69,21 @@ impl Lowering {
                 guarded.check_bounded(&curved).and(Err(Some(missing)))
             };
         }
-        let (resting_point, resting_value) = match resting_point(source, &curved, &support, &ranges.variables)
-        {
-            Rest::At(point, value) => (point, value),
-            Rest::Nowhere => {
+        let (idle_values, idle_body) = match idle_point(source, &curved, &support, &ranges.variables) {
+            IdlePoint::At(point, value) => (point, value),
+            IdlePoint::Nowhere => {
                 let body = guarded.unmet_body();
                 return Ok((Some(Sum::constant(body)), Interval::point(body)));
             }
-            Rest::Unknown => return Err(None),
+            IdlePoint::Unknown => return Err(None),
         };
         let stand_ins: Vec<Sum> = support
             .variables
             .iter()
-            .zip(resting_point)
+            .zip(idle_values)
             .map(|(&original, idle)| self.add_stand_in(builder, guarded, original, idle))
             .collect();
-        let idle = ranges.of(&rest) + Interval::point(resting_value);
+        let idle = ranges.of(&rest) + Interval::point(idle_body);
         Ok((Some((rest + substituted(builder, source, &curved, &support, &stand_ins)).normalized()), idle))
     }
 
@@ -161,36 +154,4 @@ impl Guarded<'_> {
         let body = builder.binary(Binary::When, in_force, self.row.body.clone() - Sum::constant(met));
         Row { body, lower: self.row.lower - met, upper: self.row.upper - met }
     }
-}
-
-/// A copy of `sum` with one of `replacements` for each variable of its `support`.
-pub(super) fn substituted(
-    builder: &mut Builder,
-    source: &Problem,
-    sum: &Sum,
-    support: &Support,
-    replacements: &[Sum],
-) -> Sum {
-    let of_variable =
-        |variable: usize| &replacements[support.variables.partition_point(|&other| other < variable)];
-    let copy_of = |builder: &mut Builder, elements: &FxHashMap<usize, Sum>, sum: &Sum| {
-        let mut copy = Sum::constant(sum.constant);
-        sum.linear.iter().for_each(|&(variable, weight)| copy.add_scaled(of_variable(variable), weight));
-        for &(a, b, weight) in &sum.quadratic {
-            copy.add_scaled(
-                &builder.binary(Binary::Mul, of_variable(a).clone(), of_variable(b).clone()),
-                weight,
-            );
-        }
-        sum.elements.iter().for_each(|(element, weight)| copy.add_scaled(&elements[element], *weight));
-        copy
-    };
-    let mut elements = FxHashMap::default();
-    for &index in &support.elements {
-        let element = &source.elements[index];
-        let copy_input = |&input: &Input| copy_of(builder, &elements, &source.input_sum(input));
-        let inputs = element.inputs.iter().map(copy_input).collect();
-        elements.insert(index, builder.rebuild(element, inputs));
-    }
-    copy_of(builder, &elements, sum)
 }
