@@ -7,4 +7,4 @@ pub mod logic;
 pub mod nl;
 pub mod problem;
 #[cfg(test)]
-pub(crate) mod sketch;
+pub(crate) mod test_formulas;

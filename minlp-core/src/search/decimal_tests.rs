@@ -8,7 +8,7 @@ use super::{Ending, Event, Findings, Part, Settings, run};
 use crate::base::budget::Budget;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
-use crate::model::sketch::{minimise, x};
+use crate::model::test_formulas::{minimise, x};
 
 struct Planter {
     rng: Rng,

@@ -6,7 +6,7 @@ use crate::base::math::inexact::{Inexact, data_error};
 
 /// Like terms cancel if what is left is within this many times their error: data is often a little worse than assumed.
 const CANCELLING_MARGIN: f64 = 16.0;
-/// What is left is data, however large the error, once it is this share of the terms.
+/// A sum of like terms that is at least this share of them is never taken for zero, however large its error.
 const LARGEST_RESIDUE: f64 = 1e-12;
 
 /// A constant plus weighted terms. Those stored in a problem are normalized.

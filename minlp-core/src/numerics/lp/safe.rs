@@ -17,7 +17,7 @@ const REACH: f64 = 1e4;
 /// A reduced cost over this share of its terms is no error of cancellation, however small they are: a logarithm's
 /// tangent far out has such a slope, and gains without limit.
 const UNCANCELLED: f64 = 1e-3;
-/// How often the rows that give such a cost towards a missing bound are left out, and the bound is tried again.
+/// How often the bound is tried again without the rows that push a column towards a missing bound.
 const RETRIES: usize = 3;
 
 /// A sum of products, with what is needed to bound its rounding error.

@@ -1,4 +1,4 @@
-//! The barrier weight: Mehrotra's predictor and corrector while the errors fall, and a held weight when not.
+//! The barrier weight: Mehrotra's predictor-corrector (1992) while the errors fall, and a held weight when not.
 
 use super::errors::Errors;
 
@@ -8,11 +8,12 @@ use crate::base::budget::Budget;
 
 /// The weight is held after this many iterations without progress, until its problem is solved.
 const PATIENCE: usize = 6;
-/// A problem that is not solved in this many more, as at a kink, is left for that of a lower weight.
+/// A held weight is lowered anyway if its barrier problem is still unsolved after this many iterations, as at a kink.
 const LONGEST_HOLD: usize = 10;
 const UNSOLVED_FALL: f64 = 0.1;
-/// It is held at this share of the mean product of gap and dual, and then stays below the second share of that.
+/// A held weight is this share of the mean product of gap and dual.
 const HELD_SHARE: f64 = 0.8;
+/// Once released, the weight stays below this share of the value at which it was held.
 const CEILING_SHARE: f64 = 0.5;
 /// The barrier problem counts as solved when its errors are within this many times the weight.
 const CENTRED: f64 = 10.0;
@@ -64,19 +65,24 @@ impl Barrier {
         let pairs = line.iterate.gaps.len().max(1) as f64;
         let (mean, before) = (errors.complementarity / pairs, self.weight);
         let least = 0.1 * tolerance * errors.objective_size / pairs;
-        self.hold_or_release(errors.gain.max(filter.current.residual), errors.complementarity, mean, least);
-        let is_feasible = errors.missed < NEARLY_FEASIBLE;
+        self.hold_or_release(
+            errors.dual_error.max(filter.current.residual),
+            errors.complementarity,
+            mean,
+            least,
+        );
+        let is_feasible = errors.infeasibility < NEARLY_FEASIBLE;
         if self.is_held && is_feasible && self.since_progress >= PATIENCE + LONGEST_HOLD {
             (self.weight, self.since_progress) = ((UNSOLVED_FALL * self.weight).max(least), PATIENCE);
         }
         let mut is_corrected = false;
         if !self.is_held && !line.iterate.gaps.is_empty() {
-            line.newton.targets.fill(0.0);
+            line.kkt.targets.fill(0.0);
             line.solve(budget);
             let (lengths, reached) = reach(line);
-            let fastest = if line.newton.shift > 0.0 { FASTEST_SHIFTED_FALL } else { FASTEST_FALL };
+            let fastest = if line.kkt.shift > 0.0 { FASTEST_SHIFTED_FALL } else { FASTEST_FALL };
             let fall = (reached / errors.complementarity).powi(3).clamp(fastest, 1.0);
-            let behind = (ERROR_SHARE * errors.gain / pairs).min(mean);
+            let behind = (ERROR_SHARE * errors.dual_error / pairs).min(mean);
             self.weight = (fall * mean).max(behind).min(self.ceiling).max(least);
             is_corrected =
                 correct(line, self.weight, lengths, errors.complementarity.max(least * pairs), budget)
@@ -87,7 +93,7 @@ impl Barrier {
             filter.forget();
         }
         if !is_corrected {
-            line.newton.targets.fill(self.weight);
+            line.kkt.targets.fill(self.weight);
             line.solve(budget);
         }
         line.barrier = self.weight;
@@ -125,7 +131,7 @@ fn correct(
 ) -> bool {
     let trust = if primal.min(dual) > TRUSTED_STEP { 1.0 } else { primal * dual };
     let changes = line.direction.gaps.iter().zip(&line.direction.duals);
-    line.newton
+    line.kkt
         .targets
         .iter_mut()
         .zip(changes)

@@ -13,12 +13,12 @@ const REACH: f64 = 1e6;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Errors {
     pub violation: f64,
-    /// The total by which the constraints miss.
-    pub missed: f64,
-    /// The most that moving one variable could gain.
-    pub gain: f64,
+    /// The primal infeasibility in the l1 norm.
+    pub infeasibility: f64,
+    /// The dual infeasibility: the largest slope of the Lagrangian, times how far its variable can move.
+    pub dual_error: f64,
     /// The largest slope of the objective, times the size of its variable.
-    pub pull: f64,
+    pub objective_slope: f64,
     pub complementarity: f64,
     /// A change of the objective that counts as large: the lesser of its size and that of its slopes.
     pub objective_size: f64,
@@ -50,22 +50,22 @@ impl Errors {
                     .map(|(place, (slope, &x))| (slope.abs() - noise) * model.size(place, x)),
             )
         };
-        let pull = sized(&model.gradient, 0.0);
+        let objective_slope = sized(&model.gradient, 0.0);
 
-        // A slope that leads into a bound can gain no more than the room that is left, however steep it is.
+        // A slope that leads into a bound can lower the objective by no more than the room that is left, however steep it is.
         for (bound, gap) in iterate.bounds.iter().zip(&iterate.gaps[iterate.slack_count()..]) {
-            let gain = bound.sign * slopes[bound.place] * gap;
-            if gain > 0.0 && gain < scratch[bound.place].abs() {
-                scratch[bound.place] = gain;
+            let fall = bound.sign * slopes[bound.place] * gap;
+            if fall > 0.0 && fall < scratch[bound.place].abs() {
+                scratch[bound.place] = fall;
             }
         }
         Self {
             violation: model.violation(),
-            missed: model.missed(),
-            gain: sized(scratch, noise),
-            pull,
+            infeasibility: model.infeasibility(),
+            dual_error: sized(scratch, noise),
+            objective_slope,
             complementarity: iterate.complementarity(),
-            objective_size: model.objective.abs().min(1e2 * pull).max(model.objective_scale),
+            objective_size: model.objective.abs().min(1e2 * objective_slope).max(model.objective_scale),
             saturated,
         }
     }
@@ -77,7 +77,7 @@ impl Errors {
 
     /// The distance from a stationary point, relative to the objective.
     pub fn optimality(&self) -> f64 {
-        (0.1 * self.gain).max(self.complementarity) / self.objective_size
+        (0.1 * self.dual_error).max(self.complementarity) / self.objective_size
     }
 }
 
@@ -85,20 +85,21 @@ impl Errors {
 ///
 /// For convex constraints on a finite box this is a proof; otherwise it holds nearby.
 pub(super) fn rules_out_feasibility(model: &Reduced, iterate: &Iterate, slopes: &[f64], margin: f64) -> bool {
-    let (mut missed, mut weight) = (0.0, 0.0);
+    let (mut combined, mut weight) = (0.0, 0.0);
     for ((multiplier, value), constraint) in
         iterate.multipliers.iter().zip(&model.values).zip(&model.constraints)
     {
-        missed += multiplier * value;
+        combined += multiplier * value;
         weight += (multiplier * constraint.scale).abs();
     }
     // A product or a square is flat near zero, and grows to meet a large limit only far from there.
-    let largest_miss = model.missed();
-    let gains =
+    let infeasibility = model.infeasibility();
+    let falls =
         slopes.iter().zip(&model.gradient).zip(&iterate.x).enumerate().map(|(place, ((total, own), &x))| {
             let (slope, (lower, upper)) = (total - own, model.range(place));
             let room = if slope > 0.0 { x - lower } else { upper - x };
-            slope.abs() * if room.is_finite() { room } else { REACH * model.size(place, x).max(largest_miss) }
+            slope.abs()
+                * if room.is_finite() { room } else { REACH * model.size(place, x).max(infeasibility) }
         });
-    missed > margin * weight && gains.sum::<f64>() < 0.5 * missed
+    combined > margin * weight && falls.sum::<f64>() < 0.5 * combined
 }

@@ -1,12 +1,14 @@
-//! The filter: a step must lower the barrier objective or what the elastic equations miss by.
+//! The filter method (Wächter and Biegler, 2006): a step must lower the barrier objective, or the residual of the
+//! elastic equations.
 
 use super::iterate::{ELASTIC_COST, Iterate};
 use super::reduced::Reduced;
 
 /// The share of the predicted or the present measure by which a step must improve on it.
 const MARGIN: f64 = 1e-5;
-/// Relative to the first residual: below this the objective must fall, and above that no step may go.
+/// Under this share of the first residual, a step that predicts a fall of the objective must meet Armijo's condition.
 const SMALL_RESIDUAL: f64 = 1e-4;
+/// No step may raise the residual past this many times the first.
 const LARGEST_RESIDUAL: f64 = 1e4;
 /// The filter forgets older points, so that it needs no allocation.
 const FILTER_LENGTH: usize = 16;
@@ -83,9 +85,9 @@ impl Filter {
         {
             return false;
         }
-        let gain = trial.objective(barrier) - current.objective(barrier);
+        let change = trial.objective(barrier) - current.objective(barrier);
         if current.residual <= SMALL_RESIDUAL * self.first_residual && -predicted > current.residual {
-            return gain <= MARGIN * predicted + current.noise();
+            return change <= MARGIN * predicted + current.noise();
         }
         let better = trial.improves_on(&current, barrier);
         if better {

@@ -3,12 +3,12 @@
 use super::barrier::Barrier;
 use super::errors::Errors;
 use super::iterate::{ELASTIC_COST, Iterate};
+use super::kkt::{Direction, KktSystem};
 use super::line_search::{Line, LineSearch};
 use super::matrix::reset;
-use super::newton::{Direction, Newton};
 use super::projection::Projection;
 use super::reduced::Reduced;
-use super::verdict::{ACCEPTABLE, Watch, diverges};
+use super::termination::{ACCEPTABLE, Termination, diverges};
 use super::{LocalOptions, LocalStatus, scaling, start};
 use crate::base::budget::Budget;
 use crate::model::problem::Order;
@@ -26,7 +26,7 @@ const GREATEST_MARGIN: f64 = 1e-2;
 /// After this many short steps in a row, the slacks take up the residuals.
 const SHORT_STEP: f64 = 0.02;
 const MOST_SHORT_STEPS: usize = 6;
-/// The barrier weight is then this share of what they cost, so that the iterate has room to move.
+/// After a recovery the barrier weight is this share of what the slacks cost, so that the iterate has room to move.
 const RECOVERY_SHARE: f64 = 0.1;
 /// Line searches that may fail in one solve, as they do at a kink.
 const MOST_FAILURES: usize = 10;
@@ -35,7 +35,7 @@ const MOST_FAILURES: usize = 10;
 #[derive(Clone, Copy, Default)]
 struct History {
     iterations: usize,
-    least_missed: f64,
+    least_infeasibility: f64,
     short_steps: usize,
     failures: usize,
     cuts: usize,
@@ -51,11 +51,11 @@ pub(super) struct Interior {
     /// The feasible iterate of least objective, if there was one.
     pub best: Vec<f64>,
     pub best_objective: f64,
-    newton: Newton,
+    kkt: KktSystem,
     direction: Direction,
     search: LineSearch,
     barrier: Barrier,
-    watch: Watch,
+    termination: Termination,
     projection: Projection,
     history: History,
     /// The latest iterate that missed the constraints by about the least.
@@ -73,11 +73,11 @@ impl Interior {
             options: LocalOptions::default(),
             best: Vec::new(),
             best_objective: f64::INFINITY,
-            newton: Newton::default(),
+            kkt: KktSystem::default(),
             direction: Direction::default(),
             search: LineSearch::default(),
             barrier: Barrier::default(),
-            watch: Watch::default(),
+            termination: Termination::default(),
             projection: Projection::default(),
             history: History::default(),
             anchor: Vec::new(),
@@ -93,7 +93,7 @@ impl Interior {
     /// Sets out from the model's point, with the given multipliers if warm. False if that cannot be done.
     pub fn begin(&mut self, multipliers: Option<&[f64]>, budget: &mut Budget) -> bool {
         let Self { model, iterate, .. } = self;
-        self.history = History { least_missed: f64::INFINITY, ..History::default() };
+        self.history = History { least_infeasibility: f64::INFINITY, ..History::default() };
         self.best_objective = f64::INFINITY;
         iterate.resize(model);
         iterate.x.iter_mut().zip(&model.free).for_each(|(x, &variable)| *x = model.point[variable]);
@@ -102,7 +102,7 @@ impl Interior {
         }
         if self.analysed != model.matrix.columns {
             self.analysed.clear();
-            if !self.newton.factors.analyse(&model.matrix, budget) {
+            if !self.kkt.factors.analyse(&model.matrix, budget) {
                 return false;
             }
             self.analysed.extend(&model.matrix.columns);
@@ -110,12 +110,12 @@ impl Interior {
         reset(&mut self.scratch, iterate.x.len(), 0.0);
         reset(&mut self.best, iterate.x.len(), 0.0);
         self.anchor.clone_from(&iterate.x);
-        self.newton.resize(iterate);
+        self.kkt.resize(iterate);
         self.direction.resize(iterate);
         self.projection.resize(model);
         scaling::scale(model, &mut self.scratch);
         self.barrier = Barrier::new(start::centre(model, iterate, multipliers, &mut self.scratch));
-        self.watch = Watch::new(model, self.options.tolerance);
+        self.termination = Termination::new(model, self.options.tolerance);
         self.search.begin(model, iterate);
         true
     }
@@ -136,7 +136,7 @@ impl Interior {
             let mut errors = self.errors(budget);
             let residual = self.search.filter.current.residual;
             if let Some(status) =
-                self.watch.verdict(&self.model, &self.iterate, &self.newton, &errors, residual)
+                self.termination.check(&self.model, &self.iterate, &self.kkt, &errors, residual)
             {
                 return status;
             }
@@ -147,8 +147,8 @@ impl Interior {
                 break;
             }
             self.history.iterations += 1;
-            let runs_away = errors.missed > RUNAWAY * self.history.least_missed
-                && RUNAWAY * errors.pull > ELASTIC_COST * errors.missed;
+            let runs_away = errors.infeasibility > RUNAWAY * self.history.least_infeasibility
+                && RUNAWAY * errors.objective_slope > ELASTIC_COST * errors.infeasibility;
             let must_cut = runs_away || self.settles_outside(&errors);
             if must_cut && self.history.cuts == MOST_CUTS {
                 return LocalStatus::Infeasible;
@@ -174,7 +174,7 @@ impl Interior {
     fn errors(&mut self, budget: &mut Budget) -> Errors {
         let Self { model, iterate, .. } = self;
         budget.spend(300 + 3 * model.matrix.values.len() + 10 * iterate.gaps.len());
-        let mut errors = Errors::of(model, iterate, &mut self.newton.slopes, &mut self.scratch);
+        let mut errors = Errors::of(model, iterate, &mut self.kkt.slopes, &mut self.scratch);
         let tolerance = self.options.tolerance;
         if errors.violation > tolerance
             && (errors.optimality() <= ACCEPTABLE * tolerance || diverges(model, iterate))
@@ -186,8 +186,8 @@ impl Interior {
             self.best_objective = objective;
             self.best.copy_from_slice(&iterate.x);
         }
-        if errors.missed <= self.history.least_missed {
-            self.history.least_missed = errors.missed.max(1.0);
+        if errors.infeasibility <= self.history.least_infeasibility {
+            self.history.least_infeasibility = errors.infeasibility.max(1.0);
             self.anchor.copy_from_slice(&iterate.x);
         }
         errors
@@ -217,7 +217,7 @@ impl Interior {
     fn project(&mut self, budget: &mut Budget) -> Option<f64> {
         let Self { model, iterate, projection, .. } = self;
         let violation =
-            projection.run(model, &iterate.x, &mut self.newton.factors, self.options.tolerance, budget);
+            projection.run(model, &iterate.x, &mut self.kkt.factors, self.options.tolerance, budget);
         let objective = (violation <= ACCEPTABLE * self.options.tolerance).then_some(model.objective);
         if objective.is_some_and(|objective| objective / model.objective_scale < self.best_objective) {
             self.best_objective = model.objective / model.objective_scale;
@@ -235,11 +235,11 @@ impl Interior {
     /// Whether the iterate is settling where it pays for violating the constraints.
     fn settles_outside(&self, errors: &Errors) -> bool {
         let paid = ELASTIC_COST * errors.saturated;
-        let noise = if self.newton.shift == 0.0 { 1e-9 * paid } else { 0.0 };
+        let noise = if self.kkt.shift == 0.0 { 1e-9 * paid } else { 0.0 };
         let is_stationary = errors.complementarity < 0.1 * paid
-            && errors.gain < (0.3 * errors.pull).min(0.1 * paid).max(noise);
+            && errors.dual_error < (0.3 * errors.objective_slope).min(0.1 * paid).max(noise);
         let settles = is_stationary && errors.is_settled(self.search.filter.current.residual);
-        settles && self.is_violated(errors) && !self.watch.suspects_infeasibility()
+        settles && self.is_violated(errors) && !self.termination.has_signs_of_infeasibility()
     }
 
     /// Says whether any scale has changed.
@@ -255,7 +255,7 @@ impl Interior {
         }
         model.gather_values();
         model.gather_slopes();
-        history.least_missed = f64::INFINITY;
+        history.least_infeasibility = f64::INFINITY;
         barrier.forget();
         self.search.filter.restart(model, iterate);
         true
@@ -289,13 +289,13 @@ impl Interior {
     /// One step. False if there is none, or too many were short.
     fn advance(&mut self, errors: &Errors, budget: &mut Budget) -> bool {
         let is_violated = self.is_violated(errors);
-        let Self { model, iterate, newton, direction, search, barrier, history, .. } = self;
+        let Self { model, iterate, kkt, direction, search, barrier, history, .. } = self;
         model.gather_hessian(&iterate.multipliers);
-        if !newton.factor(model, iterate, budget) {
+        if !kkt.factor(model, iterate, budget) {
             return false;
         }
-        newton.values.copy_from_slice(&model.values);
-        let mut line = Line { model, iterate, newton, direction, barrier: barrier.weight, boundary: 1.0 };
+        kkt.values.copy_from_slice(&model.values);
+        let mut line = Line { model, iterate, kkt, direction, barrier: barrier.weight, boundary: 1.0 };
         barrier.direct(&mut line, &mut search.filter, errors, self.options.tolerance, budget);
         line.boundary -= (barrier.weight / errors.objective_size).clamp(LEAST_MARGIN, GREATEST_MARGIN);
         let Some(length) = search.step(line, budget) else { return false };

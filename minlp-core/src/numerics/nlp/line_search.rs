@@ -2,16 +2,17 @@
 
 use super::filter::{Filter, Merit};
 use super::iterate::{ELASTIC_COST, Iterate};
+use super::kkt::{Direction, KktSystem};
 use super::matrix::{largest, reset};
-use super::newton::{Direction, Newton};
 use super::reduced::Reduced;
 use crate::base::budget::Budget;
 use crate::model::problem::Order;
 
 /// On a first try, the slack of an inequality may shrink to this share to match its room. Later it may only grow.
 const SLACK_RESET: f64 = 0.5;
-/// The duals step at most this many times as far as the variables, and keep this share unless they go far.
+/// The step length of the duals is at most this many times that of the variables.
 const DUAL_AHEAD: f64 = 10.0;
+/// The share of its value that a dual keeps in a step, unless that step is long.
 const DUAL_CLIP: f64 = 0.01;
 /// A dual stays within this factor below its centred value, so that its constraint is not lost from sight.
 const DUAL_SPREAD: f64 = 1e4;
@@ -35,7 +36,7 @@ pub(super) struct LineSearch {
 pub(super) struct Line<'a> {
     pub model: &'a mut Reduced,
     pub iterate: &'a mut Iterate,
-    pub newton: &'a mut Newton,
+    pub kkt: &'a mut KktSystem,
     pub direction: &'a mut Direction,
     pub barrier: f64,
     /// The share of each gap and dual that the step may use.
@@ -45,7 +46,7 @@ pub(super) struct Line<'a> {
 impl Line<'_> {
     /// Finds the direction for the present targets.
     pub fn solve(&mut self, budget: &mut Budget) {
-        self.newton.solve(self.iterate, self.direction, budget);
+        self.kkt.solve(self.iterate, self.direction, budget);
     }
 }
 
@@ -75,7 +76,7 @@ impl LineSearch {
             match merit {
                 Some(merit) if self.filter.accepts(&merit, length * slope, line.barrier) => {
                     if trials == 0.0 {
-                        line.newton.stiffness.fade();
+                        line.kkt.stiffness.fade();
                     } else {
                         if refused > 0.0 && length < LEARN_BELOW * longest {
                             self.learn(&mut line, refused, budget);
@@ -118,7 +119,7 @@ impl LineSearch {
     fn learn(&mut self, line: &mut Line, refused: f64, budget: &mut Budget) {
         self.try_step(line.model, line.iterate, Some(line.direction), refused, Order::Gradient, budget);
         if line.model.gather_slopes() {
-            line.newton.stiffness.learn(line.model, line.iterate, &line.newton.slopes, &self.x);
+            line.kkt.stiffness.learn(line.model, line.iterate, &line.kkt.slopes, &self.x);
         }
         budget.spend(3 * line.model.matrix.values.len());
     }
@@ -138,12 +139,12 @@ impl LineSearch {
         let count = line.model.values.len();
         let mut length = first;
         for _ in 0..MOST_CORRECTIONS.min(count) {
-            for (index, value) in line.newton.values.iter_mut().enumerate() {
+            for (index, value) in line.kkt.values.iter_mut().enumerate() {
                 let slack = line.iterate.gaps[index] - line.iterate.gaps[count + index];
-                let missed = line.model.values[index] + self.gaps[index] - self.gaps[count + index];
-                *value = length * (*value + slack) + missed - slack;
+                let residual = line.model.values[index] + self.gaps[index] - self.gaps[count + index];
+                *value = length * (*value + slack) + residual - slack;
             }
-            line.newton.solve(line.iterate, &mut self.corrected, budget);
+            line.kkt.solve(line.iterate, &mut self.corrected, budget);
             let dual_length;
             (length, dual_length) = self.corrected.step_lengths(line.boundary);
             let Some(merit) = self.try_step(line.model, line.iterate, None, length, Order::Hessian, budget)

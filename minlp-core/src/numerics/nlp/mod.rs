@@ -7,33 +7,33 @@ mod factor;
 mod filter;
 mod interior;
 mod iterate;
+mod kkt;
 mod lift;
 mod line_search;
 mod matrix;
-mod newton;
 mod options;
 mod projection;
 mod reduced;
 mod scaling;
 mod start;
 mod stiffness;
+mod termination;
 #[cfg(test)]
 mod tests;
-mod verdict;
 
 use interior::Interior;
 use lift::Lifted;
 use matrix::{largest, reset};
 pub use options::{LocalOptions, LocalStatus};
 use reduced::Reduced;
-use verdict::ACCEPTABLE;
+use termination::ACCEPTABLE;
 
 use crate::base::budget::Budget;
 use crate::model::problem::{Input, Order, Problem};
 
 /// Solves one problem, of either sense, under any number of bounds and starts.
 pub struct LocalSolver {
-    method: Interior,
+    interior: Interior,
     lifted: Option<Box<Lifted>>,
     sign: f64,
     /// Whether the last solve can go on.
@@ -57,7 +57,7 @@ impl LocalSolver {
         let model = Reduced::new(solved);
         budget.spend(3000 + 30 * problem.size() + 10 * model.evaluator.work(Order::Hessian));
         Self {
-            method: Interior::new(model),
+            interior: Interior::new(model),
             sign: problem.sense.sign(),
             paused: false,
             status: LocalStatus::Failed,
@@ -74,8 +74,8 @@ impl LocalSolver {
 
     /// From now on minimises `weight` times what the problem minimises, plus `costs` times the variables.
     pub fn set_objective(&mut self, weight: f64, costs: &[f64]) {
-        self.method.model.objective_weight = self.sign * weight;
-        costs.clone_into(&mut self.method.model.costs);
+        self.interior.model.objective_weight = self.sign * weight;
+        costs.clone_into(&mut self.interior.model.costs);
     }
 
     /// Solves within the given bounds, of which equal ones fix their variable.
@@ -88,8 +88,8 @@ impl LocalSolver {
         budget: &mut Budget,
     ) -> LocalStatus {
         let count = self.point.len();
-        self.method.options = *options;
-        let model = &mut self.method.model;
+        self.interior.options = *options;
+        let model = &mut self.interior.model;
         model.bounds.lower[..count].copy_from_slice(&lower[..count]);
         model.bounds.upper[..count].copy_from_slice(&upper[..count]);
         model.point[..count].copy_from_slice(&start[..count]);
@@ -116,15 +116,15 @@ impl LocalSolver {
             }
         }
         model.select(budget);
-        let has_begun = self.method.begin(options.warm.then_some(&self.known_weights), budget);
+        let has_begun = self.interior.begin(options.warm.then_some(&self.known_weights), budget);
         self.paused =
-            has_begun && !crossed && !self.method.model.breaks_fixed_row(ACCEPTABLE * options.tolerance);
+            has_begun && !crossed && !self.interior.model.breaks_fixed_row(ACCEPTABLE * options.tolerance);
         if self.paused {
             return self.resume(budget);
         }
         let stopped = if budget.interrupted() { LocalStatus::Limit } else { LocalStatus::Failed };
         self.finish(stopped, budget);
-        let model = &self.method.model;
+        let model = &self.interior.model;
         if crossed {
             (self.status, self.violation) = (LocalStatus::Infeasible, f64::INFINITY);
         } else if model.breaks_fixed_row(ACCEPTABLE * options.tolerance) {
@@ -138,7 +138,7 @@ impl LocalSolver {
     /// Goes on with a solve that the budget stopped.
     pub fn resume(&mut self, budget: &mut Budget) -> LocalStatus {
         if self.paused {
-            let status = self.method.run(budget);
+            let status = self.interior.run(budget);
             self.paused = status == LocalStatus::Limit;
             self.finish(status, budget);
         }
@@ -167,11 +167,11 @@ impl LocalSolver {
 
     /// The iterations of the last solve.
     pub fn iterations(&self) -> usize {
-        self.method.iterations()
+        self.interior.iterations()
     }
 
     fn finish(&mut self, status: LocalStatus, budget: &mut Budget) {
-        let Interior { model, iterate, best, best_objective, .. } = &mut self.method;
+        let Interior { model, iterate, best, best_objective, .. } = &mut self.interior;
         let fall_back =
             best_objective.is_finite() && !matches!(status, LocalStatus::Optimal | LocalStatus::Unbounded);
         for (place, &value) in if fall_back { &*best } else { &iterate.x }.iter().enumerate() {
@@ -183,8 +183,8 @@ impl LocalSolver {
         let count = self.point.len();
         self.point.copy_from_slice(&model.point[..count]);
         self.objective = model.evaluator.objective();
-        let missed = model.evaluator.rows().iter().zip(model.bounds.written_ranges());
-        self.violation = largest(missed.map(|(&body, &(lower, upper))| {
+        let violations = model.evaluator.rows().iter().zip(model.bounds.written_ranges());
+        self.violation = largest(violations.map(|(&body, &(lower, upper))| {
             if body.is_finite() { (lower - body).max(body - upper) } else { f64::INFINITY }
         }));
         if let Some(lifted) = &self.lifted {
@@ -201,13 +201,13 @@ impl LocalSolver {
             self.known_weights.copy_from_slice(&self.weights);
         }
         if self.paused {
-            let Interior { model, iterate, .. } = &mut self.method;
+            let Interior { model, iterate, .. } = &mut self.interior;
             model.evaluate(iterate.x.iter().copied(), Order::Hessian, budget);
         }
     }
 
     fn find_multipliers(&mut self) {
-        let Interior { model, iterate, .. } = &self.method;
+        let Interior { model, iterate, .. } = &self.interior;
         self.weights.fill(0.0);
         for (constraint, multiplier) in model.constraints.iter().zip(&iterate.multipliers) {
             self.weights[constraint.row] += multiplier * constraint.scale / model.objective_scale;

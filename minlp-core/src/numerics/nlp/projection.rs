@@ -9,8 +9,9 @@ use super::reduced::Reduced;
 use crate::base::budget::Budget;
 use crate::model::problem::Order;
 
-/// Steps converge quadratically or not at all, so there are few, and each must leave at most this share.
+/// The steps converge quadratically or not at all, so a few are enough.
 const MOST_STEPS: usize = 6;
+/// The projection is given up once a step leaves more than this share of the infeasibility.
 const REQUIRED_FALL: f64 = 0.6;
 /// A variable on a bound may still move as if it had this share of its size for room.
 const LEAST_ROOM: f64 = 1e-4;
@@ -41,7 +42,7 @@ impl Projection {
         budget: &mut Budget,
     ) -> f64 {
         self.x.copy_from_slice(start);
-        let mut missed = model.missed();
+        let mut infeasibility = model.infeasibility();
         for _ in 0..MOST_STEPS {
             self.pose(model);
             budget.spend(4 * model.matrix.values.len());
@@ -56,8 +57,8 @@ impl Projection {
             if !(model.evaluate(self.x.iter().copied(), Order::Gradient, budget) && model.gather_slopes()) {
                 return f64::INFINITY;
             }
-            let before = std::mem::replace(&mut missed, model.missed());
-            if model.violation() <= tolerance || missed > REQUIRED_FALL * before {
+            let before = std::mem::replace(&mut infeasibility, model.infeasibility());
+            if model.violation() <= tolerance || infeasibility > REQUIRED_FALL * before {
                 break;
             }
         }

@@ -246,7 +246,7 @@ impl Reduced {
     }
 
     /// The total by which the scaled constraints miss.
-    pub fn missed(&self) -> f64 {
+    pub fn infeasibility(&self) -> f64 {
         self.constraints.iter().zip(&self.values).map(|(side, &value)| side.excess(value)).sum()
     }
 

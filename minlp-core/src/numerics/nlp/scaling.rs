@@ -10,7 +10,7 @@ const OBJECTIVE_SLOPE: f64 = 10.0;
 const LARGEST_OBJECTIVE_SCALE: f64 = 100.0;
 /// Nothing is scaled down by more than this, for slopes that are huge near a pole.
 const SMALLEST_SCALE: f64 = 1e-8;
-/// For the same reason no variable has a larger unit than this.
+/// No variable has a larger unit than this, however extreme its slopes are near a pole.
 const LARGEST_UNIT: f64 = 1e6;
 /// A new scale sets the iteration back, so it must differ by this factor.
 const WORTHWHILE_CHANGE: f64 = 30.0;

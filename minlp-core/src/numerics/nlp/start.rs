@@ -14,7 +14,7 @@ const BOUND_PUSH: f64 = 0.1;
 const RANGE_PUSH: f64 = 0.01;
 /// A range wider than this stands for no bound, and says nothing of the variable's size.
 const WIDEST_RANGE: f64 = 1e5;
-/// One at 0, where products have no slope, moves up by this: all the same way, since signs often have to agree.
+/// A variable that starts at 0, where products have no slope, moves up by this. All go up, as signs often must agree.
 const ZERO_PUSH: f64 = 0.1;
 /// The start is also shifted at random by this share of the push, off any saddle point or line of symmetry.
 const JITTER: f64 = 0.3;
@@ -55,26 +55,26 @@ pub(super) fn place(model: &mut Reduced, iterate: &mut Iterate, warm: bool, budg
         if budget.interrupted() {
             break;
         }
-        let mut suspects = vec![false; iterate.x.len()];
-        mark_undefined(model, &mut suspects);
-        for (place, value) in iterate.x.iter_mut().enumerate().filter(|(place, _)| suspects[*place]) {
+        let mut to_redraw = vec![false; iterate.x.len()];
+        mark_undefined(model, &mut to_redraw);
+        for (place, value) in iterate.x.iter_mut().enumerate().filter(|(place, _)| to_redraw[*place]) {
             *value = redraw(model.range(place), draw, &mut random);
         }
     }
     false
 }
 
-fn mark_undefined(model: &Reduced, suspects: &mut [bool]) {
+fn mark_undefined(model: &Reduced, to_redraw: &mut [bool]) {
     for (index, value) in model.values.iter().enumerate() {
         for (place, slope) in model.slopes(index) {
-            suspects[place] |= !value.is_finite() || !slope.is_finite();
+            to_redraw[place] |= !value.is_finite() || !slope.is_finite();
         }
     }
-    for (suspect, &slope) in suspects.iter_mut().zip(&model.gradient) {
-        *suspect |= !slope.is_finite() || !model.objective.is_finite() && slope != 0.0;
+    for (redraw, &slope) in to_redraw.iter_mut().zip(&model.gradient) {
+        *redraw |= !slope.is_finite() || !model.objective.is_finite() && slope != 0.0;
     }
-    if !suspects.contains(&true) {
-        suspects.fill(true);
+    if !to_redraw.contains(&true) {
+        to_redraw.fill(true);
     }
 }
 
@@ -94,8 +94,8 @@ pub(super) fn centre(
     known: Option<&[f64]>,
     slopes: &mut [f64],
 ) -> f64 {
-    let missed = model.constraints.iter().zip(&model.values).map(|(side, &value)| side.excess(value));
-    let barrier = if known.is_some() { WARM_BARRIER } else { COLD_BARRIER * largest(missed).max(1.0) };
+    let violations = model.constraints.iter().zip(&model.values).map(|(side, &value)| side.excess(value));
+    let barrier = if known.is_some() { WARM_BARRIER } else { COLD_BARRIER * largest(violations).max(1.0) };
     let least_slack = if known.is_some() { WARM_SLACK } else { COLD_SLACK };
     slopes.copy_from_slice(&model.gradient);
     for (index, (constraint, &value)) in model.constraints.iter().zip(&model.values).enumerate() {

@@ -4,7 +4,7 @@ mod loops;
 use super::Penalty;
 use super::encoding::{Binarized, UnboundedInteger};
 use crate::model::problem::{Problem, Variable};
-use crate::model::sketch::{assert_near, minimise, total, x};
+use crate::model::test_formulas::{assert_near, minimise, total, x};
 
 /// Every point that takes one of the given values in each place.
 fn grid(axes: &[Vec<f64>]) -> Vec<Vec<f64>> {

@@ -21,7 +21,7 @@ const BY_OBSERVATION: f64 = 100.0;
 /// Estimates within this many doublings of one lead to no change of units, and are not worth refining.
 const ORDINARY_DOUBLINGS: f64 = 5.0;
 const REWEIGHTINGS: usize = 2;
-/// A power of ten from here on is written in place of infinity.
+/// A bound that is a power of ten and at least this large is taken to stand for infinity.
 const LEAST_MADE_UP_BOUND: f64 = 1e6;
 /// No estimate is further from one than this factor, so that products of a few stay in range.
 const EXTREME: f64 = 1e30;

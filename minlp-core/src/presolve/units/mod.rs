@@ -16,9 +16,9 @@ use crate::model::problem::{
     Builder, FeasibilityTolerance, Kernel, KnownSolution, Label, Problem, Rewriter, Substitute, Sum, Variable,
 };
 
-/// A smaller size is brought up to one.
+/// A quantity smaller than this is rescaled to about one.
 const SMALL: f64 = 1.0 / 64.0;
-/// A larger size is brought down, but only to `REDUCED`: a large number may still vary by little.
+/// A quantity larger than this is rescaled, but only to `REDUCED`: a large number may still vary by little.
 const LARGE: f64 = 512.0;
 const REDUCED: f64 = 64.0;
 /// An objective whose terms are larger than this is brought down as well.

@@ -5,7 +5,7 @@ use super::{Effort, Tree, TreeStatus};
 use crate::base::budget::Budget;
 use crate::base::math::op::Unary;
 use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
-use crate::model::sketch::{minimise, x};
+use crate::model::test_formulas::{minimise, x};
 use crate::solution_store::{SolutionStore, SubNlpResult};
 
 fn gap(objective: f64) -> f64 {

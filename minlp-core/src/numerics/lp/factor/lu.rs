@@ -190,8 +190,8 @@ impl Factor {
         self.updates() >= MAX_UPDATES || self.update_work > self.build_work + other_work
     }
 
-    /// Solves `M result = right`, and keeps what `update` needs to bring `right` in. Returns the work.
-    pub fn solve(&mut self, right: &[Entry], result: &mut Vec<Entry>) -> usize {
+    /// FTRAN: solves `M result = right`, and keeps what `update` needs to bring `right` in. Returns the work.
+    pub fn ftran(&mut self, right: &[Entry], result: &mut Vec<Entry>) -> usize {
         let scratch = &mut self.scratch;
         let mut work = self.size / 16;
         right.iter().for_each(|&(row, value)| scratch.add(self.row_position[row], value));
@@ -227,14 +227,14 @@ impl Factor {
         work + update_work
     }
 
-    /// Solves `M' result = right`. Returns the work.
-    pub fn solve_transposed(&mut self, right: &[Entry], result: &mut Vec<Entry>) -> usize {
-        self.solve_upper_transposed(right) + self.solve_lower_transposed(result)
+    /// BTRAN: solves `M' result = right`. Returns the work.
+    pub fn btran(&mut self, right: &[Entry], result: &mut Vec<Entry>) -> usize {
+        self.btran_upper(right) + self.btran_lower(result)
     }
 
-    /// Finds a row of the inverse, and keeps what `update` needs to replace `column`. Returns the work.
-    pub fn inverse_row(&mut self, column: usize, result: &mut Vec<Entry>) -> usize {
-        let work = self.solve_upper_transposed(&[(column, 1.0)]);
+    /// BTRAN of a unit vector, a row of the inverse. Keeps what `update` needs to replace `column`. Returns the work.
+    pub fn btran_unit(&mut self, column: usize, result: &mut Vec<Entry>) -> usize {
+        let work = self.btran_upper(&[(column, 1.0)]);
         let pivot = 1.0 / self.inverse_pivot[self.column_position[column]];
         self.eta.clear();
         self.scratch.ascend(self.size + self.retired.len(), |scratch, position| {
@@ -242,10 +242,10 @@ impl Factor {
                 self.eta.push((position, pivot * scratch.values[position]));
             }
         });
-        work + 2 * self.eta.len() + self.solve_lower_transposed(result)
+        work + 2 * self.eta.len() + self.btran_lower(result)
     }
 
-    fn solve_upper_transposed(&mut self, right: &[Entry]) -> usize {
+    fn btran_upper(&mut self, right: &[Entry]) -> usize {
         let scratch = &mut self.scratch;
         let mut work = self.size / 32;
         right.iter().for_each(|&(column, value)| scratch.add(self.column_position[column], value));
@@ -274,7 +274,7 @@ impl Factor {
         work + update_work
     }
 
-    fn solve_lower_transposed(&mut self, result: &mut Vec<Entry>) -> usize {
+    fn btran_lower(&mut self, result: &mut Vec<Entry>) -> usize {
         let scratch = &mut self.scratch;
         let mut work = self.retired.len();
         for update in (0..self.retired.len()).rev() {
@@ -294,7 +294,7 @@ impl Factor {
         work
     }
 
-    /// Replaces `column`, that of the last `inverse_row`, by the right side of the last `solve`, whose result
+    /// Replaces `column`, that of the last `btran_unit`, by the right side of the last `ftran`, whose result
     /// held `pivot` there. There must be fewer than `MAX_UPDATES` updates so far.
     pub fn update(&mut self, column: usize, pivot: f64) {
         let old = self.column_position[column];

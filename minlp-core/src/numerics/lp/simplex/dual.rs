@@ -1,7 +1,7 @@
-//! The dual simplex method, with steepest-edge pricing.
+//! The dual simplex method, with steepest-edge pricing (Forrest and Goldfarb, 1992).
 
 use super::ratio::Ratio;
-use super::{DUAL_TOLERANCE, End, Limits, NONE, Side, Simplex, Slot};
+use super::{DUAL_TOLERANCE, End, Limits, NONE, NonbasicSlot, Side, Simplex};
 use crate::numerics::lp::LpStatus;
 use crate::numerics::lp::lists::dot;
 
@@ -92,12 +92,12 @@ impl Simplex {
     /// The variable with the greatest violation for its weight.
     pub(super) fn most_violated(&mut self) -> Option<usize> {
         let (mut best, mut best_merit) = (None, -1.0);
-        let suspects = &mut self.suspects;
-        self.work += 3 * suspects.list.len();
-        suspects.list.retain(|&index| {
+        let infeasibilities = &mut self.infeasibilities;
+        self.work += 3 * infeasibilities.list.len();
+        infeasibilities.list.retain(|&index| {
             let variable = &self.variables[index];
             if variable.slot != NONE || !variable.is_violated() {
-                suspects.listed[index] = false;
+                infeasibilities.listed[index] = false;
                 return false;
             }
             let square = variable.violation().powi(2);
@@ -160,7 +160,7 @@ impl Simplex {
             // The tolerance let this dual pass zero; a step from there would go backwards.
             self.shift_dual(slot, 0.0);
         }
-        self.exchange(slot, pivot, Slot { dual: 0.0, target, variable: violated as u32, side });
+        self.exchange(slot, pivot, NonbasicSlot { dual: 0.0, target, variable: violated as u32, side });
         self.iterations += 1;
     }
 
@@ -192,7 +192,7 @@ impl Simplex {
         let scratch = &mut self.scratch;
         scratch.solution.clear();
         if !scratch.right.is_empty() {
-            self.work += self.factor.solve_transposed(&scratch.right, &mut scratch.solution);
+            self.work += self.factor.btran(&scratch.right, &mut scratch.solution);
         }
         scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
         let inverse = 1.0 / pivot;

@@ -44,7 +44,7 @@ impl Simplex {
     }
 
     fn size_buffers(&mut self) {
-        self.suspects.listed.resize(self.variables.len(), false);
+        self.infeasibilities.listed.resize(self.variables.len(), false);
         self.scratch.rates.resize(self.variables.len(), UNTOUCHED);
         self.scratch.touched.resize(self.variables.len() + 1, 0);
     }
@@ -78,7 +78,7 @@ impl Simplex {
         let variable = &mut self.variables[index];
         variable.tolerance =
             (PRIMAL_TOLERANCE / self.units[index]).clamp(LEAST_TOLERANCE, PRIMAL_TOLERANCE) as f32;
-        self.suspects.check(index, variable);
+        self.infeasibilities.check(index, variable);
     }
 
     fn row_scale(&self, entries: &[Entry]) -> f64 {
@@ -156,7 +156,7 @@ impl Simplex {
             if row.iter().all(|entry| REWRITE_PIVOT * entry.1.abs() < pivot.abs())
                 && pivot.abs() > REWRITE_PIVOT
             {
-                self.work += self.factor.inverse_row(slot, &mut self.scratch.direction);
+                self.work += self.factor.btran_unit(slot, &mut self.scratch.direction);
                 self.factor.update(slot, pivot);
                 self.check_wear();
             } else {
@@ -177,8 +177,8 @@ impl Simplex {
                 self.stale.factor |= kept.binary_search(&row).is_err();
             }
         }
-        self.suspects.listed.truncate(columns + first);
-        self.suspects.list.retain(|&index| index < columns + first);
+        self.infeasibilities.listed.truncate(columns + first);
+        self.infeasibilities.list.retain(|&index| index < columns + first);
         self.rows.keep(first, kept);
         let kept_variables: Vec<usize> = kept.iter().map(|row| columns + row).collect();
         keep(&mut self.variables, columns + first, &kept_variables);
@@ -186,7 +186,7 @@ impl Simplex {
         self.size_buffers();
         for index in columns + first..self.variables.len() {
             self.link_row(index - columns);
-            self.suspects.check(index, &self.variables[index]);
+            self.infeasibilities.check(index, &self.variables[index]);
             if let Some(slot) = self.slots.get_mut(self.variables[index].slot as usize) {
                 slot.variable = index as u32;
             }

@@ -1,9 +1,9 @@
-//! The simplex method on a row basis, in scaled units.
+//! The simplex method on a row basis (Wunderling, 1996), in scaled units.
 //!
-//! A *variable* is a column or the activity of a row, and has a *normal*: a unit vector or the row. A vertex
-//! holds as many variables at a bound as there are columns, each in a *slot*, and the matrix of their normals
-//! is what is factorized. Relaxations have far more rows than columns, most of them slack, and a slack row
-//! comes, changes and goes without touching that matrix.
+//! A *variable* is a column or the activity of a row, and has a *normal*: a unit vector or the row. As many are
+//! nonbasic as there are columns. Their normals are the columns of the matrix that is factorized, and a variable's
+//! *slot* is its place there. So FTRAN gives a row of the tableau and BTRAN an edge, the reverse of a column basis.
+//! Relaxations have far more rows than columns, and a slack row comes, changes and goes without touching that matrix.
 
 mod dual;
 mod edit;
@@ -71,8 +71,9 @@ enum Side {
     Between,
 }
 
+/// A place in the row basis, with the nonbasic variable that fills it.
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+struct NonbasicSlot {
     dual: f64,
     /// The value at which the variable is held.
     target: f64,
@@ -80,7 +81,7 @@ struct Slot {
     side: Side,
 }
 
-impl Slot {
+impl NonbasicSlot {
     /// How wrong the sign of the dual is, negative if right.
     #[inline]
     fn dual_violation(&self) -> f64 {
@@ -104,14 +105,14 @@ struct Stale {
     cost: bool,
 }
 
-/// The variables that may be violated: all that are, and some that were.
+/// The candidates of dual pricing: every basic variable that is out of bounds, and some that no longer are.
 #[derive(Clone, Debug, Default)]
-struct Suspects {
+struct InfeasibilityList {
     list: Vec<usize>,
     listed: Vec<bool>,
 }
 
-impl Suspects {
+impl InfeasibilityList {
     #[inline]
     fn check(&mut self, index: usize, variable: &Variable) {
         if variable.is_violated() && !std::mem::replace(&mut self.listed[index], true) {
@@ -170,10 +171,10 @@ pub struct Simplex {
     shifted_cost: Vec<f64>,
     is_shifted: bool,
     variables: Vec<Variable>,
-    slots: Vec<Slot>,
+    slots: Vec<NonbasicSlot>,
     factor: Factor,
     stale: Stale,
-    suspects: Suspects,
+    infeasibilities: InfeasibilityList,
     /// Slots whose variables have new bounds.
     unsettled: Vec<usize>,
     /// Slots whose rows have new coefficients.

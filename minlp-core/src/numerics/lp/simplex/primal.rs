@@ -1,6 +1,6 @@
-//! The primal simplex method, with Devex pricing: for a changed cost, and to clean up after a shifted one.
+//! The primal simplex method, with Devex pricing (Harris, 1973): for a changed cost, and to clean up after a shifted one.
 
-use super::{DUAL_TOLERANCE, End, Limits, NONE, Side, Simplex, Slot};
+use super::{DUAL_TOLERANCE, End, Limits, NONE, NonbasicSlot, Side, Simplex};
 use crate::numerics::lp::LpStatus;
 
 /// Every step moves the blocking variable at least this share of its tolerance, so that none can cycle.
@@ -66,7 +66,7 @@ impl Simplex {
                 return false;
             }
             self.advance(way * own_room);
-            self.slots[index] = Slot { side: own_side, target: own_bound, ..slot };
+            self.slots[index] = NonbasicSlot { side: own_side, target: own_bound, ..slot };
             self.iterations += 1;
             return true;
         };
@@ -92,7 +92,7 @@ impl Simplex {
         self.variables[slot.variable as usize].weight = 1.0;
         let side = if way * rate > 0.0 { Side::Upper } else { Side::Lower };
         let target = self.variables[blocking].value;
-        self.exchange(index, pivot, Slot { dual: 0.0, target, variable: blocking as u32, side });
+        self.exchange(index, pivot, NonbasicSlot { dual: 0.0, target, variable: blocking as u32, side });
         self.iterations += 1;
         true
     }

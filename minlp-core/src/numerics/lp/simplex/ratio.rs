@@ -1,4 +1,4 @@
-//! The dual ratio test: Harris's tolerance, and long steps past variables that can flip to their other bound.
+//! The dual ratio test, with Harris's tolerance (1973) and bound flipping (Fourer, 1994).
 
 use super::{DUAL_TOLERANCE, Side, Simplex};
 

@@ -1,6 +1,6 @@
 //! Going back to an earlier vertex: exactly from a snapshot, or through a compact basis.
 
-use super::{NONE, Side, Simplex, Slot, Stale, Variable};
+use super::{NONE, NonbasicSlot, Side, Simplex, Stale, Variable};
 use crate::base::budget::Budget;
 use crate::numerics::lp::factor::{Checkpoint, Factor};
 
@@ -30,10 +30,10 @@ enum Whereabouts {
 #[derive(Clone, Debug, Default)]
 pub struct Saved {
     variables: Vec<Variable>,
-    slots: Vec<Slot>,
+    slots: Vec<NonbasicSlot>,
     shifted_cost: Vec<f64>,
     is_shifted: bool,
-    suspects: Vec<usize>,
+    infeasibilities: Vec<usize>,
     unsettled: Vec<usize>,
     stale: Stale,
     objective: f64,
@@ -62,7 +62,7 @@ impl Simplex {
         saved.variables.clone_from(&self.variables);
         saved.slots.clone_from(&self.slots);
         saved.shifted_cost.clone_from(&self.shifted_cost);
-        saved.suspects.clone_from(&self.suspects.list);
+        saved.infeasibilities.clone_from(&self.infeasibilities.list);
         saved.unsettled.clone_from(&self.unsettled);
         (saved.is_shifted, saved.stale) = (self.is_shifted, self.stale);
         (saved.objective, saved.travel) = (self.objective, self.travel);
@@ -76,8 +76,11 @@ impl Simplex {
         self.variables.clone_from(&saved.variables);
         self.slots.clone_from(&saved.slots);
         self.shifted_cost.clone_from(&saved.shifted_cost);
-        self.suspects.clear();
-        saved.suspects.iter().for_each(|&index| self.suspects.check(index, &self.variables[index]));
+        self.infeasibilities.clear();
+        saved
+            .infeasibilities
+            .iter()
+            .for_each(|&index| self.infeasibilities.check(index, &self.variables[index]));
         self.unsettled.clone_from(&saved.unsettled);
         (self.is_shifted, self.stale) = (saved.is_shifted, saved.stale);
         (self.objective, self.travel) = (saved.objective, saved.travel);
@@ -122,7 +125,7 @@ impl Simplex {
             if let Ok(index) = index {
                 self.variables[index].slot = slot as u32;
                 let side = if code % 2 == 1 { Side::Upper } else { Side::Lower };
-                self.slots[slot] = Slot { dual: 0.0, target: 0.0, variable: index as u32, side };
+                self.slots[slot] = NonbasicSlot { dual: 0.0, target: 0.0, variable: index as u32, side };
             }
         }
         self.shifted_cost.copy_from_slice(&self.cost);

@@ -1,6 +1,6 @@
 //! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
 
-use super::{DUAL_TOLERANCE, NONE, Side, Simplex, Slot, Stale, UNTOUCHED};
+use super::{DUAL_TOLERANCE, NONE, NonbasicSlot, Side, Simplex, Stale, UNTOUCHED};
 use crate::base::budget::Budget;
 use crate::numerics::lp::factor::Source;
 use crate::numerics::lp::lists::dot;
@@ -21,7 +21,7 @@ impl Simplex {
             variable.weight = 1.0;
         }
         self.slots.clear();
-        let slot = |variable| Slot { dual: 0.0, target: 0.0, variable, side: Side::Between };
+        let slot = |variable| NonbasicSlot { dual: 0.0, target: 0.0, variable, side: Side::Between };
         self.slots.extend((0..columns as u32).map(slot));
         self.shifted_cost.clone_from(&self.cost);
         self.is_shifted = false;
@@ -68,7 +68,8 @@ impl Simplex {
             }
             self.variables[column].slot = slot as u32;
             let target = self.variables[column].value;
-            self.slots[slot] = Slot { dual: 0.0, target, variable: column as u32, side: Side::Between };
+            self.slots[slot] =
+                NonbasicSlot { dual: 0.0, target, variable: column as u32, side: Side::Between };
         }
         self.rewritten.clear();
         self.stale = Stale { factor: false, values: true, duals: true, ..self.stale };
@@ -88,7 +89,7 @@ impl Simplex {
         let scratch = &mut self.scratch;
         scratch.right.clear();
         scratch.right.extend(self.shifted_cost.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
-        self.work += 2 * self.slots.len() + self.factor.solve(&scratch.right, &mut scratch.solution);
+        self.work += 2 * self.slots.len() + self.factor.ftran(&scratch.right, &mut scratch.solution);
         self.slots.iter_mut().for_each(|slot| slot.dual = 0.0);
         scratch.solution.iter().for_each(|&(slot, dual)| self.slots[slot].dual = dual);
         (self.stale.duals, self.stale.sides) = (false, true);
@@ -186,7 +187,7 @@ impl Simplex {
         if size > 0.0 {
             let size = size.min(1.0);
             scratch.right.iter_mut().for_each(|entry| entry.1 /= size);
-            self.work += self.factor.solve_transposed(&scratch.right, &mut scratch.direction);
+            self.work += self.factor.btran(&scratch.right, &mut scratch.direction);
             self.compute_rates();
             self.advance(size);
         }
@@ -199,15 +200,15 @@ impl Simplex {
         scratch
             .right
             .extend(self.slots.iter().map(|slot| slot.target).enumerate().filter(|entry| entry.1 != 0.0));
-        self.work += self.factor.solve_transposed(&scratch.right, &mut scratch.solution);
+        self.work += self.factor.btran(&scratch.right, &mut scratch.solution);
         scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
-        self.suspects.clear();
+        self.infeasibilities.clear();
         for (index, variable) in self.variables.iter_mut().enumerate() {
             variable.value = match index.checked_sub(columns) {
                 None => scratch.dense[index],
                 Some(row) => dot(&self.rows[row], &scratch.dense),
             };
-            self.suspects.check(index, variable);
+            self.infeasibilities.check(index, variable);
         }
         self.objective = dot(&scratch.solution, &self.cost);
         scratch.dense.fill(0.0);
@@ -241,12 +242,12 @@ impl Simplex {
     pub(super) fn compute_tableau_row(&mut self, variable: usize) {
         let unit = [(variable, 1.0)];
         let normal = variable.checked_sub(self.slots.len()).map_or(&unit[..], |row| &self.rows[row]);
-        self.work += self.factor.solve(normal, &mut self.scratch.tableau_row);
+        self.work += self.factor.ftran(normal, &mut self.scratch.tableau_row);
     }
 
     /// Finds the edge along which the variable of `slot` rises at rate one, and all rates along it.
     pub(super) fn compute_edge(&mut self, slot: usize) {
-        self.work += self.factor.inverse_row(slot, &mut self.scratch.direction);
+        self.work += self.factor.btran_unit(slot, &mut self.scratch.direction);
         self.compute_rates();
     }
 
@@ -276,7 +277,7 @@ impl Simplex {
         for &index in &scratch.touched[..scratch.touched_count] {
             let variable = &mut self.variables[index as usize];
             variable.value += step * std::mem::replace(&mut scratch.rates[index as usize], UNTOUCHED);
-            self.suspects.check(index as usize, variable);
+            self.infeasibilities.check(index as usize, variable);
         }
         let (mut slope, mut length) = (0.0, 0.0);
         for &(column, rate) in &scratch.direction {
@@ -304,18 +305,18 @@ impl Simplex {
     }
 
     /// Gives slot `index` to `entering.variable`, whose tableau row holds `pivot` there.
-    pub(super) fn exchange(&mut self, index: usize, pivot: f64, entering: Slot) {
+    pub(super) fn exchange(&mut self, index: usize, pivot: f64, entering: NonbasicSlot) {
         let dual = self.slots[index].dual / pivot;
         if dual != 0.0 {
             self.scratch.tableau_row.iter().for_each(|&(slot, value)| self.slots[slot].dual -= dual * value);
         }
         let released = self.slots[index].variable as usize;
         self.variables[released].slot = NONE;
-        self.suspects.check(released, &self.variables[released]);
+        self.infeasibilities.check(released, &self.variables[released]);
         let variable = &mut self.variables[entering.variable as usize];
         variable.slot = index as u32;
         let side = if variable.lower >= variable.upper { Side::Fixed } else { entering.side };
-        self.slots[index] = Slot { dual, side, ..entering };
+        self.slots[index] = NonbasicSlot { dual, side, ..entering };
         self.factor.update(index, pivot);
         self.check_wear();
         self.work += 150 + 2 * self.scratch.tableau_row.len();

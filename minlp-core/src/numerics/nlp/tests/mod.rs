@@ -5,7 +5,7 @@ mod reuse;
 use super::{LocalOptions, LocalSolver, LocalStatus};
 use crate::base::budget::Budget;
 use crate::model::problem::{Problem, Sense, Variable};
-use crate::model::sketch::{Constraint, assert_near, minimise, total, x};
+use crate::model::test_formulas::{Constraint, assert_near, minimise, total, x};
 
 const FREE: Variable = Variable::FREE;
 const POSITIVE: Variable = Variable::continuous(0.0, f64::INFINITY);

@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::KINDS;
 use crate::base::budget::Budget;
 use crate::model::problem::{Problem, Variable};
-use crate::model::sketch::{minimise, total, x};
+use crate::model::test_formulas::{minimise, total, x};
 use crate::proof::tree::tests::plant;
 use crate::proof::tree::worker::Worker;
 use crate::solution_store::SolutionStore;

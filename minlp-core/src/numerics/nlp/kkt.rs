@@ -1,4 +1,4 @@
-//! Newton's direction for the barrier problem.
+//! The KKT system, whose solution is Newton's direction for the barrier problem, and its inertia correction.
 //!
 //! With the slacks and duals eliminated, the matrix is `[H + S, J'; J, -D]` for positive diagonals `S` and `D`.
 
@@ -53,7 +53,7 @@ impl Direction {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Newton {
+pub(super) struct KktSystem {
     pub factors: Factors,
     pub stiffness: Stiffness,
     /// The gradient of the objective plus the multipliers times the constraints.
@@ -76,7 +76,7 @@ pub(super) struct Newton {
     metric: Vec<f64>,
 }
 
-impl Newton {
+impl KktSystem {
     pub fn resize(&mut self, iterate: &Iterate) {
         self.stiffness.resize(iterate.x.len());
         reset(&mut self.slopes, iterate.x.len(), 0.0);

@@ -3,28 +3,28 @@
 use super::LocalStatus;
 use super::errors::{Errors, rules_out_feasibility};
 use super::iterate::Iterate;
+use super::kkt::KktSystem;
 use super::matrix::largest;
-use super::newton::Newton;
 use super::reduced::Reduced;
 
 /// A point within this many times the tolerance is accepted once it has been so for some iterations.
 pub(super) const ACCEPTABLE: f64 = 50.0;
 const ACCEPTABLE_ITERATIONS: usize = 3;
-/// Past this a variable is taken to grow without limit, and past its square the objective.
+/// A variable larger than this is taken to diverge, and so is an objective below minus its square.
 const HUGE: f64 = 1e15;
 /// A slope this steep leads into a pole, and a little further on its square overflows.
 const POLE_SLOPE: f64 = 1e60;
 /// A solve is given up after this many iterations with no clear change of objective or violation.
 const STALL: usize = 40;
-/// Or after this many in which a violation that was never acceptable has not halved.
+/// A solve that was never feasible is given up if its violation has not halved in this many iterations.
 const FRUITLESS: usize = 150;
 /// For so many iterations in a row curved constraints must rule out feasibility; longer where they are not convex.
 const CONVEX_EVIDENCE: usize = 2;
 const NONCONVEX_EVIDENCE: usize = 5;
 
-/// What the verdict remembers of earlier iterations.
+/// What the termination tests remember of earlier iterations.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Watch {
+pub(super) struct Termination {
     tolerance: f64,
     is_linear: bool,
     /// For how many iterations in a row the point was acceptable, feasibility was ruled out, and nothing changed.
@@ -37,7 +37,7 @@ pub(super) struct Watch {
     record: (f64, usize),
 }
 
-impl Watch {
+impl Termination {
     pub fn new(model: &Reduced, tolerance: f64) -> Self {
         let is_linear = model.constraints.iter().all(|constraint| model.bounds.is_linear(constraint.row));
         Self {
@@ -49,16 +49,16 @@ impl Watch {
         }
     }
 
-    pub fn suspects_infeasibility(&self) -> bool {
+    pub fn has_signs_of_infeasibility(&self) -> bool {
         self.infeasible > 0
     }
 
     /// Looks at one iterate, whose elastic equations miss by `residual`.
-    pub fn verdict(
+    pub fn check(
         &mut self,
         model: &Reduced,
         iterate: &Iterate,
-        newton: &Newton,
+        kkt: &KktSystem,
         errors: &Errors,
         residual: f64,
     ) -> Option<LocalStatus> {
@@ -73,7 +73,7 @@ impl Watch {
         {
             return Some(LocalStatus::Optimal);
         }
-        if errors.pull > POLE_SLOPE * model.objective_scale && feasible
+        if errors.objective_slope > POLE_SLOPE * model.objective_scale && feasible
             || self.has_stalled(model.objective / model.objective_scale, errors.violation)
         {
             return Some(LocalStatus::Failed);
@@ -81,9 +81,9 @@ impl Watch {
         // A linearisation of curved constraints is trusted only where the slacks have come to rest.
         let trusted = self.is_linear || errors.is_settled(residual);
         let ruled_out =
-            !feasible && trusted && rules_out_feasibility(model, iterate, &newton.slopes, self.tolerance);
+            !feasible && trusted && rules_out_feasibility(model, iterate, &kkt.slopes, self.tolerance);
         self.infeasible = if ruled_out { self.infeasible + 1 } else { 0 };
-        let needed = match (self.is_linear, newton.shift > 0.0) {
+        let needed = match (self.is_linear, kkt.shift > 0.0) {
             (true, _) => 1,
             (false, false) => CONVEX_EVIDENCE,
             (false, true) => NONCONVEX_EVIDENCE,
