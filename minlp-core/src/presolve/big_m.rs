@@ -1,4 +1,4 @@
-//! Shrinks the weight of a binary variable in an inequality that cannot bind at one of its two values.
+//! Coefficient tightening: shrinks the weight of a binary in an inequality that cannot bind at one of its two values.
 //!
 //! The new row is the old one at the other value, and at this one asks only what holds anyway.
 
@@ -65,13 +65,18 @@ impl BigM {
     }
 }
 
-/// Tightens every weight as far as the bounds in `fbbt` allow.
-pub(super) fn tighten_all(problem: &mut Problem, fbbt: &Fbbt) {
+/// Tightens every weight as far as the bounds in `fbbt` allow, and returns how many changed.
+pub(super) fn tighten_all(problem: &mut Problem, fbbt: &Fbbt) -> usize {
+    let mut changed = 0;
     for term in BigM::by_variable(problem).into_iter().flatten() {
+        let weight = |problem: &Problem| problem.rows[term.row].body.linear[term.place].1;
+        let before = weight(problem);
         term.tighten(problem, 0.0, fbbt);
         term.tighten(problem, 1.0, fbbt);
+        changed += usize::from(weight(problem) != before);
     }
     problem.rows.iter_mut().for_each(|row| row.body.normalize());
+    changed
 }
 
 fn is_candidate(row: &Row) -> bool {

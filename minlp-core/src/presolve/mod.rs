@@ -11,7 +11,8 @@ mod errors;
 mod parallel;
 mod postsolve;
 mod round;
-mod rows;
+mod rules;
+mod settings;
 mod strengthen;
 #[cfg(test)]
 mod tests;
@@ -19,42 +20,24 @@ pub mod units;
 
 use std::sync::Arc;
 
+use parallel::merge_parallel_rows;
 pub(crate) use postsolve::Postsolve;
+use postsolve::Stage;
 use round::{Domains, Round};
+use rules::{RULES, tallied};
+pub(crate) use settings::{Depth, Infeasible, Rules};
 
 use crate::base::budget::Budget;
+use crate::base::statistics::ComponentKind;
 use crate::model::problem::{Problem, Variable};
 
+/// The work of a round, its rules included, for each part of the problem that it reads and that it writes.
+const READING_WORK: usize = 14;
+const WRITING_WORK: usize = 35;
 /// Chains of equalities halve with each round, so few problems use all of these.
 const MOST_ROUNDS: usize = 12;
 /// Another round is worth its cost while the last one removed this share of the variables and rows.
 const WORTHWHILE_SHRINKAGE: f64 = 0.02;
-
-/// How hard to try.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Depth {
-    /// Only drop fixed variables and turn the objective into one to minimise.
-    Copy,
-    /// Remove variables and rows. No bound of a continuous variable is tightened by a row that stays,
-    /// which would make a local solve degenerate.
-    Simplify,
-    /// Also tighten bounds and big-M coefficients.
-    Strengthen,
-    /// Also try each binary variable at both its values.
-    Probe,
-}
-
-/// What presolve may do.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Rules {
-    pub depth: Depth,
-    /// By how much a row may miss.
-    pub tolerance: f64,
-}
-
-/// No point satisfies the rows, even within the tolerance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Infeasible;
 
 /// A problem to minimise, with the way back to the one it came from.
 pub(crate) struct Reduced {
@@ -100,7 +83,7 @@ fn simplify(
 ) -> Result<Problem, Infeasible> {
     let extent = |problem: &Problem| (problem.variables.len() + problem.rows.len()) as f64;
     let mut before = extent(problem);
-    let mut reduced = Round::run(problem, domains, rules, postsolve, budget)?;
+    let mut reduced = run_round(problem, domains, rules, postsolve, budget)?;
     for round in 1..MOST_ROUNDS {
         let after = extent(&reduced);
         // The first round may uncover much while it removes little, such as the objective's own variable.
@@ -109,7 +92,70 @@ fn simplify(
             break;
         }
         before = after;
-        reduced = Round::run(&reduced, reduced.variables.clone().into(), rules, postsolve, budget)?;
+        reduced = run_round(&reduced, reduced.variables.clone().into(), rules, postsolve, budget)?;
     }
     Ok(reduced)
+}
+
+fn run_round(
+    source: &Problem,
+    domains: Domains,
+    rules: Rules,
+    postsolve: &mut Postsolve,
+    budget: &mut Budget,
+) -> Result<Problem, Infeasible> {
+    let known = source.known_solution.as_ref().filter(|known| known.is_within(&domains.variables));
+    let result = reduce(source, domains, rules, budget);
+    assert!(result.is_ok() || known.is_none(), "presolve cut off the known solution: it found no point");
+    let (mut reduced, stage) = result?;
+    reduced.known_solution =
+        known.map(|known| known.after("presolve", &reduced, &reduced.variables, stage.reduce(&known.point)));
+    postsolve.push(stage);
+    Ok(reduced)
+}
+
+fn reduce(
+    source: &Problem,
+    mut domains: Domains,
+    rules: Rules,
+    budget: &mut Budget,
+) -> Result<(Problem, Stage), Infeasible> {
+    for variable in &mut domains.variables {
+        if variable.integer {
+            (variable.lower, variable.upper) = (variable.lower.ceil(), variable.upper.floor());
+        }
+        if variable.lower > variable.upper {
+            return Err(Infeasible);
+        }
+    }
+    let mut is_frozen = vec![false; domains.variables.len()];
+    let mut attempts = 0;
+    let (mut reduced, stage) = loop {
+        let mut round = Round::new(source, domains.clone(), rules, &is_frozen);
+        if rules.depth > Depth::Copy {
+            for (name, rule) in RULES {
+                tallied(budget, name, |_| rule(&mut round))?;
+            }
+        }
+        let has_substituted = !round.aggregated.is_empty() || !round.solved.is_empty();
+        let mut spoiled = Vec::new();
+        let (reduced, stage) = budget.tally(ComponentKind::PresolveRule, "rebuild", |budget| {
+            let copy = round.copy(&mut spoiled)?;
+            budget.spend(READING_WORK * source.size() + WRITING_WORK * copy.0.size());
+            Ok(copy)
+        })?;
+        if spoiled.is_empty() || !has_substituted {
+            break (reduced, stage);
+        }
+        // The first retry leaves alone the variables of the spoiled functions, and the second all.
+        attempts += 1;
+        spoiled.iter().for_each(|&variable| is_frozen[variable] = true);
+        if attempts > 1 {
+            is_frozen.fill(true);
+        }
+    };
+    if rules.depth > Depth::Copy {
+        tallied(budget, "parallel_rows", |_| merge_parallel_rows(&mut reduced, rules.tolerance))?;
+    }
+    Ok((reduced, stage))
 }

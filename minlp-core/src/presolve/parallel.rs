@@ -13,8 +13,9 @@ const SAME_RATIO: f64 = 4.0 * f64::EPSILON;
 /// A range this narrow, relative to its size, is an equality.
 const NEGLIGIBLE_WIDTH: f64 = 1e-13;
 
-/// The rows must have no constants.
-pub(super) fn merge_parallel_rows(problem: &mut Problem, tolerance: f64) -> Result<(), Infeasible> {
+/// Returns how many rows went. They must have no constants.
+pub(super) fn merge_parallel_rows(problem: &mut Problem, tolerance: f64) -> Result<usize, Infeasible> {
+    let before = problem.rows.len();
     let mut places: FxHashMap<u64, usize> =
         FxHashMap::with_capacity_and_hasher(problem.rows.len(), Default::default());
     let mut kept: Vec<Row> = Vec::with_capacity(problem.rows.len());
@@ -37,7 +38,7 @@ pub(super) fn merge_parallel_rows(problem: &mut Problem, tolerance: f64) -> Resu
     }
     problem.row_labels.truncate(kept.len());
     problem.rows = kept;
-    Ok(())
+    Ok(before - problem.rows.len())
 }
 
 fn direction_hash(row: &Row) -> u64 {

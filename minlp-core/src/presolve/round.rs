@@ -1,17 +1,16 @@
-//! One round: decide what goes, then copy what stays.
+//! One round: what its rules have decided, and the copy of what stays.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::columns::{Column, columns};
 use super::domains::keep_domains;
 use super::errors::{LARGEST_WEIGHT_ERROR, cancellation_error};
-use super::parallel::merge_parallel_rows;
 use super::postsolve::{Solved, Stage};
-use super::{Depth, Infeasible, Postsolve, Rules};
-use crate::base::budget::Budget;
+use super::{Depth, Infeasible, Rules};
 use crate::base::math::inexact::Inexact;
 use crate::model::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute, Sum, Variable};
 
-/// The work of a round for each part of the problem that it reads, and for each that it writes.
-const READING_WORK: usize = 14;
-const WRITING_WORK: usize = 35;
 /// A row that became a constant may miss by this share, for the error of the functions that were evaluated in it.
 const FORGIVEN_SHARE: f64 = 1e-12;
 
@@ -33,6 +32,9 @@ pub(super) struct Round<'a> {
     /// Variables that are an affine function of one that stays.
     pub aggregated: Vec<(usize, Substitute)>,
     pub solved: Vec<Solved>,
+    /// The rows from which a variable in `solved` follows. No other substitution may use them.
+    pub row_is_taken: Vec<bool>,
+    columns: OnceCell<Rc<[Column]>>,
 }
 
 /// Variables, with the error of each one's bounds.
@@ -49,66 +51,7 @@ impl From<Vec<Variable>> for Domains {
 }
 
 impl<'a> Round<'a> {
-    pub fn run(
-        source: &'a Problem,
-        domains: Domains,
-        rules: Rules,
-        postsolve: &mut Postsolve,
-        budget: &mut Budget,
-    ) -> Result<Problem, Infeasible> {
-        let known = source.known_solution.as_ref().filter(|known| known.is_within(&domains.variables));
-        let result = Self::reduce(source, domains, rules, budget);
-        assert!(result.is_ok() || known.is_none(), "presolve cut off the known solution: it found no point");
-        let (mut reduced, stage) = result?;
-        reduced.known_solution = known
-            .map(|known| known.after("presolve", &reduced, &reduced.variables, stage.reduce(&known.point)));
-        postsolve.push(stage);
-        Ok(reduced)
-    }
-
-    fn reduce(
-        source: &'a Problem,
-        mut domains: Domains,
-        rules: Rules,
-        budget: &mut Budget,
-    ) -> Result<(Problem, Stage), Infeasible> {
-        for variable in &mut domains.variables {
-            if variable.integer {
-                (variable.lower, variable.upper) = (variable.lower.ceil(), variable.upper.floor());
-            }
-            if variable.lower > variable.upper {
-                return Err(Infeasible);
-            }
-        }
-        let mut is_frozen = vec![false; domains.variables.len()];
-        let mut attempts = 0;
-        let (mut reduced, stage) = loop {
-            let mut round = Round::new(source, domains.clone(), rules, &is_frozen);
-            if rules.depth > Depth::Copy {
-                round.reduce_rows()?;
-                round.reduce_columns();
-            }
-            let has_substituted = !round.aggregated.is_empty() || !round.solved.is_empty();
-            let mut spoiled = Vec::new();
-            let (reduced, stage) = round.copy(&mut spoiled)?;
-            budget.spend(READING_WORK * source.size() + WRITING_WORK * reduced.size());
-            if spoiled.is_empty() || !has_substituted {
-                break (reduced, stage);
-            }
-            // The first retry leaves alone the variables of the spoiled functions, and the second all.
-            attempts += 1;
-            spoiled.iter().for_each(|&variable| is_frozen[variable] = true);
-            if attempts > 1 {
-                is_frozen.fill(true);
-            }
-        };
-        if rules.depth > Depth::Copy {
-            merge_parallel_rows(&mut reduced, rules.tolerance)?;
-        }
-        Ok((reduced, stage))
-    }
-
-    fn new(source: &'a Problem, domains: Domains, rules: Rules, is_frozen: &'a [bool]) -> Self {
+    pub fn new(source: &'a Problem, domains: Domains, rules: Rules, is_frozen: &'a [bool]) -> Self {
         Self {
             source,
             rules,
@@ -120,11 +63,18 @@ impl<'a> Round<'a> {
             objective: source.objective.clone() * source.sense.sign(),
             aggregated: Vec::new(),
             solved: Vec::new(),
+            row_is_taken: vec![false; source.rows.len()],
+            columns: OnceCell::new(),
         }
     }
 
+    /// The columns as the first rule of this round that asked found them.
+    pub fn columns(&self) -> Rc<[Column]> {
+        Rc::clone(self.columns.get_or_init(|| columns(self.source, &self.objective, &self.ranges).into()))
+    }
+
     pub fn is_fixed(&self, variable: usize) -> bool {
-        self.variables[variable].lower == self.variables[variable].upper
+        self.variables[variable].is_fixed()
     }
 
     pub fn fix(&mut self, variable: usize, value: f64) {
@@ -154,7 +104,7 @@ impl<'a> Round<'a> {
     }
 
     /// Lists in `spoiled` the variables of each function whose weights lost too many digits on the way.
-    fn copy(mut self, spoiled: &mut Vec<usize>) -> Result<(Problem, Stage), Infeasible> {
+    pub fn copy(mut self, spoiled: &mut Vec<usize>) -> Result<(Problem, Stage), Infeasible> {
         let mut builder = Builder::multiplying_out();
         let (substitutes, kept) = self.copy_variables(&mut builder);
         let mut rewriter = Rewriter::new(self.source, &substitutes);

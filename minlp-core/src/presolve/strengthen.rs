@@ -1,17 +1,16 @@
-//! Tightens bounds by propagation and probing, and big-M coefficients to what those bounds need.
+//! Tightens bounds by FBBT and probing (Savelsbergh, 1994), and big-M coefficients to what those bounds need.
 
 use super::big_m::{BigM, tighten_all};
 use super::errors::excess_error;
 use super::round::Domains;
+use super::rules::tallied;
 use super::{Depth, Infeasible, Rules};
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
+use crate::base::work_limits::PROBING;
 use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Label, Problem, Row, Sum, Variable};
 
-/// The work that probing may take for each part of the problem, and in all.
-const PROBING_WORK: u64 = 1500;
-const MOST_PROBING_WORK: u64 = 200_000_000;
 /// An implied bound is written with this share of the range to spare, so that it is never active beside the
 /// row that implies it, which would make a local solve degenerate.
 const SPARE: f64 = 1e-3;
@@ -30,13 +29,18 @@ pub(super) fn strengthen(
     budget: &mut Budget,
 ) -> Result<Domains, Infeasible> {
     let mut fbbt = Fbbt::new(problem);
-    budget.spend(30 * problem.size());
-    fbbt.propagate(budget).map_err(|_| Infeasible)?;
+    tallied(budget, "fbbt", |budget| {
+        budget.spend(30 * problem.size());
+        let start = fbbt.mark();
+        fbbt.propagate(budget).map_err(|_| Infeasible)?;
+        Ok(fbbt.changed_since(start).count())
+    })?;
     if rules.depth >= Depth::Probe {
-        let work = (PROBING_WORK * problem.size() as u64).min(MOST_PROBING_WORK);
-        budget.granting(work, |budget| probe_all(problem, &mut fbbt, budget))?;
+        budget.granting(PROBING.for_size(problem.size()), |budget| {
+            tallied(budget, "probing", |budget| probe_all(problem, &mut fbbt, budget))
+        })?;
     }
-    tighten_all(problem, &fbbt);
+    tallied(budget, "big_m", |_| Ok(tighten_all(problem, &fbbt)))?;
     let mut variables = problem.variables.clone();
     let adopt = |(index, variable)| adopt_bounds(variable, fbbt.lower()[index], fbbt.upper()[index]);
     let errors = variables.iter_mut().enumerate().map(adopt).collect();
@@ -75,7 +79,9 @@ fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) -> f64 {
     0.0
 }
 
-fn probe_all(problem: &mut Problem, fbbt: &mut Fbbt, budget: &mut Budget) -> Result<(), Infeasible> {
+/// Returns how many variables it tightened, or tied to a binary by a new row.
+fn probe_all(problem: &mut Problem, fbbt: &mut Fbbt, budget: &mut Budget) -> Result<usize, Infeasible> {
+    let (start, rows) = (fbbt.mark(), problem.rows.len());
     let terms = BigM::by_variable(problem);
     let mut is_tied = vec![false; terms.len()];
     for (binary, terms) in terms.iter().enumerate() {
@@ -112,7 +118,7 @@ fn probe_all(problem: &mut Problem, fbbt: &mut Fbbt, budget: &mut Budget) -> Res
         }
         fbbt.propagate(budget).map_err(|_| Infeasible)?;
     }
-    Ok(())
+    Ok(fbbt.changed_since(start).count() + problem.rows.len() - rows)
 }
 
 /// What follows from one value of a binary variable, or `None` if that value is impossible.

@@ -148,3 +148,25 @@ fn opposed_inequalities_become_an_equality() {
     assert_eq!(reduced.rows.len(), 1);
     assert_eq!(reduced.rows[0].lower, reduced.rows[0].upper);
 }
+
+#[test]
+fn each_rule_is_credited_with_its_reductions() {
+    let (real, open) = (Variable::continuous(0.0, 10.0), -INFINITY);
+    let found = |variables: &[Variable], objective: Sum, rows: &[LinearRow], name: &str| {
+        let (problem, mut budget) = (linear_problem(variables, objective, rows), Budget::unlimited());
+        let rules = Rules { depth: Depth::Strengthen, tolerance: TOLERANCE };
+        assert!(presolve(&problem, problem.variables.clone(), rules, &mut budget).is_ok());
+        let components = &budget.statistics.components;
+        assert_eq!(components.iter().map(|rule| rule.work).sum::<u64>(), budget.used());
+        components.iter().find(|rule| rule.name == name).unwrap().found
+    };
+    let both: &[_] = &[(0, 1.0), (1, 1.5)];
+    assert_eq!(found(&[real; 2], squares(2), &[(both, open, 30.5)], "row_activity"), 1);
+    assert_eq!(found(&[real; 2], squares(1), &[(both, open, 7.5)], "dual_fixing"), 1);
+    assert_eq!(found(&[real; 2], squares(1), &[(both, 7.5, 7.5)], "singleton_columns"), 1);
+    assert_eq!(found(&[real; 2], squares(2), &[(both, 7.5, 7.5)], "aggregation"), 1);
+    assert_eq!(found(&[real; 2], squares(2), &[(both, open, 7.5), (both, 0.5, 9.5)], "parallel_rows"), 1);
+    assert_eq!(found(&[real; 2], squares(2), &[(both, open, 7.5)], "fbbt"), 2);
+    let switched: LinearRow = (&[(0, 1.0), (1, -500.5)], open, 0.0);
+    assert_eq!(found(&[real, Variable::BINARY], squares(2), &[switched], "big_m"), 1);
+}

@@ -8,12 +8,10 @@ use super::curve_of;
 use super::ranges::Ranges;
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
+use crate::base::work_limits::BRANCH_BOUNDS;
 use crate::model::fbbt::{Conflict, Fbbt};
 use crate::model::problem::{Builder, Guard, Label, Logic, Problem, Sum, Variable};
 
-/// Trying the branches may take this much work for each part of the problem, and at least the second figure.
-const TRIAL_WORK_PER_PART: u64 = 3_000;
-const LEAST_TRIAL_WORK: u64 = 3_000_000;
 /// One choice may need a bound that a later one gives.
 const MOST_PASSES: usize = 4;
 
@@ -94,7 +92,7 @@ impl<'a> Trials<'a> {
     }
 
     fn run(mut self, problem: &Problem, demands: Vec<Demand>) -> Result<Vec<Interval>, Conflict> {
-        let work = (TRIAL_WORK_PER_PART * problem.size() as u64).max(LEAST_TRIAL_WORK);
+        let work = BRANCH_BOUNDS.for_size(problem.size());
         let mut open = usize::MAX;
         for _ in 0..MOST_PASSES {
             Budget::unlimited().within(work, |budget| self.impose(&demands, budget))?;

@@ -205,8 +205,8 @@ impl Lp {
         if self.proved_infeasible {
             return LpStatus::Infeasible;
         }
-        let mut limits =
-            Limits { cutoff, last_iteration: self.iterations().saturating_add(iteration_limit), budget };
+        let first = self.iterations();
+        let mut limits = Limits { cutoff, last_iteration: first.saturating_add(iteration_limit), budget };
         self.simplex().begin_solve();
         let status = loop {
             let status = self.simplex().solve(&mut limits);
@@ -216,6 +216,7 @@ impl Lp {
             }
         };
         budget.spend(std::mem::take(&mut self.simplex().work));
+        budget.statistics.lp_iterations += (self.iterations() - first) as u64;
         status
     }
 

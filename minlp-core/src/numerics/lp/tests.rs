@@ -301,3 +301,13 @@ fn an_interrupted_solve_stops_inside_the_factorization_and_can_be_taken_up() {
     assert!(10 * interrupted < whole, "{interrupted} of {whole}");
     check(&mut lp, COLUMNS as f64, 0);
 }
+
+#[test]
+fn the_iterations_of_every_solve_are_counted() {
+    let (mut lp, mut budget) = (Lp::new(vec![1.0, 2.5], vec![0.0; 2], vec![4.0; 2]), Budget::unlimited());
+    for (column, iterations) in [(0, 1), (1, 2)] {
+        lp.add_row(&[(column, 1.0)], 1.5, f64::INFINITY);
+        assert_eq!(lp.solve(f64::INFINITY, usize::MAX, &mut budget), LpStatus::Optimal);
+        assert_eq!(budget.statistics.lp_iterations, iterations);
+    }
+}

@@ -88,6 +88,7 @@ impl LocalSolver {
         budget: &mut Budget,
     ) -> LocalStatus {
         let count = self.point.len();
+        budget.statistics.local_solves += 1;
         self.interior.options = *options;
         let model = &mut self.interior.model;
         model.bounds.lower[..count].copy_from_slice(&lower[..count]);

@@ -128,3 +128,16 @@ fn a_function_of_a_wide_sum_costs_linear_work() {
     };
     assert!(work(2000) < 20 * work(200));
 }
+
+#[test]
+fn a_solve_is_counted_once_however_often_it_is_resumed() {
+    let (problem, mut budget) = (hs71(), Budget::unlimited());
+    let (mut solver, (lower, upper)) = (LocalSolver::new(&problem, &mut budget), problem.bounds());
+    for count in 1..=2 {
+        let begin =
+            |budget: &mut Budget| solver.solve(&lower, &upper, &HS71_START, &LocalOptions::default(), budget);
+        assert_eq!(budget.within(1, begin), LocalStatus::Limit);
+        assert_eq!(solver.resume(&mut budget), LocalStatus::Optimal);
+        assert_eq!(budget.statistics.local_solves, count);
+    }
+}

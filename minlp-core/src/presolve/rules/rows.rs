@@ -1,11 +1,11 @@
 //! Rows that cannot bind, that force their variables, or that are bounds in disguise.
 
-use super::Infeasible;
-use super::activity::{Activity, End, term_range};
-use super::errors::{excess_error, is_negligible, settled};
-use super::round::Round;
 use crate::base::math::inexact::{DATA_ERROR, Inexact};
 use crate::model::problem::Sum;
+use crate::presolve::Infeasible;
+use crate::presolve::activity::{Activity, End, term_range};
+use crate::presolve::errors::{excess_error, is_negligible, settled};
+use crate::presolve::round::Round;
 
 /// Sweeps go to and fro, so that a chain of rows is followed in either direction.
 const MOST_SWEEPS: usize = 10;
@@ -26,21 +26,23 @@ struct Side {
     best: End,
 }
 
-impl Round<'_> {
-    pub fn reduce_rows(&mut self) -> Result<(), Infeasible> {
-        let count = self.ranges.len();
-        for sweep in 0..MOST_SWEEPS {
-            let mut changed = false;
-            for step in 0..count {
-                changed |= self.reduce_row(if sweep % 2 == 0 { step } else { count - 1 - step })?;
-            }
-            if !changed {
-                break;
-            }
+pub(super) fn reduce_rows(round: &mut Round) -> Result<usize, Infeasible> {
+    let (count, before) = (round.ranges.len(), round.ranges.iter().flatten().count());
+    let mut tightened = 0;
+    for sweep in 0..MOST_SWEEPS {
+        let earlier = tightened;
+        for step in 0..count {
+            tightened +=
+                usize::from(round.reduce_row(if sweep % 2 == 0 { step } else { count - 1 - step })?);
         }
-        Ok(())
+        if tightened == earlier {
+            break;
+        }
     }
+    Ok(tightened + before - round.ranges.iter().flatten().count())
+}
 
+impl Round<'_> {
     /// Returns whether a bound changed.
     fn reduce_row(&mut self, row: usize) -> Result<bool, Infeasible> {
         let body = &self.source.rows[row].body;
