@@ -4,6 +4,7 @@
 
 use super::errors::excess_error;
 use crate::base::math::inexact::Inexact;
+use crate::base::tolerances::EQUAL_BOUNDS;
 use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Problem, Row};
 
@@ -11,8 +12,6 @@ use crate::model::problem::{Problem, Row};
 const LONGEST_ROW: usize = 100;
 /// A smaller change, as a share of the weight, gains nothing and spoils round numbers.
 const LEAST_CHANGE: f64 = 1e-2;
-/// Outward rounding moves the end of a range by up to this share.
-const RESIDUE: f64 = 1e-13;
 
 /// Where a binary variable stands in an inequality.
 #[derive(Clone, Copy)]
@@ -49,7 +48,7 @@ impl BigM {
         let binding = known.value;
         let most = tidy(if sign > 0.0 { range.upper } else { -range.lower }).max(binding);
         // A weight that is only the residue of rounding is left to the row's error.
-        let residue = RESIDUE * most.abs();
+        let residue = EQUAL_BOUNDS.at(most);
         let needed = if most - binding > residue || !most.is_finite() { most - binding } else { 0.0 };
         if needed < (1.0 - LEAST_CHANGE) * weight.abs() {
             row.body.constant_error += excess_error(known) + (most - binding - needed);
@@ -85,7 +84,7 @@ fn is_candidate(row: &Row) -> bool {
 
 /// The whole number that `value` is but for outward rounding, or else `value`.
 fn tidy(value: f64) -> f64 {
-    if (value - value.round()).abs() <= RESIDUE * value.abs() + f64::MIN_POSITIVE {
+    if (value - value.round()).abs() <= EQUAL_BOUNDS.at(value) + f64::MIN_POSITIVE {
         value.round()
     } else {
         value

@@ -6,12 +6,8 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Infeasible;
+use crate::base::tolerances::{EQUAL_BOUNDS, PARALLEL_WEIGHTS};
 use crate::model::problem::{Problem, Row};
-
-/// Ratios of coefficients that agree to this are equal but for rounding.
-const SAME_RATIO: f64 = 4.0 * f64::EPSILON;
-/// A range this narrow, relative to its size, is an equality.
-const NEGLIGIBLE_WIDTH: f64 = 1e-13;
 
 /// Returns how many rows went. They must have no constants.
 pub(super) fn merge_parallel_rows(problem: &mut Problem, tolerance: f64) -> Result<usize, Infeasible> {
@@ -54,7 +50,7 @@ fn are_parallel(a: &Row, b: &Row) -> bool {
     let (a, b) = (&a.body.linear, &b.body.linear);
     let ratio = a[0].1 / b[0].1;
     a.len() == b.len()
-        && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && (a.1 - ratio * b.1).abs() <= SAME_RATIO * a.1.abs())
+        && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && (a.1 - ratio * b.1).abs() <= PARALLEL_WEIGHTS.at(a.1))
 }
 
 fn absorb(row: &mut Row, other: &Row, tolerance: f64) -> Result<(), Infeasible> {
@@ -63,7 +59,7 @@ fn absorb(row: &mut Row, other: &Row, tolerance: f64) -> Result<(), Infeasible> 
     let (lower, upper) = (row.lower.max(ends[0].min(ends[1])), row.upper.min(ends[0].max(ends[1])));
     row.body.constant_error = row.body.constant_error.max(ratio.abs() * other.body.constant_error);
     row.body.allow_weight_error(2.0 * other.body.weight_error);
-    let rounding = NEGLIGIBLE_WIDTH * lower.abs().min(upper.abs());
+    let rounding = EQUAL_BOUNDS.at(lower.abs().min(upper.abs()));
     if lower - upper > tolerance * (1.0 + ratio.abs()) + rounding + 2.0 * row.body.constant_error {
         return Err(Infeasible);
     }

@@ -9,10 +9,8 @@ use super::errors::{LARGEST_WEIGHT_ERROR, cancellation_error};
 use super::postsolve::{Solved, Stage};
 use super::{Depth, Infeasible, Rules};
 use crate::base::math::inexact::Inexact;
+use crate::base::tolerances::CONSTANT_ROW;
 use crate::model::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute, Sum, Variable};
-
-/// A row that became a constant may miss by this share, for the error of the functions that were evaluated in it.
-const FORGIVEN_SHARE: f64 = 1e-12;
 
 /// The decisions of one round, in terms of the problem that it started from.
 pub(super) struct Round<'a> {
@@ -130,9 +128,7 @@ impl<'a> Round<'a> {
                 let error = cancellation_error(lower, constant).max(cancellation_error(upper, constant));
                 body.set_offset(Inexact::new(0.0, error));
                 builder.add_row(body, low.value, high.value, Label::Numbered);
-            } else if low.least().max(-high.most())
-                > self.rules.tolerance + FORGIVEN_SHARE * constant.value.abs()
-            {
+            } else if low.least().max(-high.most()) > self.rules.tolerance + CONSTANT_ROW.at(constant.value) {
                 return Err(Infeasible);
             }
         }

@@ -7,6 +7,7 @@ use super::rules::tallied;
 use super::{Depth, Infeasible, Rules};
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
+use crate::base::tolerances::EQUAL_BOUNDS;
 use crate::base::work_limits::PROBING;
 use crate::model::fbbt::Fbbt;
 use crate::model::problem::{Label, Problem, Row, Sum, Variable};
@@ -16,8 +17,6 @@ use crate::model::problem::{Label, Problem, Row, Sum, Variable};
 const SPARE: f64 = 1e-3;
 /// A larger implied bound tells a solver nothing and spoils its scaling.
 const LARGEST_BOUND: f64 = 1e9;
-/// Bounds this close, relative to their size, differ by outward rounding alone.
-const ROUNDING_WIDTH: f64 = 1e-13;
 
 /// The bounds that one value of a binary variable implies, by rising variable.
 type Implications = Vec<(usize, f64, f64)>;
@@ -50,7 +49,7 @@ pub(super) fn strengthen(
 /// Returns the error of the new bounds.
 fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) -> f64 {
     let size = lower.abs().min(upper.abs());
-    if upper - lower <= ROUNDING_WIDTH * size + f64::MIN_POSITIVE && (lower == upper || !variable.integer) {
+    if upper - lower <= EQUAL_BOUNDS.at(size) + f64::MIN_POSITIVE && (lower == upper || !variable.integer) {
         let value = match (lower == variable.lower, upper == variable.upper) {
             (_, true) => upper,
             (true, _) => lower,

@@ -15,13 +15,10 @@ use watches::Watches;
 
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
+use crate::base::tolerances::{FBBT_INTEGRALITY, RANGES_TOUCH};
 use crate::model::graph::{Argument, Definition, Graph, Lifter};
 use crate::model::problem::{Problem, Sum};
 
-/// A bound this near to a whole number is taken for it.
-const WHOLE_TOLERANCE: f64 = 1e-6;
-/// Ranges that miss each other by less than this, absolute and relative, touch: data is often rounded.
-const TOUCHING: (f64, f64) = (1e-9, 1e-7);
 /// A continuous range must lose this share to be worth passing on; smaller steps can go on without end.
 const WORTHWHILE_SHARE: f64 = 0.05;
 /// A step this small beside the bound, or beside one, is noise.
@@ -297,7 +294,7 @@ impl Fbbt {
             return Ok(range);
         }
         let nearest = old.clamp(range.lower);
-        let touches = -range.width() <= TOUCHING.0 + TOUCHING.1 * nearest.abs() && nearest.is_finite();
+        let touches = -range.width() <= RANGES_TOUCH.at(nearest) && nearest.is_finite();
         if touches && !self.graph.integer[column] { Ok(Interval::point(nearest)) } else { Err(Conflict) }
     }
 
@@ -335,7 +332,10 @@ impl Fbbt {
 
 fn whole_part(range: Interval) -> Interval {
     // Adding zero turns -0 into 0.
-    Interval::new((range.lower - WHOLE_TOLERANCE).ceil() + 0.0, (range.upper + WHOLE_TOLERANCE).floor() + 0.0)
+    Interval::new(
+        (range.lower - FBBT_INTEGRALITY.absolute).ceil() + 0.0,
+        (range.upper + FBBT_INTEGRALITY.absolute).floor() + 0.0,
+    )
 }
 
 /// `range`, widened until each end is infinite or of a size that is safe to compute with.

@@ -2,10 +2,8 @@
 
 use super::{Conflict, Fbbt};
 use crate::base::interval::Interval;
+use crate::base::tolerances::FBBT_FEASIBILITY;
 use crate::model::graph::{Entry, Graph, LinearRow};
-
-/// A constraint that misses by less than this is neither a conflict nor a reason to drop a whole value.
-const ROW_TOLERANCE: f64 = 1e-6;
 
 /// How far one side of a row is from its limit, with every term at its most favourable.
 #[derive(Clone, Copy)]
@@ -48,7 +46,7 @@ impl Fbbt {
         let (row, entries) = (&graph.rows[index], graph.entries(index));
         let is_objective = index == graph.objective;
         let upper = if is_objective { self.cutoff } else { row.upper };
-        let tolerance = if is_objective { 0.0 } else { ROW_TOLERANCE };
+        let tolerance = if is_objective { 0.0 } else { FBBT_FEASIBILITY.absolute };
         let mut sides = [self.slack(entries, -1.0, row, row.lower), self.slack(entries, 1.0, row, upper)];
         if sides.iter().any(|side| side.unbounded_terms == 0 && side.finite < -tolerance) {
             return Err(Conflict);

@@ -7,11 +7,10 @@ use rustc_hash::FxHashMap;
 use super::DataError;
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
+use crate::base::tolerances::CURVE_OVERHANG;
 use crate::model::problem::{Builder, CompiledKernel, Element, Kernel, Order, Step, Sum, output_len};
 
 const NAME: &str = "piecewise";
-/// A row keeps the argument within the curve, so it may miss by a row's default tolerance.
-const OVERHANG: f64 = 1e-6;
 
 /// The points of a curve, in rising order of their first coordinate. There are at least two.
 #[derive(Clone, Copy)]
@@ -31,7 +30,8 @@ impl<'a> Curve<'a> {
     /// Whether the function is defined at all of `arguments`.
     pub fn covers(self, arguments: Interval) -> bool {
         let (first, last) = self.span();
-        first - OVERHANG <= arguments.lower && arguments.upper <= last + OVERHANG
+        first - CURVE_OVERHANG.absolute <= arguments.lower
+            && arguments.upper <= last + CURVE_OVERHANG.absolute
     }
 
     pub fn slopes(self) -> impl Iterator<Item = f64> + Clone + 'a {

@@ -5,10 +5,7 @@
 
 use super::{Problem, Variable};
 use crate::base::interval::Interval;
-
-/// By how much the solution may miss after a step, absolutely and as a share of the numbers compared.
-const ABSOLUTE_SLACK: f64 = 1e-6;
-const RELATIVE_SLACK: f64 = 1e-9;
+use crate::base::tolerances::KNOWN_SOLUTION_FITS;
 
 /// The values of the variables, and their objective to be minimised.
 #[derive(Clone, Debug)]
@@ -20,7 +17,7 @@ pub(crate) struct KnownSolution {
 impl KnownSolution {
     /// Whether `value` is in `range`, but for the slack. One that is NaN belongs to a branch that is not taken.
     pub fn fits(value: f64, range: Interval, size: f64) -> bool {
-        let slack = ABSOLUTE_SLACK + RELATIVE_SLACK * size.abs();
+        let slack = KNOWN_SOLUTION_FITS.at(size);
         !value.is_finite() || (range.lower - slack <= value && value <= range.upper + slack)
     }
 

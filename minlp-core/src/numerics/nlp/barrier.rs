@@ -5,6 +5,7 @@ use super::errors::Errors;
 use super::filter::Filter;
 use super::line_search::{Line, barrier_slope};
 use crate::base::budget::Budget;
+use crate::base::tolerances::BARRIER_FEASIBILITY;
 
 /// The weight is held after this many iterations without progress, until its problem is solved.
 const PATIENCE: usize = 6;
@@ -26,8 +27,6 @@ const ERROR_SHARE: f64 = 1e-3;
 const TRUSTED_STEP: f64 = 0.1;
 /// The corrector is dropped if it can go less than this share as far as the predictor, or raises the products.
 const KEPT_SHARE: f64 = 0.7;
-/// With a smaller residual than this, a direction must lower the barrier objective.
-const NEARLY_FEASIBLE: f64 = 1e-4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Barrier {
@@ -71,7 +70,7 @@ impl Barrier {
             mean,
             least,
         );
-        let is_feasible = errors.infeasibility < NEARLY_FEASIBLE;
+        let is_feasible = errors.infeasibility < BARRIER_FEASIBILITY.absolute;
         if self.is_held && is_feasible && self.since_progress >= PATIENCE + LONGEST_HOLD {
             (self.weight, self.since_progress) = ((UNSOLVED_FALL * self.weight).max(least), PATIENCE);
         }
@@ -86,7 +85,7 @@ impl Barrier {
             self.weight = (fall * mean).max(behind).min(self.ceiling).max(least);
             is_corrected =
                 correct(line, self.weight, lengths, errors.complementarity.max(least * pairs), budget)
-                    && (filter.current.residual > NEARLY_FEASIBLE
+                    && (filter.current.residual > BARRIER_FEASIBILITY.absolute
                         || barrier_slope(line.model, line.iterate, line.direction, self.weight) < 0.0);
         }
         if !self.is_held || self.weight != before {

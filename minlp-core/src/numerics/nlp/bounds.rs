@@ -3,10 +3,9 @@
 //! A row that pins its variables leaves no interior, which costs an interior-point method many iterations.
 
 use super::matrix::reset;
+use crate::base::tolerances::LOCAL_LINEAR_ROW;
 use crate::model::problem::Problem;
 
-/// A row that misses by no more than this is taken to hold, and a range this narrow to be one point.
-const SLACK: f64 = 1e-9;
 /// A chain of rows that fix one another is followed this far, so that the cost stays linear.
 const MOST_PASSES: usize = 8;
 
@@ -106,10 +105,11 @@ impl Bounds {
             }
         }
         let (lower, upper) = (lower - fixed, upper - fixed);
-        if least > upper + SLACK || most < lower - SLACK {
+        if least > upper + LOCAL_LINEAR_ROW.absolute || most < lower - LOCAL_LINEAR_ROW.absolute {
             return;
         }
-        let (at_least, at_most) = (least >= upper - SLACK, most <= lower + SLACK);
+        let (at_least, at_most) =
+            (least >= upper - LOCAL_LINEAR_ROW.absolute, most <= lower + LOCAL_LINEAR_ROW.absolute);
         if free > 1 && !at_least && !at_most {
             let range = &mut self.ranges[row];
             if range.0 < range.1 || least >= lower && most <= upper {

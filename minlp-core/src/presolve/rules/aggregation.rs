@@ -1,6 +1,7 @@
 //! Aggregation: substitutes one variable of each equality between two.
 
 use crate::base::math::inexact::Inexact;
+use crate::base::tolerances::AGGREGATION_INTEGRALITY;
 use crate::model::problem::{Substitute, Sum};
 use crate::presolve::Infeasible;
 use crate::presolve::columns::{Column, LARGEST_RATIO};
@@ -76,8 +77,6 @@ fn aggregate(round: &mut Round, row: usize, columns: &[Column], roles: &mut [Rol
 /// Narrows `kept` to where `offset + weight * kept` is within the bounds of `gone`. False, with no change, if
 /// there is no such value or the bounds of `gone` would lose digits.
 fn narrow(round: &mut Round, kept: usize, gone: usize, weight: Inexact, offset: Inexact) -> bool {
-    /// An integer keeps a value that is this near to a bound.
-    const INTEGER_SLACK: f64 = 1e-9;
     let image =
         |bound: f64| (Inexact::datum(bound).widened(round.bound_errors[gone]) - offset).denoised() / weight;
     let [mut lower, mut upper] = [round.variables[gone].lower, round.variables[gone].upper].map(image);
@@ -86,8 +85,8 @@ fn narrow(round: &mut Round, kept: usize, gone: usize, weight: Inexact, offset: 
     }
     let mut variable = round.variables[kept];
     if variable.integer {
-        lower = Inexact::exact((lower.least() - INTEGER_SLACK).ceil());
-        upper = Inexact::exact((upper.most() + INTEGER_SLACK).floor());
+        lower = Inexact::exact((lower.least() - AGGREGATION_INTEGRALITY.absolute).ceil());
+        upper = Inexact::exact((upper.most() + AGGREGATION_INTEGRALITY.absolute).floor());
     }
     let binding = [(lower, lower.value > variable.lower), (upper, upper.value < variable.upper)];
     let binding = binding.into_iter().filter_map(|(bound, binds)| binds.then_some(bound));

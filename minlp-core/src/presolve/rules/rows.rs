@@ -1,6 +1,7 @@
 //! Rows that cannot bind, that force their variables, or that are bounds in disguise.
 
 use crate::base::math::inexact::{DATA_ERROR, Inexact};
+use crate::base::tolerances::{EQUAL_BOUNDS, ZERO_SQUARE};
 use crate::model::problem::Sum;
 use crate::presolve::Infeasible;
 use crate::presolve::activity::{Activity, End, term_range};
@@ -11,11 +12,6 @@ use crate::presolve::round::Round;
 const MOST_SWEEPS: usize = 10;
 /// An integer value is kept if it misses a row by less than this share of the tolerance.
 const INTEGER_SLACK: f64 = 0.9;
-/// A continuous variable whose bounds are this close, relative to their size, is fixed.
-const NEGLIGIBLE_WIDTH: f64 = 1e-13;
-
-/// A square that must stay under this is taken for zero.
-const LEAST_SQUARE: f64 = 1e-14;
 
 /// One side of a row, as `sign * body <= limit`.
 #[derive(Clone, Copy)]
@@ -97,7 +93,7 @@ impl Round<'_> {
     fn can_force(&self, body: &Sum, Side { sign, best, .. }: Side) -> bool {
         let is_lone_square = |&(a, b, weight): &(usize, usize, f64)| {
             let absent = body.linear.binary_search_by_key(&a, |term| term.0).is_err();
-            let is_held = best.error() <= LEAST_SQUARE * weight.abs();
+            let is_held = best.error() <= ZERO_SQUARE.absolute * weight.abs();
             a == b && absent && sign * weight > 0.0 && self.variables[a].clamp(0.0) == 0.0 && is_held
         };
         let is_loose = |&(index, weight): &(usize, f64)| {
@@ -158,7 +154,7 @@ impl Round<'_> {
                 return Err(Infeasible);
             }
             if bound < ceiling && bound.is_finite() {
-                let is_flat = floor.is_finite() && bound - floor <= NEGLIGIBLE_WIDTH * floor.abs();
+                let is_flat = floor.is_finite() && bound - floor <= EQUAL_BOUNDS.at(floor);
                 self.allow_bound_error(
                     index,
                     excess_error(quotient) + if is_flat { (bound - floor).max(0.0) } else { 0.0 },

@@ -1,7 +1,8 @@
 //! The dual simplex method, with steepest-edge pricing (Forrest and Goldfarb, 1992).
 
 use super::ratio::Ratio;
-use super::{DUAL_TOLERANCE, End, Limits, NONE, NonbasicSlot, Side, Simplex};
+use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex};
+use crate::base::tolerances::DUAL_FEASIBILITY;
 use crate::numerics::lp::LpStatus;
 use crate::numerics::lp::lists::dot;
 
@@ -50,7 +51,11 @@ impl Simplex {
                     self.stale.factor = true;
                 }
                 Ratio::Pivot { slot, pivot } => {
-                    stalled = if self.slots[slot].dual.abs() <= DUAL_TOLERANCE { stalled + 1 } else { 0 };
+                    stalled = if self.slots[slot].dual.abs() <= DUAL_FEASIBILITY.absolute {
+                        stalled + 1
+                    } else {
+                        0
+                    };
                     self.dual_step(violated, slot, pivot);
                     if stalled > STALL_LIMIT {
                         self.break_ties();
@@ -74,7 +79,7 @@ impl Simplex {
             let dual = self.slots.get(variable.slot as usize).map_or(0.0, |slot| slot.dual);
             let reduced = dual + self.cost[column] - self.shifted_cost[column];
             let side = if reduced > 0.0 { variable.lower } else { variable.upper };
-            bound += reduced * if reduced.abs() <= DUAL_TOLERANCE { variable.value } else { side };
+            bound += reduced * if reduced.abs() <= DUAL_FEASIBILITY.absolute { variable.value } else { side };
         }
         bound
     }

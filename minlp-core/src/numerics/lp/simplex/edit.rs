@@ -1,6 +1,7 @@
 //! Scaling the data in, and changing it under a vertex.
 
-use super::{NONE, PRIMAL_TOLERANCE, Simplex, UNTOUCHED, Variable};
+use super::{NONE, Simplex, UNTOUCHED, Variable};
+use crate::base::tolerances::PRIMAL_FEASIBILITY;
 use crate::numerics::lp::data::{Bounds, Data};
 use crate::numerics::lp::lists::{Entry, keep};
 use crate::numerics::lp::scaling::{centring_scale, column_scales};
@@ -76,8 +77,8 @@ impl Simplex {
 
     pub(super) fn reset_tolerance(&mut self, index: usize) {
         let variable = &mut self.variables[index];
-        variable.tolerance =
-            (PRIMAL_TOLERANCE / self.units[index]).clamp(LEAST_TOLERANCE, PRIMAL_TOLERANCE) as f32;
+        variable.tolerance = (PRIMAL_FEASIBILITY.absolute / self.units[index])
+            .clamp(LEAST_TOLERANCE, PRIMAL_FEASIBILITY.absolute) as f32;
         self.infeasibilities.check(index, variable);
     }
 

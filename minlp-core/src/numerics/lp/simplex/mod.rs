@@ -18,11 +18,8 @@ use super::LpStatus;
 use super::factor::{Factor, Factorizer};
 use super::lists::{Entry, Lists};
 use crate::base::budget::Budget;
+use crate::base::tolerances::PRIMAL_FEASIBILITY;
 
-/// How far a variable may pass a bound, in the tighter of scaled and original units.
-const PRIMAL_TOLERANCE: f64 = 1e-7;
-/// How wrong the sign of a scaled dual may be. A safe bound loses this much times the variable's range.
-const DUAL_TOLERANCE: f64 = 1e-9;
 /// Smaller pivots are taken only when nothing else is left.
 const PIVOT_TOLERANCE: f64 = 1e-9;
 /// Turns of the dual and the primal method, each cleaning up after the other, before one is taken as final.
@@ -289,7 +286,7 @@ impl Simplex {
         let variable = &mut self.variables[index];
         if self.factor.updates() > 0 {
             self.stale.factor = true;
-        } else if shortfall < EXCUSABLE * PRIMAL_TOLERANCE.max(f64::EPSILON * variable.value.abs())
+        } else if shortfall < EXCUSABLE * PRIMAL_FEASIBILITY.absolute.max(f64::EPSILON * variable.value.abs())
             && !self.excused.contains(&index)
         {
             variable.tolerance = (2.0 * shortfall) as f32;

@@ -1,6 +1,7 @@
 //! The primal simplex method, with Devex pricing (Harris, 1973): for a changed cost, and to clean up after a shifted one.
 
-use super::{DUAL_TOLERANCE, End, Limits, NONE, NonbasicSlot, Side, Simplex};
+use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex};
+use crate::base::tolerances::DUAL_FEASIBILITY;
 use crate::numerics::lp::LpStatus;
 
 /// Every step moves the blocking variable at least this share of its tolerance, so that none can cycle.
@@ -43,7 +44,9 @@ impl Simplex {
     fn steepest_slot(&mut self) -> Option<usize> {
         let (mut best, mut best_merit) = (None, 0.0);
         for (index, (slot, weight)) in self.slots.iter().zip(&self.scratch.primal_weights).enumerate() {
-            if slot.dual * slot.dual > best_merit * weight && slot.dual_violation() > DUAL_TOLERANCE {
+            if slot.dual * slot.dual > best_merit * weight
+                && slot.dual_violation() > DUAL_FEASIBILITY.absolute
+            {
                 (best, best_merit) = (Some(index), slot.dual * slot.dual / weight);
             }
         }

@@ -1,6 +1,7 @@
 //! The dual ratio test, with Harris's tolerance (1973) and bound flipping (Fourer, 1994).
 
-use super::{DUAL_TOLERANCE, Side, Simplex};
+use super::{Side, Simplex};
+use crate::base::tolerances::DUAL_FEASIBILITY;
 
 /// A pivot this much smaller than one that an earlier breakpoint offers is not worth the longer step.
 const PIVOT_SHARE: f64 = 0.05;
@@ -40,8 +41,8 @@ impl Simplex {
             self.work += 3 * scratch.breakpoints.len();
             scratch.breakpoints.retain(|point| {
                 if point.room > step_limit * point.size {
-                    if point.room + DUAL_TOLERANCE < next_limit * point.size {
-                        next_limit = (point.room + DUAL_TOLERANCE) / point.size;
+                    if point.room + DUAL_FEASIBILITY.absolute < next_limit * point.size {
+                        next_limit = (point.room + DUAL_FEASIBILITY.absolute) / point.size;
                     }
                     return true;
                 }
@@ -96,10 +97,10 @@ impl Simplex {
             };
             let size = way * sign * value;
             if size > self.pivot_tolerance {
-                let room = (way * slot.dual).max(-0.5 * DUAL_TOLERANCE);
+                let room = (way * slot.dual).max(-0.5 * DUAL_FEASIBILITY.absolute);
                 scratch.breakpoints.push(Breakpoint { place, size, room });
-                if room + DUAL_TOLERANCE < limit * size {
-                    limit = (room + DUAL_TOLERANCE) / size;
+                if room + DUAL_FEASIBILITY.absolute < limit * size {
+                    limit = (room + DUAL_FEASIBILITY.absolute) / size;
                 }
             }
         }

@@ -1,7 +1,8 @@
 //! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
 
-use super::{DUAL_TOLERANCE, NONE, NonbasicSlot, Side, Simplex, Stale, UNTOUCHED};
+use super::{NONE, NonbasicSlot, Side, Simplex, Stale, UNTOUCHED};
 use crate::base::budget::Budget;
+use crate::base::tolerances::DUAL_FEASIBILITY;
 use crate::numerics::lp::factor::Source;
 use crate::numerics::lp::lists::dot;
 
@@ -143,7 +144,7 @@ impl Simplex {
             lower > -FAR || (lower.is_finite() && (slot.side == Side::Lower || upper <= -FAR));
         let upper_is_near = upper < FAR || (upper.is_finite() && (slot.side == Side::Upper || lower >= FAR));
         let prefers_upper = match slot.side {
-            _ if for_duals && slot.dual.abs() > DUAL_TOLERANCE => slot.dual < 0.0,
+            _ if for_duals && slot.dual.abs() > DUAL_FEASIBILITY.absolute => slot.dual < 0.0,
             Side::Lower => false,
             Side::Upper => true,
             Side::Fixed | Side::Between => upper - slot.target < slot.target - lower,
@@ -161,7 +162,7 @@ impl Simplex {
             self.scratch.right.push((index, target - slot.target));
         }
         (slot.side, slot.target) = (side, target);
-        if for_duals && slot.dual_violation() > DUAL_TOLERANCE {
+        if for_duals && slot.dual_violation() > DUAL_FEASIBILITY.absolute {
             self.shift_dual(index, self.tie_breaker(index));
         }
     }
