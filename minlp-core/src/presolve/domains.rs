@@ -15,8 +15,6 @@ pub(super) fn keep_domains(source: &Problem, rewriter: &mut Rewriter, builder: &
     if is_kept.iter().all(|&is_kept| is_kept) {
         return;
     }
-    let mut copy =
-        |builder: &mut Builder, sum: &Sum| rewriter.rewrite(builder, sum, &mut |_, _, _| None).normalized();
     let mut is_needed = vec![false; source.elements.len()];
     source.functions().flat_map(|sum| &sum.elements).for_each(|term| is_needed[term.0] = true);
     for (index, element) in source.elements.iter().enumerate().rev() {
@@ -25,7 +23,8 @@ pub(super) fn keep_domains(source: &Problem, rewriter: &mut Rewriter, builder: &
         }
         // A branch needs a value only where it is taken.
         let is_guarded = matches!(element.kernel, Kernel::Binary(Binary::When))
-            && copy(builder, &source.input_sum(element.inputs[0]))
+            && rewriter
+                .copy(builder, &source.input_sum(element.inputs[0]))
                 .as_constant()
                 .is_none_or(|value| value == 0.0);
         for &input in element.inputs.iter().take(if is_guarded { 1 } else { usize::MAX }) {
@@ -34,7 +33,7 @@ pub(super) fn keep_domains(source: &Problem, rewriter: &mut Rewriter, builder: &
             }
         }
         if may_lack_value(&element.kernel) {
-            let body = copy(builder, &Sum::element(index));
+            let body = rewriter.copy(builder, &Sum::element(index));
             if body.elements.iter().any(|term| is_kept.get(term.0) == Some(&false)) {
                 builder.add_row(body, f64::NEG_INFINITY, f64::INFINITY, Label::Numbered);
             }

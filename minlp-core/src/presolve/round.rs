@@ -107,7 +107,7 @@ impl<'a> Round<'a> {
         let (substitutes, kept) = self.copy_variables(&mut builder);
         let mut rewriter = Rewriter::new(self.source, &substitutes);
         let mut copy = |builder: &mut Builder, sum: &Sum, old_error: f64| {
-            let copy = rewriter.rewrite(builder, sum, &mut |_, _, _| None).normalized();
+            let copy = rewriter.copy(builder, sum);
             if copy.weight_error > LARGEST_WEIGHT_ERROR + 2.0 * old_error {
                 spoiled.extend(sum.linear.iter().map(|term| term.0));
                 spoiled.extend(sum.quadratic.iter().flat_map(|term| [term.0, term.1]));

@@ -79,16 +79,6 @@ pub struct Fbbt {
     work: usize,
 }
 
-/// The range of `sum`, a function of `problem`, under the variables' bounds alone.
-pub fn range_of(problem: &Problem, sum: &Sum) -> Interval {
-    let of_variable =
-        |index: usize| Interval::new(problem.variables[index].lower, problem.variables[index].upper);
-    if sum.elements.is_empty() {
-        return sum_range(sum, of_variable, |_| Interval::ALL);
-    }
-    Fbbt::new(problem).range(sum)
-}
-
 pub(crate) fn sum_range(
     sum: &Sum,
     variable: impl Fn(usize) -> Interval,

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{Conflict, Fbbt, range_of};
+use super::{Conflict, Fbbt};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::interval::tests::{BINARY_OPERATORS, around, unary_operators};
@@ -117,7 +117,7 @@ fn a_branch_not_taken_imposes_no_domain() {
         fbbt.lower()[0]
     };
     assert_eq!(least(&builder), -2.0);
-    assert!((range_of(builder.problem(), &logarithm).upper - 2f64.ln()).abs() < 1e-12);
+    assert!((Fbbt::new(builder.problem()).range(&logarithm).upper - 2f64.ln()).abs() < 1e-12);
     builder.add_row(logarithm, -INFINITY, 5.0, Label::Numbered);
     assert_eq!(least(&builder), 0.0);
 }

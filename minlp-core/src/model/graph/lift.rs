@@ -7,7 +7,7 @@ use crate::base::interval::Interval;
 use crate::base::math::inexact::Inexact;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{
-    CompiledKernel, Element, Input, Kernel, KernelIdentity, Problem, Step, Sum, Variable,
+    CompiledKernel, Element, Input, Kernel, KernelIdentity, Problem, Sum, Variable, run_steps,
 };
 
 type OperationKey = (KernelIdentity, [(usize, u64, u64); 2]);
@@ -26,7 +26,7 @@ impl Lifter {
         let graph = Graph {
             variable_count: variables.len(),
             definitions: vec![Definition::Variable; variables.len()],
-            bounds: variables.iter().map(|variable| Interval::new(variable.lower, variable.upper)).collect(),
+            bounds: variables.iter().map(|variable| variable.range()).collect(),
             integer: variables.iter().map(|variable| variable.integer).collect(),
             ..Graph::default()
         };
@@ -197,25 +197,9 @@ impl Lifter {
 
     fn compiled(&mut self, kernel: &dyn CompiledKernel, inputs: &[Argument], params: &[f64]) -> Argument {
         let Some(steps) = kernel.formula() else { return Argument::plain(self.opaque()) };
-        let mut stack: Vec<Sum> = Vec::new();
-        for &step in steps {
-            let mut pop = || stack.pop().unwrap_or_default();
-            let result = match step {
-                Step::Input(input) => inputs[input].into(),
-                Step::Param(param) => Sum::constant(params[param]),
-                Step::Constant(constant) => Sum::constant(constant),
-                Step::Add => pop() + pop(),
-                Step::Sub => -pop() + pop(),
-                Step::Neg => -pop(),
-                Step::Unary(op) => self.apply_unary(op, pop()),
-                Step::Binary(op) => {
-                    let b = pop();
-                    self.apply_binary(op, pop(), b)
-                }
-            };
-            stack.push(result);
-        }
-        self.argument(stack.pop().unwrap_or_default())
+        let input = |place: usize| inputs[place].into();
+        let form = run_steps(self, steps, input, params, Self::apply_unary, Self::apply_binary);
+        self.argument(form)
     }
 
     fn apply_unary(&mut self, op: Unary, form: Sum) -> Sum {

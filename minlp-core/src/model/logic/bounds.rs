@@ -16,7 +16,7 @@ use crate::model::problem::{Builder, Guard, Label, Logic, Problem, Sum, Variable
 const MOST_PASSES: usize = 4;
 
 pub(super) fn declared_bounds(problem: &Problem) -> Vec<Interval> {
-    problem.variables.iter().map(|variable| Interval::new(variable.lower, variable.upper)).collect()
+    problem.variables.iter().map(|variable| variable.range()).collect()
 }
 
 /// `None` if the rows cannot hold.

@@ -66,7 +66,7 @@ pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<P
     let objective = rewriter.rewrite(&mut builder, &source.objective, &mut |_, _, _| None);
     builder.set_objective(objective, source.sense);
     for row in &source.rows {
-        let body = rewriter.rewrite(&mut builder, &row.body, &mut |_, _, _| None).normalized();
+        let body = rewriter.copy(&mut builder, &row.body);
         let mut row = Row { body, ..*row };
         if row.body.term_count() == 0 {
             row.release();

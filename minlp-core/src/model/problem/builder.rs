@@ -172,25 +172,7 @@ impl Builder {
 
     /// A formula in postfix order, as elements of one operator each.
     pub fn formula(&mut self, steps: &[Step], inputs: &[Sum], params: &[f64]) -> Sum {
-        let mut stack: Vec<Sum> = Vec::new();
-        for &step in steps {
-            let mut pop = || stack.pop().unwrap_or_default();
-            let result = match step {
-                Step::Input(input) => inputs[input].clone(),
-                Step::Param(param) => Sum::constant(params[param]),
-                Step::Constant(constant) => Sum::constant(constant),
-                Step::Add => pop() + pop(),
-                Step::Sub => -pop() + pop(),
-                Step::Neg => -pop(),
-                Step::Unary(op) => self.unary(op, pop()),
-                Step::Binary(op) => {
-                    let b = pop();
-                    self.binary(op, pop(), b)
-                }
-            };
-            stack.push(result);
-        }
-        stack.pop().unwrap_or_default()
+        run_steps(self, steps, |input| inputs[input].clone(), params, Self::unary, Self::binary)
     }
 
     fn multiply(&mut self, a: Sum, b: Sum) -> Sum {
@@ -288,6 +270,36 @@ impl Builder {
         inner.push(sum);
         Input::Sum(inner.len() - 1)
     }
+}
+
+/// Runs a formula in postfix order on sums, with `unary` and `binary` adding its operators to `target`.
+pub(crate) fn run_steps<T>(
+    target: &mut T,
+    steps: &[Step],
+    input: impl Fn(usize) -> Sum,
+    params: &[f64],
+    unary: fn(&mut T, Unary, Sum) -> Sum,
+    binary: fn(&mut T, Binary, Sum, Sum) -> Sum,
+) -> Sum {
+    let mut stack: Vec<Sum> = Vec::new();
+    for &step in steps {
+        let mut pop = || stack.pop().unwrap_or_default();
+        let result = match step {
+            Step::Input(place) => input(place),
+            Step::Param(param) => Sum::constant(params[param]),
+            Step::Constant(constant) => Sum::constant(constant),
+            Step::Add => pop() + pop(),
+            Step::Sub => -pop() + pop(),
+            Step::Neg => -pop(),
+            Step::Unary(op) => unary(target, op, pop()),
+            Step::Binary(op) => {
+                let b = pop();
+                binary(target, op, pop(), b)
+            }
+        };
+        stack.push(result);
+    }
+    stack.pop().unwrap_or_default()
 }
 
 fn as_scaled_variable(sum: &Sum) -> Option<(usize, f64)> {

@@ -31,7 +31,7 @@ impl KnownSolution {
     /// A step may move the solution, as by fixing a variable that nothing keeps from its bound, but not worsen it.
     pub fn after(&self, step: &str, problem: &Problem, variables: &[Variable], mut point: Vec<f64>) -> Self {
         for (index, (value, variable)) in point.iter_mut().zip(variables).enumerate() {
-            let fits = Self::fits(*value, Interval::new(variable.lower, variable.upper), *value);
+            let fits = Self::fits(*value, variable.range(), *value);
             assert!(
                 fits,
                 "{step} cut off the known solution: variable {index} is {value}, outside {variable:?}"

@@ -13,6 +13,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use builder::Builder;
+pub(crate) use builder::run_steps;
 pub(crate) use element::KernelIdentity;
 pub use element::{CompiledKernel, Element, Input, Kernel, Order, Step, output_len};
 pub(crate) use known_solution::KnownSolution;
@@ -21,6 +22,8 @@ pub use sum::Sum;
 pub use values::{Assessment, FeasibilityTolerance, Values};
 pub(crate) use written::{Condition, Helpers, Leniency, Lift, Logic, Restriction, StandIn, Written};
 pub use written::{Guard, Sos};
+
+use crate::base::interval::Interval;
 
 /// A variable. A missing bound is infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +44,10 @@ impl Variable {
 
     pub const fn integer(lower: f64, upper: f64) -> Self {
         Self { lower, upper, integer: true, start: None }
+    }
+
+    pub(crate) fn range(&self) -> Interval {
+        Interval::new(self.lower, self.upper)
     }
 
     pub fn is_fixed(&self) -> bool {

@@ -81,6 +81,11 @@ impl<'a> Rewriter<'a> {
         self.substituted(sum)
     }
 
+    /// The normalized copy of `sum`, with no element replaced.
+    pub fn copy(&mut self, builder: &mut Builder, sum: &Sum) -> Sum {
+        self.rewrite(builder, sum, &mut |_, _, _| None).normalized()
+    }
+
     fn queue_missing_inputs(&mut self, element: &Element) -> bool {
         let waiting = self.pending.len();
         for &input in &element.inputs {

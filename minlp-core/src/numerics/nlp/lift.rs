@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::base::math::op::{Binary, Unary};
+use crate::base::interval::Interval;
+use crate::base::math::op::Binary;
 use crate::model::problem::{Input, Kernel, Label, Problem, Row, Sum, Variable};
 
 /// The most variables under one curved function: past it a dense block costs more than one more row.
@@ -51,10 +52,7 @@ pub(super) fn lift(problem: &Problem) -> Option<Lifted> {
 }
 
 fn needs_positive_input(kernel: &Kernel) -> bool {
-    match kernel {
-        Kernel::Unary(Unary::Power(exponent)) => exponent.fract() != 0.0,
-        kernel => matches!(kernel, Kernel::Unary(Unary::Ln | Unary::Log2 | Unary::Log10)),
-    }
+    matches!(kernel, Kernel::Unary(op) if op.domain() == Interval::NONNEGATIVE)
 }
 
 /// The inner sums to lift, the innermost first.

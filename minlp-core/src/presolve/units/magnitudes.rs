@@ -53,7 +53,7 @@ impl Magnitudes {
         }
         let (of_variables, of_elements) = logarithms.split_at(problem.variables.len());
         let estimate = |(variable, logarithm): (&crate::model::problem::Variable, &f64)| {
-            let size = Interval::new(variable.lower, variable.upper).abs();
+            let size = variable.range().abs();
             let size = if size.upper > 0.0 { size.clamp(logarithm.exp2()) } else { 1.0 };
             size.clamp(if variable.integer { 1.0 } else { 1.0 / EXTREME }, EXTREME)
         };
@@ -86,8 +86,7 @@ impl Magnitudes {
         estimate: f64,
         ranges: &mut Vec<Interval>,
     ) {
-        let of_variable =
-            |index: usize| Interval::new(problem.variables[index].lower, problem.variables[index].upper);
+        let of_variable = |index: usize| problem.variables[index].range();
         for &input in &element.inputs {
             while matches!(input, Input::Sum(sum) if sum >= self.inner.len()) {
                 let sum = &problem.inner[self.inner.len()];
@@ -187,7 +186,7 @@ impl<'a> Evidence<'a> {
 
     fn add_range(&mut self, index: usize) {
         let variable = self.problem.variables[index];
-        let Interval { lower: least, upper: most } = Interval::new(variable.lower, variable.upper).abs();
+        let Interval { lower: least, upper: most } = variable.range().abs();
         let is_made_up = most >= LEAST_MADE_UP_BOUND && most.log10().fract() == 0.0 || most == f64::INFINITY;
         let (size, weight) = match (least > 0.0, is_made_up) {
             _ if variable.is_binary() => (1.0, BY_FORMULA * BY_FORMULA),
