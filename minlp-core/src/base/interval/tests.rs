@@ -2,6 +2,7 @@ use fastrand::Rng;
 
 use super::Interval;
 use crate::base::math::op::{Binary, Unary};
+use crate::base::math::properties::Curvature;
 
 pub(crate) fn unary_operators() -> Vec<Unary> {
     use Unary::*;
@@ -105,4 +106,22 @@ fn a_preimage_leaves_out_what_cannot_give_the_result() {
     let (a, _) =
         Binary::Mul.preimage(Interval::point(6.0), Interval::new(-1.0, 9.0), Interval::new(-2.0, 3.0));
     near(a, 2.0, 9.0);
+}
+
+#[test]
+fn the_table_of_properties_agrees_with_values_and_derivatives() {
+    for op in unary_operators() {
+        for x in (-40..40).map(|step| 0.13 * f64::from(step) + 0.05) {
+            let ([value, slope, second], at) = (op.jet(x), Interval::point(x));
+            assert_eq!(op.is_defined_on(at), value.is_finite(), "{op:?} at {x}");
+            let curvature = match op.properties().curvature {
+                Curvature::Uniform(sign) => sign,
+                Curvature::Odd(sign) => sign * x,
+                Curvature::Alternating { start, length } => length - (x - start).rem_euclid(2.0 * length),
+                Curvature::Steps => continue,
+            };
+            let agrees = slope * op.slope_signs(at).centre() > 0.0 && second * curvature >= 0.0;
+            assert!(agrees || !value.is_finite(), "{op:?} at {x}");
+        }
+    }
 }
