@@ -6,6 +6,7 @@ mod checks;
 mod free_variables;
 mod large_constants;
 mod large_numbers;
+mod poles;
 mod rounding_residue;
 mod shifted_products;
 mod small_numbers;

@@ -2,6 +2,7 @@
 
 mod builder;
 pub mod compiled;
+mod definedness;
 mod element;
 mod known_solution;
 mod rewrite;

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use smallvec::SmallVec;
 
+use super::definedness::Operand;
 use super::{Input, Problem, Row, Sum};
 use crate::base::math::op::times;
 
@@ -147,14 +148,15 @@ impl Problem {
             (Vec::with_capacity(self.elements.len()), Vec::with_capacity(self.inner.len()));
         let mut values = Values { point, elements, inner, element_slopes: OnceCell::new() };
         for element in &self.elements {
-            let mut inputs: SmallVec<[f64; 8]> = SmallVec::new();
+            let mut inputs: SmallVec<[Operand; 8]> = SmallVec::new();
             for &input in &element.inputs {
                 while matches!(input, Input::Sum(sum) if sum >= values.inner.len()) {
                     values.inner.push(values.of(&self.inner[values.inner.len()]));
                 }
-                inputs.push(values.of_input(input));
+                let is_sum = matches!(input, Input::Sum(sum) if self.inner[sum].constant != 0.0 || self.inner[sum].term_count() > 1);
+                inputs.push(Operand { value: values.of_input(input), is_sum });
             }
-            values.elements.push(element.kernel.value(&inputs, &element.params));
+            values.elements.push(element.kernel.defined_value(&inputs, &element.params));
         }
         values
     }

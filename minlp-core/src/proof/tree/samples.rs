@@ -107,15 +107,11 @@ pub fn sample(seed: u64, continuous: usize) -> Sample {
     let objective = maker.function(terms);
     maker.builder.set_objective(objective, Sense::Minimize);
     let problem = maker.builder.finish();
-    // In floating point `1 / (1 / 0)` has a value, which proofs do not count.
-    let (used, _) = problem.used_by(problem.functions());
-    let is_defined = |point: &Vec<f64>| {
-        let values = problem.values_at(point);
-        (0..used.len()).all(|element| !used[element] || !values.of_element(element).is_infinite())
-    };
-    let judged = points.into_iter().filter(is_defined).map(|point| (problem.assess(&point, 0.0), point));
-    let mut feasible: Vec<_> =
-        judged.filter(|pair| pair.0.feasible).map(|(verdict, point)| (verdict.objective, point)).collect();
+    let judged = points.into_iter().map(|point| (problem.assess(&point, 0.0), point));
+    let mut feasible: Vec<_> = judged
+        .filter(|pair| pair.0.feasible)
+        .map(|(assessment, point)| (assessment.objective, point))
+        .collect();
     feasible.sort_by(|a, b| a.0.total_cmp(&b.0));
     Sample { problem, feasible }
 }
