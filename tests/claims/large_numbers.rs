@@ -51,6 +51,12 @@ proves!(a_tank_in_cubic_millimetres, 3.0 * (std::f64::consts::TAU * 25e18).cbrt(
     assert_at_most(5e9, std::f64::consts::PI * plan.radius.powi(2) * plan.height);
 });
 
+proves!(a_crate_in_cubic_millimetres, 6.0 * 2.5e9_f64.cbrt().powi(2), {
+    var side[k in 0..3]: f64 in 0.0..;
+    minimize 2 * (side[0] * side[1] + side[1] * side[2] + side[0] * side[2]);
+    subject to { side[0] * side[1] * side[2] >= 2.5e9; }
+});
+
 proves!(the_farthest_point_of_a_large_disc, 5e6, {
     var x: f64;
     var y: f64;

@@ -34,3 +34,9 @@ fn an_overflow_does_not_pass_for_zero() {
     }
     assert!(Decay.solve().is_err());
 }
+
+proves!(a_blend_of_nothing_is_no_solution, 0.83, {
+    let purity = [0.41, 0.83, 0.67];
+    var flow[k in 0..3]: f64 in 0..=12.5;
+    maximize sum(purity[k] * flow[k] for k in 0..3) / sum(flow[k] for k in 0..3);
+});

@@ -50,6 +50,10 @@ impl Monomial {
         }
     }
 
+    pub fn over(&self, divisor: &Self) -> Self {
+        self.clone().times(divisor.clone().raised(-1.0))
+    }
+
     fn raised(mut self, exponent: f64) -> Self {
         self.coefficient = power(self.coefficient, exponent);
         self.factors.iter_mut().for_each(|factor| factor.1 *= exponent);

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::curvature::{Bend, bend};
-use super::divisors::common_divisors;
+use super::divisors::{common_divisors, mean_range};
 use super::monomial::{Monomial, Monomials};
 use super::polynomials::dominance_rows;
 use super::quadratic::{Block, blocks};
@@ -23,6 +23,11 @@ const SPARSE_BINARY_FORM: usize = 4;
 const CHORD_ERROR: f64 = 1e-13;
 /// A bound this far out gives a square and its linear term no useful bound of their own.
 const FAR: f64 = 1e6;
+
+/// Every pair of this many monomials is tried for a link.
+const MOST_LINKED: usize = 64;
+/// A link is loosened by this share, which is far more than the rounding error of its coefficient.
+const LINK_SLACK: f64 = 1e-12;
 
 struct Rewriter<'a> {
     graph: &'a Graph,
@@ -72,6 +77,8 @@ pub fn rewritten(graph: &Graph, ranges: &[Interval], budget: &mut Budget) -> Opt
             rewriter.lifter.add_row(&form.normalized(), limits.lower, limits.upper);
         }
     }
+    rewriter.link_monomials();
+    rewriter.bound_means();
     let objective = rewriter.row(graph.objective, budget).normalized();
     budget.spend(30 * graph.size());
     rewriter.has_changed.then(|| rewriter.lifter.finish(&objective).pruned())
@@ -205,6 +212,56 @@ impl Rewriter<'_> {
         }
         let terms = monomial.factors.iter().map(|&(base, exponent)| self.unary(Unary::Ln, base) * exponent);
         Some(terms.fold(Sum::constant(monomial.coefficient.ln()), |total, term| total + term))
+    }
+
+    fn bound_means(&mut self) {
+        let Self { graph, ranges, .. } = *self;
+        for column in (graph.variable_count..graph.column_count()).filter(|&column| !graph.optional[column]) {
+            let is_news = |range: &Interval| range.hull(ranges[column]) != *range;
+            if let Some(range) = mean_range(graph, ranges, column).filter(is_news) {
+                self.lifter.add_row(
+                    &self.form(&Sum::variable(column)).normalized(),
+                    range.lower,
+                    range.upper,
+                );
+                self.has_changed = true;
+            }
+        }
+    }
+
+    /// Ties a product that must be large to one that must be small and divides it, as a volume to an area. That bounds
+    /// the factor between them from below, where `x * y` alone would let one factor vanish as the other runs off.
+    fn link_monomials(&mut self) {
+        let is_open = |monomial: &Monomial| {
+            let mut bases = monomial.factors.iter().map(|factor| self.range(factor.0));
+            monomial.factors.len() > 1
+                && monomial.coefficient > 0.0
+                && monomial.exponent_sign() == Some(1.0)
+                && monomial.least_base(self.ranges) >= 0.0
+                && bases.any(|range| !range.is_bounded())
+        };
+        let open: Vec<(usize, Monomial)> = (self.graph.variable_count..self.graph.column_count())
+            .filter_map(|column| {
+                Some((column, self.monomials.of(column).filter(|own| is_open(own))?.clone()))
+            })
+            .take(MOST_LINKED)
+            .collect();
+        for ((small, divisor), (large, dividend)) in
+            open.iter().flat_map(|a| open.iter().map(move |b| (a, b)))
+        {
+            let needs = &self.needs.of_column;
+            let quotient = dividend.over(divisor);
+            if let [(base, 1.0)] = quotient.factors[..]
+                && needs[*small].has(Side::Under)
+                && needs[*large].has(Side::Over)
+            {
+                let product = self.product(self.form(&Sum::variable(*small)), self.form(&base.into()));
+                let excess =
+                    self.form(&Sum::variable(*large)) - product * (quotient.coefficient * (1.0 + LINK_SLACK));
+                self.lifter.add_row(&excess.normalized(), f64::NEG_INFINITY, 0.0);
+                self.has_changed = true;
+            }
+        }
     }
 
     /// A limit on one operator that curves the wrong way, as a limit on what is inside it.
