@@ -8,11 +8,11 @@ mod big_m;
 mod columns;
 mod domains;
 mod errors;
+mod options;
 mod parallel;
 mod postsolve;
 mod round;
 mod rules;
-mod settings;
 mod strengthen;
 #[cfg(test)]
 mod tests;
@@ -20,12 +20,12 @@ pub mod units;
 
 use std::sync::Arc;
 
+pub(crate) use options::{Depth, Infeasible, PresolveOptions};
 use parallel::merge_parallel_rows;
 pub(crate) use postsolve::Postsolve;
 use postsolve::Stage;
 use round::{Domains, Round};
 use rules::{RULES, tallied};
-pub(crate) use settings::{Depth, Infeasible, Rules};
 
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
@@ -49,50 +49,50 @@ pub(crate) struct Reduced {
 pub(crate) fn presolve(
     problem: &Problem,
     variables: Vec<Variable>,
-    rules: Rules,
+    options: PresolveOptions,
     budget: &mut Budget,
 ) -> Result<Reduced, Infeasible> {
     let mut postsolve = Postsolve::default();
-    let mut reduced = simplify(problem, variables.into(), rules, &mut postsolve, budget)?;
-    if rules.depth >= Depth::Strengthen && !budget.interrupted() {
-        let domains = strengthen::strengthen(&mut reduced, rules, budget);
+    let mut reduced = simplify(problem, variables.into(), options, &mut postsolve, budget)?;
+    if options.depth >= Depth::Strengthen && !budget.interrupted() {
+        let domains = strengthen::strengthen(&mut reduced, options, budget);
         if let Some(known) = reduced.known_solution.take() {
             let variables =
                 &domains.as_ref().expect("probing cut off the known solution: it found no point").variables;
             reduced.known_solution = Some(known.after("probing", &reduced, variables, known.point.clone()));
         }
         let domains = domains?;
-        reduced = simplify(&reduced, domains, rules, &mut postsolve, budget)?;
+        reduced = simplify(&reduced, domains, options, &mut postsolve, budget)?;
     }
     Ok(Reduced { problem: Arc::new(reduced), postsolve })
 }
 
 /// `problem` reduced as far as presolve goes, for measuring presolve alone. `None` if it is infeasible.
 pub fn fully_reduced(problem: &Problem) -> Option<Arc<Problem>> {
-    let rules = Rules { depth: Depth::Probe, tolerance: 1e-6 };
-    let reduced = presolve(problem, problem.variables.clone(), rules, &mut Budget::unlimited());
+    let options = PresolveOptions { depth: Depth::Probe, tolerance: 1e-6 };
+    let reduced = presolve(problem, problem.variables.clone(), options, &mut Budget::unlimited());
     reduced.ok().map(|reduced| reduced.problem)
 }
 
 fn simplify(
     problem: &Problem,
     domains: Domains,
-    rules: Rules,
+    options: PresolveOptions,
     postsolve: &mut Postsolve,
     budget: &mut Budget,
 ) -> Result<Problem, Infeasible> {
     let extent = |problem: &Problem| (problem.variables.len() + problem.rows.len()) as f64;
     let mut before = extent(problem);
-    let mut reduced = run_round(problem, domains, rules, postsolve, budget)?;
+    let mut reduced = run_round(problem, domains, options, postsolve, budget)?;
     for round in 1..MOST_ROUNDS {
         let after = extent(&reduced);
         // The first round may uncover much while it removes little, such as the objective's own variable.
         let least = if round == 1 { 0.0 } else { WORTHWHILE_SHRINKAGE * before };
-        if before - after <= least || after == 0.0 || rules.depth == Depth::Copy || budget.interrupted() {
+        if before - after <= least || after == 0.0 || options.depth == Depth::Copy || budget.interrupted() {
             break;
         }
         before = after;
-        reduced = run_round(&reduced, reduced.variables.clone().into(), rules, postsolve, budget)?;
+        reduced = run_round(&reduced, reduced.variables.clone().into(), options, postsolve, budget)?;
     }
     Ok(reduced)
 }
@@ -100,12 +100,12 @@ fn simplify(
 fn run_round(
     source: &Problem,
     domains: Domains,
-    rules: Rules,
+    options: PresolveOptions,
     postsolve: &mut Postsolve,
     budget: &mut Budget,
 ) -> Result<Problem, Infeasible> {
     let known = source.known_solution.as_ref().filter(|known| known.is_within(&domains.variables));
-    let result = reduce(source, domains, rules, budget);
+    let result = reduce(source, domains, options, budget);
     assert!(result.is_ok() || known.is_none(), "presolve cut off the known solution: it found no point");
     let (mut reduced, stage) = result?;
     reduced.known_solution =
@@ -117,7 +117,7 @@ fn run_round(
 fn reduce(
     source: &Problem,
     mut domains: Domains,
-    rules: Rules,
+    options: PresolveOptions,
     budget: &mut Budget,
 ) -> Result<(Problem, Stage), Infeasible> {
     for variable in &mut domains.variables {
@@ -131,8 +131,8 @@ fn reduce(
     let mut is_frozen = vec![false; domains.variables.len()];
     let mut attempts = 0;
     let (mut reduced, stage) = loop {
-        let mut round = Round::new(source, domains.clone(), rules, &is_frozen);
-        if rules.depth > Depth::Copy {
+        let mut round = Round::new(source, domains.clone(), options, &is_frozen);
+        if options.depth > Depth::Copy {
             for (name, rule) in RULES {
                 tallied(budget, name, |_| rule(&mut round))?;
             }
@@ -154,8 +154,8 @@ fn reduce(
             is_frozen.fill(true);
         }
     };
-    if rules.depth > Depth::Copy {
-        tallied(budget, "parallel_rows", |_| merge_parallel_rows(&mut reduced, rules.tolerance))?;
+    if options.depth > Depth::Copy {
+        tallied(budget, "parallel_rows", |_| merge_parallel_rows(&mut reduced, options.tolerance))?;
     }
     Ok((reduced, stage))
 }

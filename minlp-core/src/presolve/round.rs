@@ -7,7 +7,7 @@ use super::columns::{Column, columns};
 use super::domains::keep_domains;
 use super::errors::{LARGEST_WEIGHT_ERROR, cancellation_error};
 use super::postsolve::{Solved, Stage};
-use super::{Depth, Infeasible, Rules};
+use super::{Depth, Infeasible, PresolveOptions};
 use crate::base::math::inexact::Inexact;
 use crate::base::tolerances::CONSTANT_ROW;
 use crate::model::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute, Sum, Variable};
@@ -15,7 +15,7 @@ use crate::model::problem::{Builder, Label, Problem, Rewriter, Sense, Substitute
 /// The decisions of one round, in terms of the problem that it started from.
 pub(super) struct Round<'a> {
     pub source: &'a Problem,
-    pub rules: Rules,
+    pub options: PresolveOptions,
     pub variables: Vec<Variable>,
     /// The error of each variable's derived bounds. The copy passes it on to the rows that the variable is in.
     pub bound_errors: Vec<f64>,
@@ -49,10 +49,15 @@ impl From<Vec<Variable>> for Domains {
 }
 
 impl<'a> Round<'a> {
-    pub fn new(source: &'a Problem, domains: Domains, rules: Rules, is_frozen: &'a [bool]) -> Self {
+    pub fn new(
+        source: &'a Problem,
+        domains: Domains,
+        options: PresolveOptions,
+        is_frozen: &'a [bool],
+    ) -> Self {
         Self {
             source,
-            rules,
+            options,
             variables: domains.variables,
             bound_errors: domains.errors,
             is_frozen,
@@ -128,17 +133,18 @@ impl<'a> Round<'a> {
                 let error = cancellation_error(lower, constant).max(cancellation_error(upper, constant));
                 body.set_offset(Inexact::new(0.0, error));
                 builder.add_row(body, low.value, high.value, Label::Numbered);
-            } else if low.least().max(-high.most()) > self.rules.tolerance + CONSTANT_ROW.at(constant.value) {
+            } else if low.least().max(-high.most()) > self.options.tolerance + CONSTANT_ROW.at(constant.value)
+            {
                 return Err(Infeasible);
             }
         }
         // Only the whole model's presolve carries proofs.
-        if self.rules.depth == Depth::Probe {
+        if self.options.depth == Depth::Probe {
             keep_domains(self.source, &mut rewriter, &mut builder);
         }
         let reduced = builder.finish();
         // The whole model is then searched as it is, where the tree can see which function lacks a value.
-        let hides_undefined = self.rules.depth == Depth::Probe && !reduced.inner.iter().all(is_defined);
+        let hides_undefined = self.options.depth == Depth::Probe && !reduced.inner.iter().all(is_defined);
         if hides_undefined || !is_defined(&reduced.objective) {
             return Err(Infeasible);
         }

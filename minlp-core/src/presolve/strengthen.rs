@@ -4,7 +4,7 @@ use super::big_m::{BigM, tighten_all};
 use super::errors::excess_error;
 use super::round::Domains;
 use super::rules::tallied;
-use super::{Depth, Infeasible, Rules};
+use super::{Depth, Infeasible, PresolveOptions};
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
 use crate::base::tolerances::EQUAL_BOUNDS;
@@ -24,7 +24,7 @@ type Implications = Vec<(usize, f64, f64)>;
 /// Changes the rows of `problem`, and returns its variables with their new bounds.
 pub(super) fn strengthen(
     problem: &mut Problem,
-    rules: Rules,
+    options: PresolveOptions,
     budget: &mut Budget,
 ) -> Result<Domains, Infeasible> {
     let mut fbbt = Fbbt::new(problem);
@@ -34,7 +34,7 @@ pub(super) fn strengthen(
         fbbt.propagate(budget).map_err(|_| Infeasible)?;
         Ok(fbbt.changed_since(start).count())
     })?;
-    if rules.depth >= Depth::Probe {
+    if options.depth >= Depth::Probe {
         budget.granting(PROBING.for_size(problem.size()), |budget| {
             tallied(budget, "probing", |budget| probe_all(problem, &mut fbbt, budget))
         })?;

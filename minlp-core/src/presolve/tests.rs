@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{Depth, Reduced, Rules, presolve};
+use super::{Depth, PresolveOptions, Reduced, presolve};
 use crate::base::budget::Budget;
 use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
 
@@ -8,8 +8,8 @@ const INFINITY: f64 = f64::INFINITY;
 const TOLERANCE: f64 = 1e-6;
 
 fn reduce(problem: &Problem, depth: Depth) -> Option<Reduced> {
-    let rules = Rules { depth, tolerance: TOLERANCE };
-    presolve(problem, problem.variables.clone(), rules, &mut Budget::unlimited()).ok()
+    let options = PresolveOptions { depth, tolerance: TOLERANCE };
+    presolve(problem, problem.variables.clone(), options, &mut Budget::unlimited()).ok()
 }
 
 /// Terms as `(variable, weight)`, and a range.
@@ -154,8 +154,8 @@ fn each_rule_is_credited_with_its_reductions() {
     let (real, open) = (Variable::continuous(0.0, 10.0), -INFINITY);
     let found = |variables: &[Variable], objective: Sum, rows: &[LinearRow], name: &str| {
         let (problem, mut budget) = (linear_problem(variables, objective, rows), Budget::unlimited());
-        let rules = Rules { depth: Depth::Strengthen, tolerance: TOLERANCE };
-        assert!(presolve(&problem, problem.variables.clone(), rules, &mut budget).is_ok());
+        let options = PresolveOptions { depth: Depth::Strengthen, tolerance: TOLERANCE };
+        assert!(presolve(&problem, problem.variables.clone(), options, &mut budget).is_ok());
         let components = &budget.statistics.components;
         assert_eq!(components.iter().map(|rule| rule.work).sum::<u64>(), budget.used());
         components.iter().find(|rule| rule.name == name).unwrap().found

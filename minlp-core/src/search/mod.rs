@@ -28,7 +28,7 @@ use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
 use crate::model::problem::Problem;
 use crate::presolve::units::Units;
-use crate::presolve::{Depth, Reduced, Rules, presolve};
+use crate::presolve::{Depth, PresolveOptions, Reduced, presolve};
 use prover::NO_BOUND_YET;
 use settings::Task;
 use solutions::Solutions;
@@ -101,7 +101,7 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> (Endin
 fn reduce(solutions: &mut Solutions, budget: &mut Budget) -> Option<Reduced> {
     let Task { settings, working_units: units, .. } = solutions.task;
     let mut at = |depth| {
-        let rules = Rules { depth, tolerance: settings.tolerance };
+        let rules = PresolveOptions { depth, tolerance: settings.tolerance };
         let mut reduced = presolve(&units.problem, units.problem.variables.clone(), rules, budget).ok()?;
         reduced.postsolve.units.clone_from(&units.of_variables);
         // Presolve does not round outwards, so where it finds no solution the tree is left to prove that.

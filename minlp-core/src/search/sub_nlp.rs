@@ -9,7 +9,7 @@ use crate::base::work_limits::{EARLY_SUB_NLP, SUB_NLP};
 use crate::model::problem::{Problem, Variable};
 use crate::numerics::lp::{Lp, LpStatus};
 use crate::numerics::nlp::{LocalOptions, LocalSolver};
-use crate::presolve::{Depth, Reduced, Rules, presolve};
+use crate::presolve::{Depth, PresolveOptions, Reduced, presolve};
 
 /// The record of tried integers starts afresh at this size, which bounds its memory.
 const MOST_TRIED: usize = 1 << 20;
@@ -102,8 +102,8 @@ impl Fixed {
             if variable.integer { Variable::integer(value, value) } else { *variable }
         };
         let variables = problem.variables.iter().zip(point).map(fixed).collect();
-        let rules = Rules { depth: Depth::Simplify, tolerance };
-        let reduced = presolve(problem, variables, rules, budget).ok()?;
+        let options = PresolveOptions { depth: Depth::Simplify, tolerance };
+        let reduced = presolve(problem, variables, options, budget).ok()?;
         let is_linear = reduced.problem.functions().all(|sum| sum.is_linear());
         let solver = (!is_linear).then(|| LocalSolver::new(&reduced.problem, budget));
         Some(Self { reduced, solver, tolerance })

@@ -52,7 +52,7 @@ impl Errors {
         };
         let objective_slope = sized(&model.gradient, 0.0);
 
-        // A slope that leads into a bound can lower the objective by no more than the room that is left, however steep it is.
+        // However steep a slope that leads into a bound, the objective can only fall over the room that is left.
         for (bound, gap) in iterate.bounds.iter().zip(&iterate.gaps[iterate.slack_count()..]) {
             let fall = bound.sign * slopes[bound.place] * gap;
             if fall > 0.0 && fall < scratch[bound.place].abs() {

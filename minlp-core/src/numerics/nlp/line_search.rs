@@ -12,7 +12,7 @@ use crate::model::problem::Order;
 const SLACK_RESET: f64 = 0.5;
 /// The step length of the duals is at most this many times that of the variables.
 const DUAL_AHEAD: f64 = 10.0;
-/// The share of its value that a dual keeps in a step, unless that step is long.
+/// A dual keeps at least this share of its value in a step, unless the step is nearly a full one.
 const DUAL_CLIP: f64 = 0.01;
 /// A dual stays within this factor below its centred value, so that its constraint is not lost from sight.
 const DUAL_SPREAD: f64 = 1e4;
@@ -141,8 +141,8 @@ impl LineSearch {
         for _ in 0..MOST_CORRECTIONS.min(count) {
             for (index, value) in line.kkt.values.iter_mut().enumerate() {
                 let slack = line.iterate.gaps[index] - line.iterate.gaps[count + index];
-                let residual = line.model.values[index] + self.gaps[index] - self.gaps[count + index];
-                *value = length * (*value + slack) + residual - slack;
+                let at_trial = line.model.values[index] + self.gaps[index] - self.gaps[count + index];
+                *value = length * (*value + slack) + at_trial - slack;
             }
             line.kkt.solve(line.iterate, &mut self.corrected, budget);
             let dual_length;

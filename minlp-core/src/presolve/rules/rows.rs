@@ -65,7 +65,7 @@ impl Round<'_> {
                 continue;
             }
             let room = side.best.value().map_or(f64::INFINITY, |value| side.limit - side.sign * value);
-            if room < -self.rules.tolerance - side.best.error() {
+            if room < -self.options.tolerance - side.best.error() {
                 return Err(Infeasible);
             }
             if room <= side.best.error() && !changed && self.can_force(body, side) {
@@ -100,7 +100,7 @@ impl Round<'_> {
             let variable = self.variables[index];
             let held_at = if sign * weight > 0.0 { variable.lower } else { variable.upper };
             let is_held = if variable.integer {
-                weight.abs() > self.rules.tolerance + 2.0 * best.error()
+                weight.abs() > self.options.tolerance + 2.0 * best.error()
             } else {
                 is_negligible(Inexact::new(held_at, 2.0 * best.error() / weight.abs()))
             };
@@ -136,8 +136,11 @@ impl Round<'_> {
                 continue;
             }
             let Some(known_room) = self.room_of(body, index, weight, side, is_bound) else { continue };
-            let forgiven =
-                if variable.integer { INTEGER_SLACK * self.rules.tolerance + known_room.error } else { 0.0 };
+            let forgiven = if variable.integer {
+                INTEGER_SLACK * self.options.tolerance + known_room.error
+            } else {
+                0.0
+            };
             let room = known_room.value + forgiven;
             // The bound on `direction * variable` from above.
             let direction = (side.sign * weight).signum();
@@ -150,7 +153,7 @@ impl Round<'_> {
             let quotient = settled(Inexact { value: room, ..known_room } / body.inexact(weight.abs()));
             let bound =
                 if variable.integer { (room / weight.abs() + weight_slack).floor() } else { quotient.value };
-            if bound < floor && weight.abs() * floor - room > self.rules.tolerance + side.best.error() {
+            if bound < floor && weight.abs() * floor - room > self.options.tolerance + side.best.error() {
                 return Err(Infeasible);
             }
             if bound < ceiling && bound.is_finite() {

@@ -11,7 +11,7 @@ use super::undercover::fix_cover;
 use crate::base::budget::Budget;
 use crate::model::problem::Variable;
 use crate::penalty::{Penalty, WeightedLoop};
-use crate::presolve::{Depth, Rules, presolve};
+use crate::presolve::{Depth, PresolveOptions, presolve};
 use crate::proof::tree::{Effort, Tree, TreeStatus};
 use crate::search::settings::{Part, Settings};
 use crate::search::store::Store;
@@ -88,7 +88,7 @@ impl SubSolver {
         }
         let is_local = matches!(self, Self::Penalty | Self::Branching);
         let depth = if is_local { Depth::Simplify } else { Depth::Strengthen };
-        let Ok(reduced) = presolve(&whole, variables, Rules { depth, tolerance }, budget) else {
+        let Ok(reduced) = presolve(&whole, variables, PresolveOptions { depth, tolerance }, budget) else {
             return Coverage::SearchedOut;
         };
         let (mut problem, start) = (reduced.problem, reduced.postsolve.reduce(centre));

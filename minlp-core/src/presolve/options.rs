@@ -16,7 +16,7 @@ pub(crate) enum Depth {
 
 /// What presolve may do.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rules {
+pub(crate) struct PresolveOptions {
     pub depth: Depth,
     /// By how much a row may miss.
     pub tolerance: f64,
