@@ -41,6 +41,7 @@ pub mod __private;
 pub use family::{Family, Iter};
 pub use key::AsKey;
 pub use minlp_core::base::math::real::Real;
+pub use minlp_core::base::statistics::{Component, ComponentKind, ModelSize, Statistics};
 pub use minlp_core::model::nl::NlError;
 pub use minlp_core::model::problem::Problem;
 pub use minlp_core::numerics::eval::{Derivatives, LengthError};

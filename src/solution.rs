@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::time::Duration;
 
-use crate::{Outcome, Round, Status, StopReason};
+use crate::{Outcome, Round, Statistics, Status, StopReason};
 
 /// A model that [`minlp!`](crate::minlp) declared. Name it to write code for the solutions of any model.
 pub trait Model {
@@ -87,6 +87,11 @@ impl<M: Model> Solution<M> {
     /// How long the run took.
     pub fn elapsed(&self) -> Duration {
         self.outcome.elapsed()
+    }
+
+    /// The model's size, and what each part of the solver cost and found.
+    pub fn statistics(&self) -> &Statistics {
+        self.outcome.statistics()
     }
 
     /// Each round of [`Method::ExactPenalty`](crate::Method::ExactPenalty). Other methods record none.

@@ -1,8 +1,14 @@
 //! What came of a solve, in the cases that every form of output tells apart.
 
+use minlp_core::base::statistics::Statistics;
 use minlp_core::solve::{Outcome, SolveError, Status, StopReason};
 
 pub type Solved = Result<Outcome, SolveError>;
+
+/// `None` if the solver refused the model.
+pub fn statistics(solved: &Solved) -> Option<&Statistics> {
+    solved.as_ref().map_or_else(SolveError::statistics, |outcome| Some(outcome.statistics()))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Conclusion {

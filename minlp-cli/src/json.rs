@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use minlp_core::base::statistics::Statistics;
 use minlp_core::solve::{Outcome, SolveError, StopReason};
 use serde::{Serialize, Serializer};
 
-use crate::conclusion::{Conclusion, Solved};
+use crate::conclusion::{Conclusion, Solved, statistics};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -24,6 +25,7 @@ struct Report<'a> {
     /// What the closest point misses, when none is feasible.
     #[serde(serialize_with = "as_object")]
     violations: Vec<(&'a str, f64)>,
+    statistics: Option<&'a Statistics>,
 }
 
 fn as_object<S: Serializer>(pairs: &[(&str, f64)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -54,6 +56,7 @@ pub fn text(solved: &Solved, elapsed: Duration) -> serde_json::Result<String> {
         variables: outcome.into_iter().flat_map(Outcome::values).collect(),
         conflict: Vec::new(),
         violations: Vec::new(),
+        statistics: statistics(solved),
     };
     match solved {
         Err(SolveError::Infeasible { conflict, .. }) => report.conflict.extend(conflict.constraints()),

@@ -3,6 +3,7 @@
 mod arguments;
 mod conclusion;
 mod json;
+mod log;
 mod options;
 mod plot;
 mod progress;
@@ -46,7 +47,7 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
     let problem = Arc::new(problem);
     // Freeing a large model piece by piece would only delay the exit.
     std::mem::forget(Arc::clone(&problem));
-    let (solved, history) = run.solve(problem, arguments.plot.is_some())?;
+    let (solved, history) = run.solve(problem, arguments)?;
 
     match (arguments.format, &solved) {
         (Format::Ampl, _) => {

@@ -11,7 +11,9 @@ use minlp_core::model::problem::Problem;
 use minlp_core::solve::{self, CancelToken, Outcome, Progress};
 use signal_hook::consts::SIGINT;
 
+use crate::arguments::{Arguments, Format};
 use crate::conclusion::Solved;
+use crate::log::Log;
 use crate::options::Request;
 use crate::plot::History;
 use crate::progress::ProgressLine;
@@ -30,28 +32,35 @@ impl Run {
         Self { request, started }
     }
 
-    /// The history is complete only if `for_plot`.
-    pub fn solve(&self, problem: Arc<Problem>, for_plot: bool) -> io::Result<(Solved, History)> {
+    /// The history is complete only if a plot is asked for.
+    pub fn solve(&self, problem: Arc<Problem>, arguments: &Arguments) -> io::Result<(Solved, History)> {
         let mut options = self.request.solver.clone().cancel_token(&CancelToken::from(interruption()?));
         if let Some(limit) = self.request.time_limit {
             options = options.time_limit(limit.saturating_sub(self.started.elapsed()));
         }
-        let on_terminal = io::stderr().is_terminal();
-        let watchers = Arc::new(Mutex::new((History::default(), ProgressLine::default())));
-        if for_plot || on_terminal {
+        // JSON has standard output to itself.
+        let is_json = arguments.format == Format::Json;
+        let new_log = || Log::new(if is_json { Box::new(io::stderr()) } else { Box::new(io::stdout()) });
+        let log = self.request.prints_log.then(new_log);
+        let shows_line = io::stderr().is_terminal() && log.is_none();
+        let is_watched = arguments.plot.is_some() || shows_line || log.is_some();
+        let watchers = Arc::new(Mutex::new((History::default(), ProgressLine::default(), log)));
+        if is_watched {
             let watchers = Arc::clone(&watchers);
             options = options.on_progress(move |progress: &Progress| {
-                let (history, line) = &mut *watchers.lock().unwrap();
+                let (history, line, log) = &mut *watchers.lock().unwrap();
                 history.record(progress);
-                if on_terminal {
+                log.iter_mut().for_each(|log| log.record(progress));
+                if shows_line {
                     line.show(progress);
                 }
                 ControlFlow::Continue(())
             });
         }
         let solved = solve::solve(problem, &options, None);
-        let (mut history, line) = std::mem::take(&mut *watchers.lock().unwrap());
+        let (mut history, line, log) = std::mem::take(&mut *watchers.lock().unwrap());
         line.clear();
+        log.into_iter().for_each(|mut log| log.close(&solved));
         history.close(&solved);
         Ok((solved, history))
     }

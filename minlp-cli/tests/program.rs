@@ -104,6 +104,46 @@ fn json_holds_the_point_and_the_bound() {
 }
 
 #[test]
+fn json_holds_the_statistics_with_or_without_a_solution() {
+    let size =
+        serde_json::json!({"variables": 2, "integers": 1, "constraints": 1, "nonlinear_constraints": 0});
+    let [solved, unsolved] = [MODEL, &infeasible()].map(|model| Folder::with(model).run(&["--json"]).json());
+    assert_eq!([&solved, &unsolved].map(|json| &json["statistics"]["original_size"]), [&size; 2]);
+    let components = solved["statistics"]["components"].as_array().unwrap();
+    assert!(components.iter().any(|own| own["kind"] == "heuristic" && own["found"] != 0), "{solved}");
+    assert!(solved["statistics"]["nodes"].as_u64().unwrap() > 0);
+}
+
+#[test]
+fn the_log_gives_the_sizes_each_better_solution_and_the_statistics() {
+    let folder = Folder::with(MODEL);
+    let log = folder.run(&["outlev=1"]).out;
+    assert!(
+        log.starts_with("original model: variables 2 (1 integer), constraints 1 (0 nonlinear)\n"),
+        "{log}"
+    );
+    let places = ["\npresolved model: ", "primal bound", "\nheuristics ", "\nstatus "]
+        .map(|text| log.rfind(text).unwrap());
+    assert!(places.is_sorted(), "{log}");
+    let rows = log.lines().map(|line| line.split('|').map(str::trim).collect::<Vec<_>>());
+    let rows: Vec<_> = rows.filter(|cells| cells.len() == 7 && cells[0] != "time").collect();
+    let better = rows.iter().filter(|cells| !cells[1].is_empty());
+    let objectives: Vec<f64> = better.clone().map(|cells| cells[5].parse().unwrap()).collect();
+    assert!(
+        objectives.is_sorted() && better.clone().all(|cells| log.contains(&format!("\n  {} ", cells[1]))),
+        "{log}"
+    );
+    assert_near(*objectives.last().unwrap(), 13.75);
+    assert!(rows.last().unwrap()[6].starts_with("0.0"), "{log}");
+
+    let reply = folder.run(&["outlev=1", "--json"]);
+    assert!(reply.json()["status"] == "optimal" && reply.errors.contains("primal bound"), "{reply:?}");
+    assert!(Folder::with(&infeasible()).run(&["outlev=1", "-AMPL"]).out.contains("LP iterations"));
+    assert_eq!(folder.run(&["outlev=0"]).out, folder.run(&[]).out);
+    folder.run(&["outlev=2"]).assert_refused("outlev=2: expected 0 or 1");
+}
+
+#[test]
 fn exit_codes_tell_no_solution_from_bad_input() {
     let reply = Folder::with(&infeasible()).run(&["--json"]);
     assert_eq!((reply.code, reply.json()["status"].as_str()), (Some(1), Some("infeasible")));

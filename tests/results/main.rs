@@ -4,6 +4,7 @@ mod explaining;
 mod printing;
 mod resolving;
 mod sensitivity;
+mod statistics;
 mod steering;
 #[cfg(feature = "serde")]
 mod storing;

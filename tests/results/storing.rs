@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use minlp::{Method, Options, Outcome, Part, Penalty, Solution, Status, StopReason, minlp};
+use minlp::{Method, Options, Outcome, Part, Penalty, Solution, Statistics, Status, StopReason, minlp};
 
 minlp! {
     model Lamp {
@@ -25,6 +25,23 @@ const STORED_OUTCOME: &str = r#"{
     "rounds": [{"mu": 1.0, "r": 2.0, "h": 3.0, "fractionality": 0.0, "violation": 0.0}], "alternatives": []
 }"#;
 
+const STORED_WITH_STATISTICS: &str = r#"{
+    "format": 1, "status": "optimal", "stop_reason": "proved", "objective": 0.0, "bound": 0.0, "why_no_bound": null,
+    "gap": 0.0, "variables": [{"name": "on", "value": 1.0}],
+    "statistics": {
+        "original_size": {"variables": 3, "integers": 1, "constraints": 4, "nonlinear_constraints": 2},
+        "presolved_size": {"variables": 2, "integers": 1, "constraints": 1, "nonlinear_constraints": 0},
+        "nodes": 7, "lp_iterations": 41, "local_solves": 5,
+        "components": [
+            {"kind": "presolve_rule", "name": "probing", "calls": 1, "work": 900, "found": 2},
+            {"kind": "propagator", "name": "fbbt", "calls": 7, "work": 1200, "found": 9},
+            {"kind": "separator", "name": "tangents", "calls": 6, "work": 3400, "found": 8},
+            {"kind": "heuristic", "name": "start", "calls": 1, "work": 0, "found": 0},
+            {"kind": "heuristic", "name": "since_dropped", "calls": 3, "work": 56000, "found": 1}
+        ]
+    }
+}"#;
+
 const STORED_OPTIONS: &str = r#"{
     "time_limit": 1.5, "seed": 7, "threads": 2, "method": "exact_penalty", "gap": 0.01, "absolute_gap": 0.5,
     "objective_target": 3.0, "tolerance": 1e-7, "penalty": {"q5": {"t": 0.25}}, "keep_best": 3, "disabled": ["tabu"]
@@ -36,9 +53,34 @@ fn a_stored_outcome_opens_and_can_be_solved_from() {
     assert_eq!((outcome.status(), outcome.stop_reason()), (Status::Feasible, StopReason::TimeLimit));
     assert_eq!((outcome.bound(), outcome.elapsed()), (Some(-0.5), Duration::from_millis(250)));
     assert_eq!((outcome.slack("dark"), outcome.multiplier("dim")), (Some(f64::INFINITY), Some(-2.0)));
-    assert_eq!(outcome.rounds()[0].r, 2.0);
+    assert_eq!((outcome.rounds()[0].r, outcome.statistics()), (2.0, &Statistics::default()));
     let again = Lamp.compile().unwrap().solve_from(&outcome, &Options::default().time_limit(Duration::ZERO));
     assert_eq!(again.unwrap().value("level[0]"), Some(2.0));
+}
+
+#[test]
+fn stored_statistics_open_and_print_as_a_table() {
+    let outcome: Outcome = serde_json::from_str(STORED_WITH_STATISTICS).unwrap();
+    let table = "\
+original       variables 3 (1 integer), constraints 4 (2 nonlinear)
+presolved      variables 2 (1 integer), constraints 1 (0 nonlinear)
+nodes          7
+LP iterations  41
+local solves   5
+
+presolve rules                  calls           work reductions
+  probing                           1            900          2
+
+propagators                     calls           work     bounds
+  fbbt                              7           1200          9
+
+separators                      calls           work       cuts
+  tangents                          6           3400          8
+
+heuristics                      calls           work  solutions
+  start                             1              0          0
+  since_dropped                     3          56000          1";
+    assert_eq!(outcome.statistics().to_string(), table);
 }
 
 #[test]
@@ -70,6 +112,7 @@ fn a_solution_comes_back_as_it_was() {
     let back: Solution<Lamp> = serde_json::from_str(&json).unwrap();
     assert_eq!((back.on, &back.level, back.to_string()), (true, &plan.level, plan.to_string()));
     assert_eq!((back.multiplier("dim"), back.alternatives()[0].on), (plan.multiplier("dim"), false));
+    assert_eq!((back.statistics(), back.statistics().original_size.integers), (plan.statistics(), 1));
     assert_eq!(back.slacks().collect::<Vec<_>>(), plan.slacks().collect::<Vec<_>>());
 }
 

@@ -20,6 +20,7 @@ pub struct Request {
     /// For the whole process, reading the file included.
     pub time_limit: Option<Duration>,
     pub duals: bool,
+    pub prints_log: bool,
 }
 
 type Setter = fn(&mut Request, &str) -> Result<(), String>;
@@ -59,6 +60,10 @@ const KNOWN: &[(&str, &str, &str, Setter)] = &[
         let spellings = [("true", true), ("false", false), ("1", true), ("0", false)];
         named(&spellings, value).map(|duals| request.duals = duals)
     }),
+    ("outlev", "0|1", "1 prints a log of the run, and its statistics", |request, value| {
+        let level = whole_number::<u8>(value).ok().filter(|&level| level <= 1);
+        level.map(|level| request.prints_log = level == 1).ok_or_else(|| "expected 0 or 1".into())
+    }),
 ];
 
 impl Request {
@@ -70,7 +75,8 @@ impl Request {
             let (key, value) = pair?;
             values[position_of(key)?] = Some(value);
         }
-        let mut request = Self { solver: Options::default(), time_limit: None, duals: true };
+        let mut request =
+            Self { solver: Options::default(), time_limit: None, duals: true, prints_log: false };
         for ((key, _, _, set), value) in KNOWN.iter().zip(values) {
             let Some(value) = value else { continue };
             set(&mut request, value).map_err(|fault| format!("{key}={}: {fault}", excerpt(value)))?;

@@ -1,6 +1,7 @@
 //! What a run did, and what each of its components cost and found.
 
 use std::borrow::Cow;
+use std::fmt;
 
 /// The sort of a [`Component`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,11 +35,40 @@ pub struct Component {
     pub found: u64,
 }
 
-/// The counts of a run, over all its threads.
+/// The size of a model, with the helper variables and rows that its logic adds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[non_exhaustive]
+pub struct ModelSize {
+    /// All variables.
+    pub variables: usize,
+    /// Those that are integer or binary.
+    pub integers: usize,
+    /// All constraints.
+    pub constraints: usize,
+    /// Those that are not linear.
+    pub nonlinear_constraints: usize,
+}
+
+impl fmt::Display for ModelSize {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { variables, integers, constraints, nonlinear_constraints } = self;
+        write!(
+            out,
+            "variables {variables} ({integers} integer), constraints {constraints} ({nonlinear_constraints} nonlinear)"
+        )
+    }
+}
+
+/// The counts of a run, over all its threads. It prints as a table.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Statistics {
+    /// The model before presolve.
+    pub original_size: ModelSize,
+    /// The model after presolve, if the run got that far and its method presolves.
+    pub presolved_size: Option<ModelSize>,
     /// Nodes of the branch-and-bound tree, without those of heuristics.
     pub nodes: u64,
     /// Iterations of the simplex method.
@@ -60,6 +90,7 @@ impl Statistics {
         &mut self.components[place]
     }
 
+    /// Adds the counts of `other`. The sizes stay.
     pub(crate) fn add(&mut self, other: Self) {
         self.nodes += other.nodes;
         self.lp_iterations += other.lp_iterations;
@@ -68,5 +99,34 @@ impl Statistics {
             let own = self.component(kind, name);
             (own.calls, own.work, own.found) = (own.calls + calls, own.work + work, own.found + found);
         }
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "original       {}", self.original_size)?;
+        self.presolved_size.iter().try_for_each(|size| writeln!(out, "presolved      {size}"))?;
+        write!(
+            out,
+            "nodes          {}\nLP iterations  {}\nlocal solves   {}",
+            self.nodes, self.lp_iterations, self.local_solves
+        )?;
+        for group in self.components.chunk_by(|a, b| a.kind == b.kind) {
+            let (title, finds) = match group[0].kind {
+                ComponentKind::PresolveRule => ("presolve rules", "reductions"),
+                ComponentKind::Propagator => ("propagators", "bounds"),
+                ComponentKind::Separator => ("separators", "cuts"),
+                ComponentKind::Heuristic => ("heuristics", "solutions"),
+            };
+            write!(out, "\n\n{title:<26} {:>10} {:>14} {finds:>10}", "calls", "work")?;
+            for Component { name, calls, work, found, .. } in group {
+                write!(
+                    out,
+                    "\n  {:<24} {calls:>10} {work:>14} {found:>10}",
+                    name.escape_debug().to_string()
+                )?;
+            }
+        }
+        Ok(())
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use crate::base::statistics::Statistics;
+use crate::base::statistics::{ModelSize, Statistics};
+use crate::model::problem::Problem;
 
 /// A point that was rounded and then checked.
 #[derive(Clone, Debug)]
@@ -55,4 +56,15 @@ pub struct Findings {
     /// No solution is better than this; or why there is no such bound.
     pub bound: Result<f64, String>,
     pub ending: Ending,
+}
+
+impl ModelSize {
+    pub(crate) fn of(Problem { variables, rows, .. }: &Problem) -> Self {
+        Self {
+            variables: variables.len(),
+            integers: variables.iter().filter(|variable| variable.integer).count(),
+            constraints: rows.len(),
+            nonlinear_constraints: rows.iter().filter(|row| !row.body.is_linear()).count(),
+        }
+    }
 }

@@ -26,6 +26,7 @@ pub use sub_nlp::solve_sub_nlp;
 
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
+use crate::base::statistics::ModelSize;
 use crate::model::problem::Problem;
 use crate::presolve::units::Units;
 use crate::presolve::{Depth, PresolveOptions, Reduced, presolve};
@@ -91,6 +92,8 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> (Endin
         return (ending, Err(NO_BOUND_YET.to_owned()));
     }
     let Some(reduced) = reduce(solutions, budget) else { return (Ending::Infeasible, Ok(f64::INFINITY)) };
+    budget.statistics.presolved_size = Some(ModelSize::of(&reduced.problem));
+    solutions.report_bound(None, budget);
     if reduced.problem.variables.is_empty() {
         return (Ending::Optimal, Ok(f64::INFINITY));
     }

@@ -12,6 +12,7 @@ use super::{
 };
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
+use crate::base::statistics::ModelSize;
 use crate::model::logic::complete_point;
 use crate::model::problem::{Assessment, FeasibilityTolerance, Problem};
 use crate::penalty::Round;
@@ -56,6 +57,7 @@ pub fn solve(
     let began = Instant::now();
     options.check()?;
     let (mut settings, mut budget) = (options.settings(), options.budget(began));
+    budget.statistics.original_size = ModelSize::of(&problem);
     if let Some(previous) = previous {
         resume::start_from(previous, Arc::make_mut(&mut problem), &mut settings, &mut budget);
     }
@@ -159,6 +161,8 @@ impl Run<'_> {
         let Some(best) = outcomes.next() else {
             return Err(if ending == Ending::Infeasible {
                 SolveError::Infeasible {
+                    // Taken first, as the search for a conflict is no part of the proof.
+                    statistics: Box::new(self.budget.statistics.clone()),
                     conflict: Conflict::find(self.problem, &self.settings, &mut self.budget),
                 }
             } else {
@@ -192,6 +196,7 @@ impl Run<'_> {
                 problem: Arc::clone(self.problem),
                 point,
                 proof_work,
+                statistics: self.budget.statistics.clone(),
                 ..Details::default()
             }),
         }
@@ -201,6 +206,7 @@ impl Run<'_> {
         let named = report::named_values(self.problem, point).map(|(name, value)| (name.into_owned(), value));
         let violations =
             report::violations(self.problem, point, self.units.tolerance(self.settings.tolerance));
-        SolveError::NoSolution { stop_reason, closest: named.collect(), violations, rounds }
+        let statistics = Box::new(self.budget.statistics.clone());
+        SolveError::NoSolution { stop_reason, closest: named.collect(), violations, rounds, statistics }
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Conflict, Outcome, StopReason};
+use crate::base::statistics::Statistics;
 use crate::model::display::{Number, printable};
 use crate::model::logic::DataError;
 use crate::penalty::Round;
@@ -31,6 +32,8 @@ pub enum SolveError {
     Infeasible {
         /// Constraints and bounds that cannot hold together.
         conflict: Conflict,
+        /// The counts of the proof, without the search for the conflict.
+        statistics: Box<Statistics>,
     },
     /// No solution was found, though one may exist.
     #[non_exhaustive]
@@ -44,6 +47,8 @@ pub enum SolveError {
         violations: Vec<(String, f64)>,
         /// The rounds of `Method::ExactPenalty`.
         rounds: Vec<Round>,
+        /// The counts of the run.
+        statistics: Box<Statistics>,
     },
     /// There are solutions, and evidence that their objective has no limit.
     #[non_exhaustive]
@@ -69,6 +74,17 @@ pub enum SolveError {
     },
 }
 
+impl SolveError {
+    /// The counts of the run, unless bad data or a bad option kept it from starting.
+    pub fn statistics(&self) -> Option<&Statistics> {
+        match self {
+            Self::Infeasible { statistics, .. } | Self::NoSolution { statistics, .. } => Some(statistics),
+            Self::Unbounded { feasible } => Some(feasible.statistics()),
+            Self::InvalidData { .. } | Self::InvalidOption { .. } => None,
+        }
+    }
+}
+
 impl From<DataError> for SolveError {
     fn from(DataError { name, reason }: DataError) -> Self {
         Self::InvalidData { name, reason }
@@ -78,7 +94,7 @@ impl From<DataError> for SolveError {
 impl fmt::Display for SolveError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Infeasible { conflict } => write!(out, "the model is infeasible: {conflict}"),
+            Self::Infeasible { conflict, .. } => write!(out, "the model is infeasible: {conflict}"),
             Self::NoSolution { stop_reason, violations, .. } => {
                 write!(out, "no solution was found ({stop_reason}), though one may exist")?;
                 write_violations(out, violations)

@@ -162,7 +162,8 @@ impl Options {
         self
     }
 
-    /// Calls `callback`, on the thread that called the solve, at each better solution and from time to time between.
+    /// Calls `callback`, on the thread that called the solve: after presolve, at each better solution and from time
+    /// to time between.
     ///
     /// If it returns `ControlFlow::Break(())`, the run ends with its best point so far.
     pub fn on_progress(self, callback: impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static) -> Self {

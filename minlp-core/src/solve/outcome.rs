@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::report::{self, Table};
 use super::{Status, StopReason};
 use crate::base::budget::Budget;
+use crate::base::statistics::Statistics;
 use crate::model::display::{Number, printable, write_table};
 use crate::model::problem::Problem;
 use crate::penalty::Round;
@@ -28,13 +29,14 @@ pub struct Outcome {
     pub(super) details: Arc<Details>,
 }
 
-/// The point, and what is worked out from it only when asked for. Read back from storage, it has the tables alone.
+/// The point, and what is worked out from it only when asked for. Read back from storage, it has no point or problem.
 #[derive(Default)]
 pub(super) struct Details {
     pub problem: Arc<Problem>,
     pub point: Vec<f64>,
     /// The work of the run if it ended in a proof, else 0.
     pub proof_work: u64,
+    pub statistics: Statistics,
     pub outputs: OnceLock<Vec<f64>>,
     pub values: OnceLock<Table>,
     pub slacks: OnceLock<Table>,
@@ -75,6 +77,11 @@ impl Outcome {
     /// How long the run took.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
+    }
+
+    /// The model's size, and what each part of the solver cost and found.
+    pub fn statistics(&self) -> &Statistics {
+        &self.details.statistics
     }
 
     /// The rounds of `Method::ExactPenalty`; none for another method.

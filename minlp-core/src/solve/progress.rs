@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::report::named_values;
 use super::status::relative_gap;
+use crate::base::statistics::Statistics;
 use crate::model::problem::Problem;
 use crate::search::Event;
 
@@ -90,6 +91,16 @@ impl Progress<'_> {
     /// Whether the best solution is new since the last call.
     pub fn improved(&self) -> bool {
         self.event.improved
+    }
+
+    /// The name of the heuristic that found the best solution so far, as in the statistics.
+    pub fn finder(&self) -> Option<&str> {
+        self.event.best?.finder
+    }
+
+    /// The model's sizes, and the nodes and other counts so far. Those of other threads are added when the search ends.
+    pub fn statistics(&self) -> &Statistics {
+        self.event.statistics
     }
 
     /// The value of a variable, such as `"lots[2]"`, in the best solution so far.

@@ -11,6 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::outcome::Details;
 use super::report::Table;
 use super::{Outcome, Status, StopReason};
+use crate::base::statistics::Statistics;
 use crate::penalty::Round;
 
 const FORMAT: u32 = 1;
@@ -35,6 +36,8 @@ struct Stored {
     rounds: Vec<StoredRound>,
     #[serde(default)]
     alternatives: Vec<Outcome>,
+    #[serde(default)]
+    statistics: Statistics,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -115,6 +118,7 @@ impl From<Outcome> for Stored {
                 .map(|(name, value)| StoredVariable { name: name.into(), value })
                 .collect(),
             constraints: outcome.slacks().map(constraint).collect(),
+            statistics: outcome.statistics().clone(),
             rounds: outcome.rounds.into_iter().map(round).collect(),
             alternatives: outcome.alternatives,
         }
@@ -141,6 +145,7 @@ impl From<Stored> for Outcome {
             rounds: stored.rounds.into_iter().map(round).collect(),
             alternatives: stored.alternatives,
             details: Arc::new(Details {
+                statistics: stored.statistics,
                 values: values.into(),
                 slacks: slacks.into(),
                 multipliers: multipliers.into(),
