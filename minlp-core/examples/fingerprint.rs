@@ -4,20 +4,18 @@
 //! `cargo run --release -p minlp-core --example fingerprint -- 100000000 FILE...`
 
 use std::error::Error;
-use std::ops::ControlFlow;
 
 use minlp_core::base::budget::Budget;
 use minlp_core::model::nl::NlFile;
-use minlp_core::search::{self, Event, Settings};
+use minlp_core::search::{self, Settings};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
     let work: u64 = arguments.next().ok_or("give a count of work, then the files")?.parse()?;
     for path in arguments.map(std::path::PathBuf::from) {
         let problem = NlFile::read(&path)?.problem;
-        let (mut budget, observer) = (Budget::unlimited(), &mut |_: Event| ControlFlow::Continue(()));
-        let findings =
-            budget.within(work, |budget| search::run(&problem, &Settings::default(), observer, budget));
+        let mut budget = Budget::unlimited();
+        let findings = budget.within(work, |budget| search::run(&problem, &Settings::default(), budget));
         let name = path.file_stem().unwrap_or_default().display();
         let objective = findings.solutions.first().map_or(f64::NAN, |best| best.objective);
         println!(

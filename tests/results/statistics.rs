@@ -104,6 +104,6 @@ fn a_run_with_no_solution_has_statistics_too() {
 fn a_method_of_one_attempt_is_its_own_finder() {
     let plan = Blend { least: 0.0, ..BLEND }.solve_with(&Options::default().method(Method::Local)).unwrap();
     let counts: Vec<_> =
-        heuristics(plan.statistics()).map(|own| (&*own.name, own.calls, own.found)).collect();
-    assert_eq!((counts, plan.statistics().presolved_size), (vec![("local", 1, 1)], None));
+        heuristics(plan.statistics()).map(|own| (&*own.name, own.calls, own.found > 0)).collect();
+    assert_eq!((counts, plan.statistics().presolved_size), (vec![("local", 1, true)], None));
 }

@@ -1,10 +1,8 @@
 //! Seeded models with decimal data in mixed units, each solved under the check of a solution that was planted in it.
 
-use std::ops::ControlFlow;
-
 use fastrand::Rng;
 
-use super::{Ending, Event, Findings, Part, Settings, run};
+use super::{Ending, Findings, Part, Settings, run};
 use crate::base::budget::Budget;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
@@ -103,8 +101,7 @@ fn planted(seed: u64) -> Problem {
 
 fn search(problem: &Problem, disabled: &[Part]) -> Findings {
     let settings = Settings { disabled: disabled.to_vec(), ..Settings::default() };
-    let observer = &mut |_: Event| ControlFlow::Continue(());
-    Budget::unlimited().within(20_000_000, |budget| run(problem, &settings, observer, budget))
+    Budget::unlimited().within(20_000_000, |budget| run(problem, &settings, budget))
 }
 
 /// Returns the share of the models that were proved.

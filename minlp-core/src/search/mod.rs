@@ -21,7 +21,8 @@ mod unbounded;
 mod worker;
 
 pub use findings::{Candidate, Ending, Event, Findings, Observer};
-pub use settings::{Part, Settings};
+pub(crate) use pool::insert_distinct;
+pub use settings::{Part, Settings, Task};
 pub use sub_nlp::solve_sub_nlp;
 
 use crate::base::budget::Budget;
@@ -31,30 +32,39 @@ use crate::model::problem::Problem;
 use crate::presolve::units::Units;
 use crate::presolve::{Depth, PresolveOptions, Reduced, presolve};
 use prover::NO_BOUND_YET;
-use settings::Task;
 use solutions::Solutions;
 
 /// Each change of units starts the search afresh, and brings a row nearer by several powers of ten.
 const MOST_CHANGES_OF_UNITS: usize = 6;
 
-/// Searches for the best point of `problem`. The observer runs on the calling thread.
-pub fn run(problem: &Problem, settings: &Settings, observer: Observer, budget: &mut Budget) -> Findings {
-    run_in(problem, &Units::of(problem), settings, observer, budget)
+/// Searches for the best point of `problem`, with no observer.
+pub fn run(problem: &Problem, settings: &Settings, budget: &mut Budget) -> Findings {
+    let unwatched = &mut |_: Event| std::ops::ControlFlow::Continue(());
+    budget.anew(|budget| run_observed(Task::new(problem, settings, &Units::of(problem)), unwatched, budget))
 }
 
-/// Like [`run`], where the units of `problem` are known.
-pub fn run_in(
-    problem: &Problem,
-    units: &Units,
-    settings: &Settings,
-    observer: Observer,
+/// The best of `points`, each rounded and checked, with no search.
+pub fn best_of(
+    task: Task,
+    points: impl IntoIterator<Item = Vec<f64>>,
+    bound: Result<f64, String>,
+    ending: Ending,
     budget: &mut Budget,
 ) -> Findings {
+    let settings = &Settings { keep: 1, ..task.settings.clone() };
+    let mut solutions = Solutions::new(Task { settings, ..task });
+    points.into_iter().for_each(|point| _ = solutions.enter(point, budget.running(), budget));
+    solutions.findings(bound, ending)
+}
+
+/// Searches for the best point. The observer runs on the calling thread.
+pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Findings {
+    let Task { problem, units, .. } = task;
     let (mut observed, mut other_units) = (Vec::new(), None);
     let (mut points, mut changes_left) = (Vec::new(), MOST_CHANGES_OF_UNITS);
     loop {
         let working_units = other_units.as_ref().unwrap_or(units);
-        let mut solutions = Solutions::new(Task { problem, settings, units, working_units });
+        let mut solutions = Solutions::new(Task { working_units, ..task });
         // The observer has seen these.
         solutions.merge(points, budget);
         solutions.observer = Some(&mut *observer);
@@ -66,20 +76,10 @@ pub fn run_in(
         solutions.misjudged_rows = (changes_left > 0).then(Vec::new);
         let (ending, bound) = presolve_and_search(&mut solutions, budget);
         let misjudged = solutions.misjudged_rows.take().unwrap_or_default();
-        points = solutions.points();
         if misjudged.is_empty() || ending != Ending::WorkDone {
-            let closest =
-                points.pop_if(|_| solutions.best_objective().is_none()).map(|closest| closest.point);
-            // A point that holds within the tolerance outranks a proof that none holds exactly.
-            let ending =
-                if ending == Ending::Infeasible && !points.is_empty() { Ending::Optimal } else { ending };
-            return Findings {
-                solutions: points,
-                closest,
-                bound: bound.map(|bound| solutions.reported(bound)),
-                ending,
-            };
+            return solutions.findings(bound.map(|bound| solutions.reported(bound)), ending);
         }
+        points = solutions.points();
         observed.retain(|seen: &(usize, f64)| misjudged.iter().all(|row| row.0 != seen.0));
         observed.extend(misjudged);
         (other_units, changes_left) = (Some(Units::given(problem, &observed)), changes_left - 1);

@@ -33,14 +33,24 @@ impl Pool {
     /// Returns whether the point is the new best.
     pub fn insert(&mut self, problem: &Problem, new: Candidate) -> bool {
         let place = self.members.partition_point(|entry| entry.1.objective <= new.objective);
-        let key = integer_key(problem, &new.point);
-        if place == CAPACITY || self.members[..place].iter().any(|entry| entry.0 == key) {
-            return false;
-        }
-        self.members.retain(|entry| entry.0 != key);
-        self.members.insert(place, (key, new));
-        self.members.truncate(CAPACITY);
+        let entry = (integer_key(problem, &new.point), new);
+        insert_distinct(&mut self.members, place, entry, CAPACITY, |a, b| a.0 == b.0);
         place == 0
+    }
+}
+
+/// Puts `new` at `place` in a ranking of at most `capacity`, in which only the first of twins stays.
+pub fn insert_distinct<T>(
+    ranking: &mut Vec<T>,
+    place: usize,
+    new: T,
+    capacity: usize,
+    are_twins: impl Fn(&T, &T) -> bool,
+) {
+    if place < capacity && !ranking[..place].iter().any(|other| are_twins(other, &new)) {
+        ranking.retain(|other| !are_twins(other, &new));
+        ranking.insert(place, new);
+        ranking.truncate(capacity);
     }
 }
 

@@ -1,6 +1,4 @@
-use std::ops::ControlFlow;
-
-use super::{Ending, Event, Settings, run};
+use super::{Ending, Settings, run};
 use crate::base::budget::Budget;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
@@ -8,9 +6,8 @@ use crate::proof::tree::samples::{Sample, sample};
 
 /// The objective that the whole search, presolve included, proves optimal; infinity if it proves that there is none.
 fn proved_by_search(problem: &Problem) -> Option<f64> {
-    let observer = &mut |_: Event| ControlFlow::Continue(());
     let findings =
-        Budget::unlimited().within(50_000_000, |budget| run(problem, &Settings::default(), observer, budget));
+        Budget::unlimited().within(50_000_000, |budget| run(problem, &Settings::default(), budget));
     let objective = findings.solutions.first().map_or(f64::INFINITY, |best| best.objective);
     matches!(findings.ending, Ending::Optimal | Ending::Infeasible).then_some(objective)
 }

@@ -38,7 +38,7 @@ impl Part {
 
 /// What every thread of a search works on.
 #[derive(Clone, Copy)]
-pub(super) struct Task<'a> {
+pub struct Task<'a> {
     /// The model as written.
     pub problem: &'a Problem,
     pub settings: &'a Settings,
@@ -46,6 +46,12 @@ pub(super) struct Task<'a> {
     pub units: &'a Units<'a>,
     /// Those that the search works in now.
     pub working_units: &'a Units<'a>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(problem: &'a Problem, settings: &'a Settings, units: &'a Units<'a>) -> Self {
+        Self { problem, settings, units, working_units: units }
+    }
 }
 
 /// Checked options. Objectives are in the problem's own sense.

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::findings::{Candidate, Ending, Event, Observer};
+use super::findings::{Candidate, Ending, Event, Findings, Observer};
+use super::pool::insert_distinct;
 use super::settings::Task;
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
@@ -92,15 +93,8 @@ impl<'a> Solutions<'a> {
             return None;
         }
         let place = self.kept.partition_point(|other| self.sign() * other.objective <= objective);
-        if place < settings.keep {
-            let twin =
-                self.kept.iter().position(|other| problem.has_same_decisions(&other.point, &new.point));
-            if twin.is_none_or(|twin| twin >= place) {
-                twin.map(|twin| self.kept.remove(twin));
-                self.kept.insert(place, new);
-                self.kept.truncate(settings.keep);
-            }
-        }
+        let are_twins = |a: &Candidate, b: &Candidate| problem.has_same_decisions(&a.point, &b.point);
+        insert_distinct(&mut self.kept, place, new, settings.keep, are_twins);
         if place == 0 {
             budget.note_found(ComponentKind::Heuristic, 1);
             self.report(true, budget);
@@ -119,6 +113,14 @@ impl<'a> Solutions<'a> {
     pub fn points(&self) -> Vec<Candidate> {
         let closest = self.closest.iter().filter(|_| self.kept.is_empty()).map(|closest| &closest.0);
         self.kept.iter().chain(closest).cloned().collect()
+    }
+
+    pub fn findings(&self, bound: Result<f64, String>, ending: Ending) -> Findings {
+        let mut solutions = self.points();
+        let closest = solutions.pop_if(|_| self.kept.is_empty()).map(|closest| closest.point);
+        // A point that holds within the tolerance outranks a proof that none holds exactly.
+        let is_refuted = ending == Ending::Infeasible && !solutions.is_empty();
+        Findings { solutions, closest, bound, ending: if is_refuted { Ending::Optimal } else { ending } }
     }
 
     /// Tells the observer of a bound on the presolved objective.

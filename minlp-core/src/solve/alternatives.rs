@@ -1,10 +1,9 @@
 //! Finds the next best solutions, each by a search in which the decisions of those before it are ruled out.
 
-use std::ops::ControlFlow;
-
 use crate::base::budget::Budget;
 use crate::model::problem::{Builder, Label, Problem, Restriction, Sum, Variable};
-use crate::search::{self, Candidate, Ending, Event, Findings, Observer, Settings};
+use crate::presolve::units::Units;
+use crate::search::{self, Candidate, Ending, Event, Findings, Observer, Settings, Task};
 
 /// The work of building the problem for a search, for each unit of its size.
 const BUILDING_WORK: usize = 30;
@@ -22,6 +21,12 @@ pub(super) fn rank(
     let Findings { solutions, bound, ending, .. } = findings;
     let (bound, mut ending) = (bound.as_ref().ok().copied(), *ending);
     let settings = Settings { target: None, ..settings.clone() };
+    let insert = |solutions: &mut Vec<Candidate>, new: Candidate| {
+        let sign = problem.sense.sign();
+        let place = solutions.partition_point(|other| sign * other.objective < sign * new.objective);
+        let are_twins = |a: &Candidate, b: &Candidate| problem.has_same_decisions(&a.point, &b.point);
+        search::insert_distinct(solutions, place, new, settings.keep, are_twins);
+    };
     let mut rest = Builder::resume(problem.clone());
     let mut ranked = solutions.drain(..solutions.len().min(1)).collect::<Vec<_>>();
     while let Some(last) = ranked.last()
@@ -36,44 +41,29 @@ pub(super) fn rank(
             statistics.add(event.statistics.clone());
             observer(Event { best: ranked.first(), bound, improved: false, statistics: &statistics })
         };
-        let found = budget.anew(|budget| search::run(rest.problem(), &settings, &mut waiting, budget));
+        let units = Units::of(rest.problem());
+        let task = Task::new(rest.problem(), &settings, &units);
+        let found = budget.anew(|budget| search::run_observed(task, &mut waiting, budget));
         if !matches!(found.ending, Ending::Optimal | Ending::Infeasible) {
             ending = found.ending;
         }
         for mut candidate in found.solutions {
             candidate.point.truncate(problem.variables.len());
-            insert(problem, solutions, candidate);
+            insert(solutions, candidate);
         }
-        solutions.truncate(settings.keep);
         if solutions.is_empty() {
             break;
         }
         ranked.push(solutions.remove(0));
     }
     let first = ranked.first().map(|best| best.objective);
-    ranked.into_iter().rev().for_each(|candidate| insert(problem, solutions, candidate));
-    solutions.truncate(settings.keep);
-    if solutions.first().map(|best| best.objective) != first && ending != Ending::Stopped {
+    ranked.into_iter().rev().for_each(|candidate| insert(solutions, candidate));
+    let best = solutions.first();
+    if best.map(|best| best.objective) != first && ending != Ending::Stopped {
         // The run is over, so there is nothing left to stop.
-        let _: ControlFlow<()> = observer(Event {
-            best: solutions.first(),
-            bound,
-            improved: true,
-            statistics: &budget.statistics,
-        });
+        let _ = observer(Event { best, bound, improved: true, statistics: &budget.statistics });
     }
     ending
-}
-
-/// Keeps `solutions` in order, with only the best of those that take the same decisions.
-fn insert(problem: &Problem, solutions: &mut Vec<Candidate>, new: Candidate) {
-    let sign = problem.sense.sign();
-    let place = solutions.partition_point(|other| sign * other.objective < sign * new.objective);
-    let is_twin = |other: &Candidate| problem.has_same_decisions(&other.point, &new.point);
-    if !solutions[..place].iter().any(is_twin) {
-        solutions.retain(|other| !is_twin(other));
-        solutions.insert(place, new);
-    }
 }
 
 /// Demands that some discrete decision of `problem` differs from its value at `point`.

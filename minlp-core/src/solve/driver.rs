@@ -14,10 +14,10 @@ use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
 use crate::base::statistics::ModelSize;
 use crate::model::logic::complete_point;
-use crate::model::problem::{Assessment, FeasibilityTolerance, Problem};
+use crate::model::problem::Problem;
 use crate::penalty::Round;
 use crate::presolve::units::Units;
-use crate::search::{self, Candidate, Ending, Event, Findings, Settings};
+use crate::search::{self, Candidate, Ending, Event, Findings, Settings, Task};
 
 impl Problem {
     /// Solves with the default options.
@@ -64,26 +64,6 @@ pub fn solve(
     Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget }.solve()
 }
 
-/// Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the right one it
-/// shows what the user wrote to be violated, or is a solution.
-fn mend_closest(
-    problem: &Problem,
-    tolerance: FeasibilityTolerance,
-    findings: &mut Findings,
-    budget: &mut Budget,
-) {
-    let mut point = findings.closest.take().unwrap_or_else(|| problem.start());
-    complete_point(problem, &mut point);
-    problem.snap(&mut point);
-    let Assessment { objective, feasible, .. } = problem.assess(&point, tolerance);
-    if feasible {
-        findings.solutions.push(Candidate { point, objective, finder: budget.running() });
-        budget.note_found(Heuristic, 1);
-    } else {
-        findings.closest = Some(point);
-    }
-}
-
 struct Run<'a> {
     problem: &'a Arc<Problem>,
     units: Units<'a>,
@@ -96,41 +76,31 @@ struct Run<'a> {
 impl Run<'_> {
     fn solve(&mut self) -> Result<Outcome, SolveError> {
         let Self { problem, units, options, settings, began, budget } = self;
-        let mut observer = |event: Event| {
-            options.callback.as_ref().map_or(ControlFlow::Continue(()), |callback| {
-                callback.call(&Progress {
-                    problem,
-                    event,
-                    elapsed: began.elapsed(),
-                    absolute_gap: settings.absolute_gap(units),
-                })
-            })
+        let (task, absolute_gap) = (Task::new(problem, settings, units), settings.absolute_gap(units));
+        let mut observer = |event: Event| match &options.callback {
+            Some(callback) => {
+                callback.call(&Progress { problem, event, elapsed: began.elapsed(), absolute_gap })
+            }
+            None => ControlFlow::Continue(()),
         };
         let (mut findings, rounds) = match options.method {
-            Method::Auto => (search::run_in(problem, units, settings, &mut observer, budget), Vec::new()),
-            Method::Local => (
-                budget.tally(Heuristic, "local", |budget| methods::local(problem, units, settings, budget)),
-                Vec::new(),
-            ),
-            Method::ExactPenalty => budget.tally(Heuristic, "exact_penalty", |budget| {
-                methods::exact_penalty(problem, units, settings, budget)
-            })?,
+            Method::Auto => (search::run_observed(task, &mut observer, budget), Vec::new()),
+            Method::Local => (methods::local(task, budget), Vec::new()),
+            Method::ExactPenalty => methods::exact_penalty(task, budget)?,
         };
         let was_reported = options.method == Method::Auto && !findings.solutions.is_empty();
         if findings.solutions.is_empty() && findings.ending != Ending::Infeasible {
-            let tolerance = units.tolerance(settings.tolerance);
-            budget.tally(Heuristic, "completion", |budget| {
-                mend_closest(problem, tolerance, &mut findings, budget)
+            // Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the
+            // right one it shows what the user wrote to be violated, or is a solution.
+            let mut point = findings.closest.unwrap_or_else(|| problem.start());
+            complete_point(problem, &mut point);
+            findings = budget.tally(Heuristic, "completion", |budget| {
+                search::best_of(task, [point], findings.bound, findings.ending, budget)
             });
         }
-        if let Some(best) = findings.solutions.first().filter(|_| !was_reported) {
+        if let best @ Some(_) = findings.solutions.first().filter(|_| !was_reported) {
             // The method is over, so there is nothing left to stop.
-            let _ = observer(Event {
-                best: Some(best),
-                bound: None,
-                improved: true,
-                statistics: &budget.statistics,
-            });
+            let _ = observer(Event { best, bound: None, improved: true, statistics: &budget.statistics });
         }
         let status = if findings.ending == Ending::Optimal { Status::Optimal } else { Status::Feasible };
         if was_reported && settings.keep > 1 {

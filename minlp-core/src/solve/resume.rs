@@ -1,14 +1,12 @@
 //! Makes the solution of a like problem the start of this one.
 
-use std::ops::ControlFlow;
-
 use super::Outcome;
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
 use crate::base::work_limits::START_COMPLETION;
 use crate::model::logic::complete_start;
 use crate::model::problem::{Label, Problem, Variable};
-use crate::search::{self, Event, Settings};
+use crate::search::{self, Settings};
 
 /// After a proof, the tree works alone for this many times the work of that run.
 const HEAD_START: u64 = 2;
@@ -56,10 +54,8 @@ fn settle_new_decisions(problem: &mut Problem, known: &[usize], settings: &Setti
             Variable { lower: start[index], upper: start[index], ..problem.variables[index] };
     }
     let settings = Settings { threads: 1, keep: 1, ..settings.clone() };
-    let unwatched = &mut |_: Event| ControlFlow::Continue(());
-    let findings = budget.within(START_COMPLETION.for_size(problem.size()), |budget| {
-        budget.anew(|budget| search::run(&narrowed, &settings, unwatched, budget))
-    });
+    let work = START_COMPLETION.for_size(problem.size());
+    let findings = budget.within(work, |budget| search::run(&narrowed, &settings, budget));
     for (variable, &value) in
         problem.variables.iter_mut().zip(findings.solutions.iter().flat_map(|best| &best.point))
     {

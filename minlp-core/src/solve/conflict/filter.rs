@@ -3,13 +3,13 @@
 //! A run that cannot go is halved, so k causes among n demands take about 2 k log n tests. What is left is
 //! infeasible at every moment, so the filter can stop at any.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::parts::Parts;
 use crate::base::budget::Budget;
 use crate::base::work_limits::CONFLICT_TEST;
 use crate::model::fbbt::Fbbt;
-use crate::search::{self, Ending, Event, Settings};
+use crate::search::{self, Ending, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.
 const TEST_EFFORT: u64 = 2;
@@ -78,8 +78,7 @@ impl Filter<'_> {
         if Fbbt::new(&problem).propagate(budget).is_err() {
             return Feasibility::Infeasible;
         }
-        let unwatched = &mut |_: Event| ControlFlow::Continue(());
-        let findings = budget.anew(|budget| search::run(&problem, &self.settings, unwatched, budget));
+        let findings = search::run(&problem, &self.settings, budget);
         match findings.ending {
             _ if !findings.solutions.is_empty() => Feasibility::Feasible,
             Ending::Infeasible => Feasibility::Infeasible,
