@@ -3,7 +3,7 @@
 //! An element is the largest smooth part of a formula that has few inputs. What it cannot hold, such as a
 //! `sum` or an `abs`, is one of its inputs and is split in turn.
 
-use crate::model::{Body, Constraint, Degree, Element, Item, ItemKind, Kind, Step, Term};
+use crate::model::{Body, Constraint, Degree, Element, Item, ItemKind, Kind, Step, Term, Vector};
 
 /// A Hessian takes a pass for each pair of inputs, so past this the chain rule between elements is cheaper.
 const MOST_INPUTS: usize = 4;
@@ -23,6 +23,10 @@ pub fn items(items: &mut [Item]) {
 fn split_constraint(constraint: &mut Constraint) {
     match &mut constraint.body {
         Body::Relation(_, sides) => sides.iter_mut().for_each(split),
+        Body::Vectors(_, sides) => sides.iter_mut().flat_map(Vector::terms_mut).for_each(split),
+        Body::Formula(_, term) => split(term),
+        Body::Holds(_) | Body::Rust(_) => {}
+        Body::Match(_, arms) => arms.iter_mut().flat_map(|arm| &mut arm.value).for_each(split_constraint),
         Body::If(_, then, otherwise) => then.iter_mut().chain(otherwise).for_each(split_constraint),
         Body::Either(branches) => branches.iter_mut().flatten().for_each(split_constraint),
         Body::Block(constraints) => constraints.iter_mut().for_each(split_constraint),

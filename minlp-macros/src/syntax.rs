@@ -1,5 +1,7 @@
 //! A model as it was written.
 
+use std::collections::HashSet;
+
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use syn::{Attribute, DeriveInput, Error, Expr, Local, Pat, Type};
 
@@ -8,6 +10,8 @@ pub struct Model {
     pub header: DeriveInput,
     pub params: Vec<Param>,
     pub statements: Vec<(Vec<Attribute>, Statement)>,
+    /// The names that are called as functions somewhere in it.
+    pub called: HashSet<String>,
 }
 
 pub struct Param {
@@ -43,6 +47,7 @@ pub struct Clause {
 }
 
 pub struct Constraint {
+    pub attributes: Vec<Attribute>,
     pub name: Option<Ident>,
     pub clauses: Vec<Clause>,
     pub body: Body,
@@ -53,9 +58,37 @@ pub struct Constraint {
 pub enum Body {
     /// Two or three formulas, with the same comparison between them.
     Relation(Comparison, Vec<Formula>),
-    If(Box<Expr>, Vec<Constraint>, Vec<Constraint>),
+    /// A condition that must hold.
+    Holds(Condition),
+    If(Condition, Vec<Constraint>, Vec<Constraint>),
+    Match(Box<Expr>, Vec<Arm<Vec<Constraint>>>),
     Either(Vec<Vec<Constraint>>),
     Block(Vec<Constraint>),
+    /// The body of a `for`, or what follows a `let`. Unlike those of a block, its constraints have names of their own.
+    Sequence(Vec<Constraint>),
+    Let(Box<Let>),
+    /// `continue` or `break`.
+    Jump(Ident),
+}
+
+/// A `let` among constraints, read both as plain Rust and, if it binds one name, as a formula.
+pub struct Let {
+    pub rust: syn::Result<Local>,
+    pub formula: Option<(Ident, syn::Result<Formula>)>,
+}
+
+/// Whether it is plain Rust depends on its names, so it is taken apart only when it is checked.
+pub type Condition = Vec<TokenTree>;
+
+/// The outermost form of a condition.
+pub enum Logic {
+    Or(Condition, Condition),
+    And(Condition, Condition),
+    Not(Condition),
+    Group(Condition),
+    /// The name of a `Relation` of the core, and its two sides.
+    Comparison(&'static str, [Formula; 2]),
+    Atom,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -91,7 +124,7 @@ pub enum Shape {
     Call(Box<Formula>, Arguments),
     /// The receiver, the name, its turbofish and the arguments.
     Method(Box<Formula>, Ident, TokenStream, Arguments),
-    If(Box<Expr>, Box<Formula>, Box<Formula>),
+    If(Condition, Box<Formula>, Box<Formula>),
     Match(Box<Expr>, Vec<Arm<Formula>>),
 }
 

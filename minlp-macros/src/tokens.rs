@@ -13,6 +13,11 @@ pub fn is_keyword(word: &Ident) -> bool {
     KEYWORDS.split(' ').any(|keyword| word == keyword)
 }
 
+/// Whether it is a name when written as `r#word`.
+pub fn can_be_raw(word: &Ident) -> bool {
+    !["_", "self", "Self", "super", "crate", "$crate"].iter().any(|special| word == special)
+}
+
 pub fn is_word(token: &TokenTree, word: &str) -> bool {
     matches!(token, TokenTree::Ident(ident) if ident == word)
 }

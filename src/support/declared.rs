@@ -4,16 +4,15 @@ use std::fmt::{self, Debug};
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-use minlp_core::model::logic::Guard;
+use minlp_core::model::logic::{Guard, Proposition};
 use minlp_core::model::problem::Sum;
 use minlp_core::solve::{outputs_of, point_of};
 
-use super::condition::Condition;
 use super::domain::{Domain, VarType};
 use super::draft::Draft;
 use super::fault::{Fault, Subject};
 use super::number::{Whole, for_integers};
-use crate::{Family, Outcome};
+use crate::{AsKey, Family, Outcome};
 
 /// What is written between the brackets of a family whose keys are `K`.
 pub trait Subscripts<K>: Debug {
@@ -71,7 +70,11 @@ macro_rules! tuple_subscripts {
 tuple_subscripts!([] (A KA 0) (B KB 1) (C KC 2) (D KD 3) (E KE 4) (F KF 5) (G KG 6) (H KH 7));
 
 /// The index `name` of a `var` or `expr`, in the integer type that it is declared with.
-pub fn index_of_type<K: TryFrom<i128>>(index: &impl Whole, name: &str) -> Result<K, Fault> {
+pub fn index_of_type<K: TryFrom<i128>, I: Whole>(
+    index: &I,
+    name: &str,
+    _: PhantomData<I::Witness>,
+) -> Result<K, Fault> {
     let index = index.to_i128();
     K::try_from(index).map_err(|_| {
         let reason =
@@ -80,7 +83,8 @@ pub fn index_of_type<K: TryFrom<i128>>(index: &impl Whole, name: &str) -> Result
     })
 }
 
-struct Entries<K, V> {
+/// The entries of a `var` or an `expr`. Its public methods are those that a model may call on the family.
+pub struct Entries<K, V> {
     name: &'static str,
     family: Family<K, V>,
 }
@@ -88,6 +92,18 @@ struct Entries<K, V> {
 impl<K: Clone + Eq + Hash, V> Entries<K, V> {
     fn new(name: &'static str) -> Self {
         Self { name, family: Family { entries: Default::default() } }
+    }
+
+    pub fn keys(&self) -> indexmap::map::Keys<'_, K, V> {
+        self.family.entries.keys()
+    }
+
+    pub fn len(&self) -> usize {
+        self.family.len()
+    }
+
+    pub fn contains_key(&self, key: impl AsKey<K>) -> bool {
+        self.family.get(key).is_some()
     }
 
     fn insert(&mut self, key: K, value: V) -> Result<(), Fault> {
@@ -116,7 +132,7 @@ fn outside(name: &str, at: &dyn Debug) -> Fault {
 }
 
 /// A `var` of type `T`. One with no indices has the one key `()`.
-pub struct Variables<K, T>(Entries<K, usize>, PhantomData<T>);
+pub struct Variables<K, T>(pub Entries<K, usize>, PhantomData<T>);
 
 impl<K: Clone + Eq + Hash, T> Variables<K, T> {
     pub fn new(name: &'static str) -> Self {
@@ -146,6 +162,15 @@ impl<K: Clone + Eq + Hash, T> Variables<K, T> {
         self.0.insert(key, draft.add_variable(T::RANGE, domain, or_zero, start)?)
     }
 
+    /// One entry, and each value that it can take.
+    pub fn values(&self, draft: &mut Draft, at: impl Subscripts<K>) -> Result<(usize, Vec<T>), Fault>
+    where
+        T: VarType,
+    {
+        let variable = *self.0.get(&at)?;
+        Ok((variable, draft.builder().values_of(variable)?.into_iter().map(T::from_f64).collect()))
+    }
+
     pub fn read(&self, outcome: &Outcome) -> Family<K, T>
     where
         T: VarType,
@@ -155,13 +180,13 @@ impl<K: Clone + Eq + Hash, T> Variables<K, T> {
 }
 
 impl<K: Clone + Eq + Hash> Variables<K, bool> {
-    pub fn is_true(&self, at: impl Subscripts<K>) -> Result<Condition, Fault> {
-        Ok(Condition::of(Guard { variable: *self.0.get(&at)?, value: true }))
+    pub fn is_true(&self, at: impl Subscripts<K>) -> Result<Proposition, Fault> {
+        Ok(Proposition::of(Guard { variable: *self.0.get(&at)?, value: true }))
     }
 }
 
 /// An `expr`: each entry's formula, and its place among the problem's outputs.
-pub struct Formulas<K>(Entries<K, (Sum, usize)>);
+pub struct Formulas<K>(pub Entries<K, (Sum, usize)>);
 
 impl<K: Clone + Eq + Hash> Formulas<K> {
     pub fn new(name: &'static str) -> Self {
@@ -185,5 +210,19 @@ impl<K: Clone + Eq + Hash> Formulas<K> {
 
     pub fn read(&self, outcome: &Outcome) -> Family<K, f64> {
         self.0.read(|entry| outputs_of(outcome)[entry.1])
+    }
+}
+
+/// A formula that a `let` among the constraints has named.
+pub struct LocalFormula(Sum);
+
+impl LocalFormula {
+    pub fn new(formula: Sum) -> Self {
+        Self(formula.normalized())
+    }
+
+    pub fn add_to(&self, sum: &mut Sum, weight: f64, (): ()) -> Result<(), Fault> {
+        sum.add_scaled(&self.0, weight);
+        Ok(())
     }
 }

@@ -4,13 +4,13 @@ use std::mem::take;
 use std::sync::Arc;
 
 use minlp_core::base::math::op::{Binary, Unary};
-use minlp_core::model::logic::{DataError, ModelBuilder};
+use minlp_core::model::logic::{Cases, DataError, ModelBuilder, Proposition, Relation};
 use minlp_core::model::problem::{CompiledKernel, Label, Problem, Sense, Sum, Variable};
 
-use super::condition::{Cases, Condition, both};
 use super::domain::Domain;
 use super::fault::{Fault, Subject};
 use super::place::{Index, Place, Shown};
+use super::vector::{Vector, check_lengths};
 
 pub type MakeKernel = fn() -> Arc<dyn CompiledKernel>;
 
@@ -41,6 +41,10 @@ impl Draft {
 
     pub(super) fn explain(&self, fault: Fault) -> DataError {
         self.place.explain(fault)
+    }
+
+    pub fn builder(&mut self) -> &mut ModelBuilder {
+        &mut self.builder
     }
 
     /// Runs the code of one item. As a function of its own, it keeps a long model quick to compile.
@@ -127,13 +131,42 @@ impl Draft {
         }
     }
 
+    /// The same for each entry of some vectors, whose position joins the name.
+    pub fn compare_vectors(&mut self, sides: &[Vector], lower: f64, upper: f64) -> Result<(), Fault> {
+        let (depth, named) = (self.place.indices.len(), self.place.named);
+        for pair in sides.windows(2) {
+            let mut difference = Vector::default();
+            difference.add_scaled(&pair[0], 1.0)?;
+            difference.add_scaled(&pair[1], -1.0)?;
+            self.place.named += usize::from(named == depth);
+            for (position, entry) in difference.each_mut().iter_mut().enumerate() {
+                self.enter(depth, "row", "", position, Shown::ByPosition);
+                self.constrain(take(entry), lower, upper);
+            }
+            self.leave(depth);
+            self.place.named = named;
+        }
+        Ok(())
+    }
+
+    /// Adds the constraint that `condition` holds.
+    pub fn require(&mut self, condition: &Proposition) {
+        condition.clauses().for_each(|clause| self.constrain(clause, 1.0, f64::INFINITY));
+    }
+
+    pub fn relate(&mut self, left: Sum, relation: Relation, right: Sum) -> Result<Proposition, Fault> {
+        self.builder
+            .compare(left, relation, right)
+            .map_err(|error| Fault::new(Subject::Item, error.to_string()))
+    }
+
     /// Runs `write` so that its constraints apply only when `condition` holds; not at all if it never does.
     pub fn when(
         &mut self,
-        condition: &Condition,
+        condition: &Proposition,
         write: impl FnOnce(&mut Self) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        let narrowed = both(&self.cases, &condition.holds);
+        let narrowed = condition.among(&self.cases);
         if !narrowed.is_empty() {
             let outer = std::mem::replace(&mut self.cases, narrowed);
             write(self)?;
@@ -143,20 +176,13 @@ impl Draft {
     }
 
     /// A condition for each branch of an `either`, of which one holds.
-    pub fn choice(&mut self, branch_count: usize) -> Vec<Condition> {
-        self.builder.add_choice(branch_count).into_iter().map(Condition::of).collect()
+    pub fn choice(&mut self, branch_count: usize) -> Vec<Proposition> {
+        self.builder.add_choice(branch_count).into_iter().map(Proposition::of).collect()
     }
 
     /// The formula that is `value` where `condition` holds, and 0 elsewhere.
-    pub fn only_if(&mut self, condition: &Condition, value: Sum) -> Sum {
-        let mut indicator = Sum::default();
-        for guards in &condition.holds {
-            let factors = guards.iter().map(|guard| match Sum::variable(guard.variable) {
-                variable if guard.value => variable,
-                variable => Sum::constant(1.0) - variable,
-            });
-            indicator = indicator + self.builder.product(factors.collect());
-        }
+    pub fn only_if(&mut self, condition: &Proposition, value: Sum) -> Sum {
+        let indicator = self.builder.indicator(condition);
         self.builder.binary(Binary::Mul, indicator, value)
     }
 
@@ -170,6 +196,20 @@ impl Draft {
 
     pub fn product(&mut self, factors: Vec<Sum>) -> Sum {
         self.builder.product(factors)
+    }
+
+    /// Multiplies or divides each entry by `factor`.
+    pub fn scale(&mut self, op: Binary, mut vector: Vector, factor: &Sum) -> Vector {
+        for entry in vector.each_mut() {
+            *entry = self.builder.binary(op, take(entry), factor.clone());
+        }
+        vector
+    }
+
+    pub fn dot(&mut self, a: Vector, b: Vector) -> Result<Sum, Fault> {
+        let (a, b) = (a.into_entries()?, b.into_entries()?);
+        check_lengths(a.len(), b.len())?;
+        Ok(self.builder.dot(a.into_iter().zip(b)))
     }
 
     /// The product of `above` over that of `below`.

@@ -2,7 +2,6 @@
 
 mod amount;
 mod argument;
-mod condition;
 mod declared;
 mod domain;
 mod draft;
@@ -15,26 +14,28 @@ mod table;
 #[cfg(feature = "serde")]
 mod undefined;
 mod value;
+mod vector;
 
 use std::sync::Arc;
 
 pub use amount::{Amount, Limit};
 pub use argument::{Arguments, Computed, keep_borrowed, returned};
-pub use condition::Condition;
-pub use declared::{Exact, Formulas, Variables, Wide, index_of_type};
+pub use declared::{Exact, Formulas, LocalFormula, Variables, Wide, index_of_type};
 pub use domain::{Domain, ToDomain, VarType};
 pub use draft::{Draft, MakeKernel};
 pub use fault::Fault;
 pub use minlp_core::base::math::op::{Binary, Unary};
+pub use minlp_core::model::logic::{Proposition, Relation};
 pub use minlp_core::model::problem::compiled::{Formula, compact_kernel, function_kernel, unrolled_kernel};
 pub use minlp_core::model::problem::{Sense, Step, Sum};
 pub use minlp_macros::expand;
-pub use number::{Number, Point, computed, curve, finite, floats, whole};
+pub use number::{Number, Point, computed, curve, finite, floats, whole, witnessed};
 pub use probe::Probe;
 #[cfg(feature = "serde")]
 pub use serde;
 #[cfg(feature = "serde")]
 pub use undefined::MayBeUndefined;
+pub use vector::{Factor, List, Operand, Vector};
 
 pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Real, Solution, SolveError};
 

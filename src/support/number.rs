@@ -1,5 +1,8 @@
 //! Data as numbers: integers, floats and `bool`, behind any number of references.
 
+use std::convert::Infallible;
+use std::marker::PhantomData;
+
 use super::fault::{Fault, Subject};
 
 #[diagnostic::on_unimplemented(
@@ -16,6 +19,9 @@ pub trait Number {
     note = "an index of a `var` or `expr` is `usize` unless it is typed, as in `[city: String in &cities]`"
 )]
 pub trait Whole {
+    /// Always [`Integers`], so the compiler infers that type only from an index that is one.
+    type Witness;
+
     fn to_i128(&self) -> i128;
 }
 
@@ -45,6 +51,8 @@ macro_rules! wholes {
     ($($Type:ty)*) => {$(
         #[diagnostic::do_not_recommend]
         impl Whole for $Type {
+            type Witness = Integers;
+
             #[inline]
             fn to_i128(&self) -> i128 {
                 *self as i128
@@ -70,9 +78,43 @@ impl<T: Number + ?Sized> Number for &T {
 
 #[diagnostic::do_not_recommend]
 impl<T: Whole + ?Sized> Whole for &T {
+    type Witness = T::Witness;
+
     fn to_i128(&self) -> i128 {
         T::to_i128(self)
     }
+}
+
+/// The witness of a family whose untyped index does run over integers.
+pub struct Integers;
+
+/// A subscript of a family with an untyped index.
+///
+/// If the index is no integer, its declaration is the one mistake. The witness is then unknown, and any subscript passes.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an integer",
+    label = "this index must be an integer"
+)]
+pub trait Subscript<Witness> {
+    fn to_whole(&self) -> i128;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Whole> Subscript<Integers> for T {
+    fn to_whole(&self) -> i128 {
+        self.to_i128()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> Subscript<Infallible> for T {
+    fn to_whole(&self) -> i128 {
+        0
+    }
+}
+
+pub fn witnessed<Witness>(_: PhantomData<Witness>, index: &impl Subscript<Witness>) -> i128 {
+    index.to_whole()
 }
 
 /// An index, in a type wide enough that `i - 1` at 0 is a wrong index and not an overflow.

@@ -128,6 +128,7 @@ impl Place {
         let mut context = Vec::from_iter((name != own_name).then(|| format!("in `{own_name}`")));
         context.extend(self.indices.iter().skip(self.named).map(|index| match index.shown {
             Shown::Whole(_) => format!("at {} = {index}", index.name),
+            _ if index.set.is_empty() => format!("at {} = {index}", index.name),
             _ => format!("at item {} of `{}`", index.position, index.set),
         }));
         if !context.is_empty() {

@@ -2,6 +2,7 @@
 
 #![deny(warnings)]
 
+mod advice;
 mod allocation;
 mod compile_errors;
 mod data_errors;
@@ -13,10 +14,12 @@ mod functions;
 mod hygiene;
 mod indices;
 mod logic;
+mod loops;
 mod published;
 mod random;
 mod ranges;
 mod ranges_as_rust;
+mod vectors;
 
 /// Asserts that two numbers agree to 1e-5, relative or absolute.
 #[track_caller]

@@ -17,6 +17,31 @@ const UNARY: [&str; 17] = [
     "Asinh", "Acosh", "Atanh",
 ];
 
+/// Methods that are the language's own on a formula of variables, and Rust's on data.
+const ROUNDINGS: [&str; 3] = ["floor", "ceil", "round"];
+
+/// The names of the language's functions.
+pub fn function_names() -> impl Iterator<Item = String> {
+    let others = ["sqrt", "atan2", "min", "max", "sum", "prod", "piecewise"];
+    UNARY.into_iter().chain(others).map(str::to_lowercase)
+}
+
+/// What to write for a method of Rust's numbers that formulas lack.
+fn in_place_of(method: &Ident) -> &'static str {
+    match method.to_string().as_str() {
+        "trunc" => "write `x.max(0).floor() + x.min(0).ceil()`",
+        "fract" => "write `x - x.floor()`",
+        "div_ceil" => "write `(x / y).ceil()`",
+        "div_euclid" => "write `(x / y).floor()`",
+        "rem_euclid" => "write `x - y * (x / y).floor()`",
+        "abs_diff" => "write `abs(x - y)`",
+        "cbrt" => "write `x^(1/3)`",
+        _ => {
+            "write it with the functions of the language, or in a function that is generic over `minlp::Real`"
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Builtin {
     Unary(&'static str),
@@ -104,6 +129,9 @@ pub fn is_not_rust(callee: &Formula) -> bool {
 impl Scope {
     pub fn function(&mut self, whole: &Formula, callee: &Formula, arguments: &Arguments) -> Result<Term> {
         let listed = if let Arguments::Listed(listed) = arguments { &listed[..] } else { &[] };
+        if let Some(term) = self.vector_function(whole, callee, arguments)? {
+            return Ok(term);
+        }
         let Some((builtin, name)) = Builtin::called(callee) else {
             return self.user_function(whole, callee, arguments);
         };
@@ -136,7 +164,7 @@ impl Scope {
         let name = text(stream(&callee.tokens));
         let Arguments::Listed(listed) = arguments else {
             let message = format!(
-                "only `sum`, `prod`, `min` and `max` take a `for`; for a slice write `{name}(&[.. for ..])`"
+                "only `sum`, `prod`, `min`, `max` and `norm` take a `for`; for a slice write `{name}(&[.. for ..])`"
             );
             return Err(error_on(&callee.tokens, message));
         };
@@ -164,19 +192,28 @@ impl Scope {
         if !self.is_mathematics(whole) {
             return self.leaf(whole);
         }
-        let call = self.call(text(name), quote!(#name #turbofish), Some(receiver), listed)?;
+        let mut call = self.call(text(name), quote!(#name #turbofish), Some(receiver), listed)?;
+        if let Kind::Call(Call { arguments, .. }) = &mut call.kind
+            && ROUNDINGS.iter().any(|rounding| name == rounding)
+            && let [Argument::One { term, .. }] = &mut arguments[..]
+            && !term.is_data()
+        {
+            let argument = Box::new(std::mem::replace(term, Term::number(0.0)));
+            return Ok(Term { kind: Kind::Rounded(name.clone(), argument), degree: Degree::Nonlinear });
+        }
         match &call.kind {
             Kind::Call(Call { arguments, .. }) if arguments[0].degree() != Degree::Data => {
                 let message = match (builtin, &arguments[0]) {
                     (_, Argument::Many { .. }) => {
-                        "a family has no methods here: write `sum(x[i] for i in 0..n)`".into()
+                        "a family has no such method here: write `sum(x)`, `dot(a, x)`, `norm(x)` or \
+                         `sum(x[i] for i in x.keys())`"
+                            .into()
                     }
                     (Some(builtin), _) => {
                         format!("write `x.{name}({})`", ["", "y", "low, high"][builtin.arity() - 1])
                     }
-                    _ => format!(
-                        "formulas have no method `{name}`; write a function that is generic over `minlp::Real`"
-                    ),
+                    _ if ROUNDINGS.iter().any(|rounding| name == rounding) => format!("write `x.{name}()`"),
+                    _ => format!("formulas have no method `{name}`; {}", in_place_of(name)),
                 };
                 Err(Error::new(name.span(), message))
             }
@@ -210,7 +247,12 @@ impl Scope {
         let is_arithmetic = |shape: &Shape| matches!(shape, Shape::Terms(_) | Shape::Factors(_));
         let is_arithmetic = is_arithmetic(&formula.shape)
             || matches!(&formula.shape, Shape::Group(inner) if is_arithmetic(&inner.shape));
-        let is_mathematics = self.is_mathematics(formula);
+        let is_mathematics =
+            self.is_mathematics(formula) || as_rust(formula).is_ok_and(|rust| self.mentions_variable(&rust));
+        if !matches!(formula.shape, Shape::Array(_)) && self.is_vector(formula) {
+            let items = Items::Vector(Box::new(self.vector(formula, false)?));
+            return Ok(Argument::Many { items, is_borrowed });
+        }
         Ok(match &formula.shape {
             Shape::Array(items) if is_mathematics => {
                 Argument::Many { items: self.items(items)?, is_borrowed }
@@ -226,21 +268,21 @@ impl Scope {
     }
 
     /// All the entries of a family, if `formula` is the name of one.
-    fn family(&self, formula: &Formula) -> Result<Option<Items>> {
+    pub fn family(&self, formula: &Formula) -> Result<Option<Items>> {
         let Shape::Name(name) = &formula.shape else { return Ok(None) };
         let family = self.declaration(name)?.filter(|declaration| !declaration.key.is_empty());
         Ok(family.map(|family| Items::Family(family.handle.clone(), family.degree.max(Degree::Linear))))
     }
 
-    fn items(&mut self, arguments: &Arguments) -> Result<Items> {
+    pub fn items(&mut self, arguments: &Arguments) -> Result<Items> {
         match arguments {
             Arguments::Generated(body, clauses) => self.within(|scope| {
                 Ok(Items::Generated(scope.loops(clauses, false)?, Box::new(scope.term(body)?)))
             }),
-            Arguments::Listed(listed) => {
-                let family = if let [only] = &listed[..] { self.family(only)? } else { None };
-                family.map_or_else(|| self.terms(listed).map(Items::Listed), Ok)
-            }
+            Arguments::Listed(listed) => match &listed[..] {
+                [only] if self.is_vector(only) => Ok(Items::Vector(Box::new(self.vector(only, false)?))),
+                _ => self.terms(listed).map(Items::Listed),
+            },
         }
     }
 

@@ -1,12 +1,12 @@
 //! Tells the mathematics of a formula from the plain Rust inside it.
 
 use proc_macro2::TokenTree;
-use syn::{BinOp, Error, Expr, Result, UnOp, parse_quote};
+use syn::{Error, Expr, Result};
 
+use super::entry::Wanted;
 use super::index::wrong_count;
-use super::plain::bare;
-use super::reading::{Departure, departure};
-use super::scope::{Meaning, Role, Scope};
+use super::plain::is_about_keys;
+use super::scope::{Meaning, Scope};
 use super::xor::mistaken_powers;
 use crate::model::{Condition, Degree, Kind, Term};
 use crate::parse::expression;
@@ -19,24 +19,27 @@ impl Scope {
             Shape::Number(value) => Ok(Term::number(*value)),
             Shape::Group(inner) | Shape::Reference(inner) => self.term(inner),
             Shape::Terms(terms) => self.parts(terms).map(Term::sum),
+            Shape::Factors(_) if self.is_vector(formula) => Err(error_on(
+                &formula.tokens,
+                "this multiplies a whole family, and one number is needed: write `a * x[i]` for one entry, \
+                 or `dot(a, x)` or `sum(a * x)` for all",
+            )),
             Shape::Factors(factors) => self.parts(factors).map(Term::product),
             Shape::Power(base, exponent) => {
                 Ok(Term::operator("Pow", vec![self.term(base)?, self.term(exponent)?]))
             }
             Shape::Remainder(a, b) => match Term::operator("Rem", vec![self.term(a)?, self.term(b)?]) {
                 term if term.is_data() => Ok(term),
-                _ => Err(error_on(
-                    &formula.tokens,
-                    "`%` takes data only; write `a == b * quotient + remainder`",
-                )),
+                _ => Err(error_on(&formula.tokens, "`%` takes data only; write `a - b * (a / b).floor()`")),
             },
             Shape::If(condition, then, otherwise) => self.conditional(condition, then, otherwise),
-            Shape::Match(scrutinee, arms) => self.arms(scrutinee, arms),
-            Shape::Not(inner) if self.is_mathematics(inner) => {
-                let condition = self.condition(&expression(&formula.tokens)?)?;
-                let kind = Kind::If(condition, Box::new(Term::number(1.0)), Box::new(Term::number(0.0)));
-                Ok(Term { kind, degree: Degree::Linear })
+            Shape::Match(scrutinee, arms) => {
+                let (scrutinee, arms) = self.arms(scrutinee, arms, Self::term)?;
+                let degree = arms.iter().map(|arm| arm.value.degree).max().unwrap_or(Degree::Data);
+                Ok(Term { kind: Kind::Match(scrutinee, arms), degree })
             }
+            Shape::Not(inner) if self.is_mathematics(inner) => self.indicator(&formula.tokens),
+            Shape::Rust(Some(_)) if self.is_logic(&formula.tokens) => self.indicator(&formula.tokens),
             Shape::Call(callee, arguments) => self.function(formula, callee, arguments),
             Shape::Method(..) => self.method(formula),
             Shape::Index(base) | Shape::Field(base) if !matches!(base.shape, Shape::Name(_)) => {
@@ -52,18 +55,7 @@ impl Scope {
 
     /// An entry of a `var` or `expr`, or data.
     pub fn leaf(&mut self, formula: &Formula) -> Result<Term> {
-        let expr = as_rust(formula)?;
-        Ok(match self.read(&expr)? {
-            Some((read, declaration)) => Term { kind: Kind::Read(read), degree: declaration.degree },
-            None => {
-                let data =
-                    self.within(|scope| match scope.in_start && departure(&expr) >= Departure::Quotient {
-                        true => scope.number(&expr, &parse_quote!(f64), "plain Rust"),
-                        false => scope.plain(&expr, "plain Rust"),
-                    })?;
-                Term { kind: Kind::Data(Box::new(data), text(stream(&formula.tokens))), degree: Degree::Data }
-            }
-        })
+        self.entry(as_rust(formula)?, &text(stream(&formula.tokens)), Wanted::Number)
     }
 
     /// A field or an element of `base`.
@@ -85,7 +77,7 @@ impl Scope {
         self.leaf(formula)
     }
 
-    fn conditional(&mut self, condition: &Expr, then: &Formula, otherwise: &Formula) -> Result<Term> {
+    fn conditional(&mut self, condition: &[TokenTree], then: &Formula, otherwise: &Formula) -> Result<Term> {
         let (condition, then) =
             self.within(|scope| Ok::<_, Error>((scope.condition(condition)?, scope.term(then)?)))?;
         let otherwise = self.term(otherwise)?;
@@ -94,49 +86,22 @@ impl Scope {
         Ok(Term { kind: Kind::If(condition, Box::new(then), Box::new(otherwise)), degree })
     }
 
-    fn arms(&mut self, scrutinee: &Expr, arms: &[Arm<Formula>]) -> Result<Term> {
-        let scrutinee = self.plain(scrutinee, "a condition")?;
-        let check = |arm: &Arm<Formula>| {
+    /// A `match` on data, with `check` for what follows each `=>`.
+    pub fn arms<Written, Checked>(
+        &mut self,
+        scrutinee: &Expr,
+        arms: &[Arm<Written>],
+        check: impl Fn(&mut Self, &Written) -> Result<Checked>,
+    ) -> Result<(Box<Expr>, Vec<Arm<Checked>>)> {
+        let scrutinee = self.plain(scrutinee, "a `match`")?;
+        let check = |arm: &Arm<Written>| {
             self.within(|scope| {
                 scope.bind_all(&arm.pattern, &Meaning::Loose);
-                let guard = arm.guard.as_ref().map(|guard| scope.plain(guard, "a condition")).transpose()?;
-                Ok(Arm { pattern: arm.pattern.clone(), guard, value: scope.term(&arm.value)? })
+                let guard = arm.guard.as_ref().map(|guard| scope.plain(guard, "a `match`")).transpose()?;
+                Ok(Arm { pattern: arm.pattern.clone(), guard, value: check(scope, &arm.value)? })
             })
         };
-        let arms = arms.iter().map(check).collect::<Result<Vec<_>>>()?;
-        let degree = arms.iter().map(|arm| arm.value.degree).max().unwrap_or(Degree::Data);
-        Ok(Term { kind: Kind::Match(Box::new(scrutinee), arms), degree })
-    }
-
-    /// The condition of an `if`: data, `bool` variables, and `!`, `&&` and `||` of those.
-    pub fn condition(&mut self, expr: &Expr) -> Result<Condition> {
-        let not = |condition| Condition::Not(Box::new(condition));
-        let and = |a, b| Condition::And(Box::new(a), Box::new(b));
-        if self.mentions_variable(expr) {
-            match bare(expr) {
-                Expr::Unary(unary) if matches!(unary.op, UnOp::Not(_)) => {
-                    return self.condition(&unary.expr).map(not);
-                }
-                Expr::Binary(both) if matches!(both.op, BinOp::And(_)) => {
-                    return Ok(and(self.condition(&both.left)?, self.condition(&both.right)?));
-                }
-                Expr::Binary(any) if matches!(any.op, BinOp::Or(_)) => {
-                    return Ok(not(and(not(self.condition(&any.left)?), not(self.condition(&any.right)?))));
-                }
-                _ => {}
-            }
-            if let Some((read, declaration)) = self.read(expr)? {
-                let message =
-                    format!("`{}` is not a `bool` variable; declare one, or write `either`", text(expr));
-                let is_switch = declaration.role == Role::Switch;
-                return if is_switch {
-                    Ok(Condition::Variable(read))
-                } else {
-                    Err(Error::new_spanned(expr, message))
-                };
-            }
-        }
-        Ok(Condition::Data(Box::new(self.plain(expr, "a condition")?)))
+        Ok((Box::new(scrutinee), arms.iter().map(check).collect::<Result<_>>()?))
     }
 
     /// Whether it cannot be plain Rust: it has a variable, a power, a `for` or a function such as `sqrt`.
@@ -154,17 +119,25 @@ impl Scope {
             }
             Shape::Remainder(a, b) => self.is_mathematics(a) || self.is_mathematics(b),
             Shape::If(condition, a, b) => {
-                self.mentions_variable(condition) || self.is_mathematics(a) || self.is_mathematics(b)
+                let is_data = expression(condition).is_ok_and(|rust| !self.mentions_variable(&rust));
+                !is_data || self.is_mathematics(a) || self.is_mathematics(b)
             }
             Shape::Match(_, arms) => arms.iter().any(|arm| self.is_mathematics(&arm.value)),
             Shape::Array(arguments) => self.any_is_mathematics(arguments),
             Shape::Call(callee, arguments) => {
                 super::call::is_not_rust(callee) || self.any_is_mathematics(arguments)
             }
+            Shape::Method(receiver, method, _, _)
+                if is_about_keys(method)
+                    && matches!(&receiver.shape, Shape::Name(name) if self.family_named(name).is_some()) =>
+            {
+                false
+            }
             Shape::Method(receiver, _, _, arguments) => {
                 self.is_mathematics(receiver) || self.any_is_mathematics(arguments)
             }
-            // Plain Rust with a variable is an error either way; this finds what is neither.
+            Shape::Rust(Some(_)) if self.is_logic(&formula.tokens) => true,
+            // Plain Rust with a variable is left to say so; this finds what is neither.
             Shape::Rust(error) => {
                 error.is_some()
                     && any_word(stream(&formula.tokens), &|word, _| self.is_variable(word))

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{BinOp, Error, Expr, ExprLit, Lit, Pat, Result, Type, parse_quote};
 
 use super::plain::{as_name, bare};
-use super::scope::{Declaration, Meaning, Scope, bindings};
+use super::scope::{Declaration, Meaning, Role, Scope, bindings};
 use crate::model::{KeyForm, KeyPart, Loop, Read};
 use crate::syntax::Clause;
 use crate::tokens::{beside, is_integer_type, text};
@@ -28,19 +28,24 @@ impl Scope {
             filters: Vec::new(),
         };
         if is_key || clause.ty.is_some() {
-            self.bind_key(clause, &mut each);
+            self.bind_key(clause, &mut each, is_key);
         } else {
-            let is_range = matches!(bare(&clause.set), Expr::Range(_));
-            self.bind_all(&clause.pattern, if is_range { &Meaning::Plain } else { &Meaning::Loose });
+            let meaning = match (&clause.pattern, bare(&clause.set)) {
+                (_, Expr::Range(_)) => Meaning::Plain,
+                (Pat::Ident(_), set) if self.keyed_by(set).is_some() => Meaning::Key,
+                _ => Meaning::Loose,
+            };
+            self.bind_all(&clause.pattern, &meaning);
         }
         each.filters =
             clause.filters.iter().map(|filter| self.plain(filter, "a filter")).collect::<Result<_>>()?;
         Ok(each)
     }
 
-    fn bind_key(&mut self, clause: &Clause, each: &mut Loop) {
+    fn bind_key(&mut self, clause: &Clause, each: &mut Loop, is_key: bool) {
         let mut parts = Vec::new();
-        if !distribute(&clause.pattern, clause.ty.as_ref(), &mut parts) || parts.is_empty() {
+        let ty = clause.ty.clone().or_else(|| self.index_type(&clause.set));
+        if !distribute(&clause.pattern, ty.as_ref(), &mut parts) || parts.is_empty() {
             let whole = format_ident!("__index{}", self.mark(), span = beside(clause.pattern.span()));
             each.unpack = Some(std::mem::replace(&mut each.pattern, parse_quote!(#whole)));
             each.names = vec![whole.clone()];
@@ -48,6 +53,9 @@ impl Scope {
         }
         for (name, ty) in parts {
             let owner = format_ident!("__key{}", self.mark(), span = Span::mixed_site());
+            let may_be_mistaken = is_key && ty.is_none() && !matches!(bare(&clause.set), Expr::Range(_));
+            let witness = may_be_mistaken
+                .then(|| format_ident!("__witness{}", self.fresh(), span = Span::mixed_site()));
             let ty = ty.unwrap_or_else(|| parse_quote!(usize));
             let (ty, form, meaning) = match ty {
                 Type::Reference(reference) if reference.lifetime.is_none() => {
@@ -57,7 +65,7 @@ impl Scope {
                 ty => (ty, KeyForm::Other, Meaning::LentIndex(owner.to_token_stream())),
             };
             self.bind(&name, meaning);
-            each.key.push(KeyPart { name, owner, ty, form });
+            each.key.push(KeyPart { name, owner, ty, form, witness });
         }
         each.unpack.iter().for_each(|pattern| self.bind_all(pattern, &Meaning::Loose));
     }
@@ -77,7 +85,9 @@ impl Scope {
         };
         let Some(subscripts) = subscripts else { return Err(wrong_count(name, &declaration, expr)) };
         let handle = Ident::new(&declaration.handle.to_string(), beside(name.span()));
-        Ok(Some((Read { handle, subscripts, text: expr.to_token_stream().to_string() }, declaration)))
+        let (text, is_continuous) =
+            (expr.to_token_stream().to_string(), declaration.role == Role::Continuous);
+        Ok(Some((Read { handle, subscripts, text, is_continuous }, declaration)))
     }
 
     /// `None` if their count is wrong.
@@ -96,6 +106,7 @@ impl Scope {
             _ if key.is_empty() => return Ok(None),
             count if count == key.len() => vec![1; count],
             count if count == sizes.len() => sizes.clone(),
+            1 if self.is_whole_key(subscript) => vec![key.len()],
             _ => return Ok(None),
         };
         let (mut bindings, mut parts) = (Vec::new(), Vec::new());
@@ -120,6 +131,10 @@ impl Scope {
         Ok(Some(quote!({ #(#bindings)* (#(#parts,)*) })))
     }
 
+    fn is_whole_key(&self, expr: &Expr) -> bool {
+        matches!(as_name(expr).and_then(|name| self.get(name)), Some(Meaning::Key | Meaning::LentIndex(_)))
+    }
+
     fn may_be_tuple(&self, expr: &Expr) -> bool {
         let is_plain = matches!(as_name(expr).and_then(|name| self.get(name)), Some(Meaning::Plain));
         !is_plain && !matches!(expr, Expr::Lit(_) | Expr::Binary(_) | Expr::Cast(_) | Expr::Tuple(_))
@@ -128,7 +143,13 @@ impl Scope {
     fn subscript(&mut self, part: &KeyPart, given: &Expr) -> Result<TokenStream> {
         let span = beside(given.span());
         if part.form == KeyForm::Integer {
-            let wide = self.wide(given)?;
+            let wide = match &part.witness {
+                Some(witness) if !is_arithmetic(given) => {
+                    let value = self.plain(given, "an index")?;
+                    quote_spanned!(span=> __minlp::witnessed(#witness, &(#value)))
+                }
+                _ => self.wide(given)?,
+            };
             return Ok(quote_spanned!(span=> __minlp::Wide(#wide)));
         }
         let (key, ty) = (self.key(given)?, part.stored_type());
@@ -172,6 +193,10 @@ impl KeyPart {
             quote!(#ty)
         }
     }
+}
+
+fn is_arithmetic(subscript: &Expr) -> bool {
+    matches!(bare(subscript), Expr::Binary(_) | Expr::Lit(ExprLit { lit: Lit::Int(_), .. }))
 }
 
 fn without_borrow(expr: &Expr) -> &Expr {

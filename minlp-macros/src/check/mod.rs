@@ -2,25 +2,31 @@
 
 mod amount;
 mod call;
+mod condition;
+mod constraint;
 mod domain;
+mod entry;
 mod formula;
 mod index;
 mod plain;
 mod precedence;
 mod reading;
 mod scope;
+mod set_type;
+mod vector;
 mod xor;
 
 use std::collections::HashSet;
 use std::mem::take;
 
+pub use call::function_names;
 pub use plain::probe;
 use proc_macro2::{Ident, Span};
 use quote::{format_ident, quote, quote_spanned};
-use syn::{Error, Result, Type};
+use syn::{Error, Expr, Result, Type};
 
 use crate::limits::MOST_INDICES;
-use crate::model::{Body, Constraint, Declared, Degree, Domain, Item, ItemKind, Term, Var, Warnings};
+use crate::model::{Declared, Degree, Domain, Item, ItemKind, Term, Var, Warnings};
 use crate::syntax::{self, Clause, Formula, Model, Statement};
 use crate::tokens::{any_word, error_on, is_number_type, or_report, stream, text};
 use scope::{Declaration, Meaning, Role, Scope, bindings};
@@ -40,6 +46,7 @@ pub fn items<'a>(model: &'a Model, errors: &mut Vec<Error>) -> (Vec<Item>, Vec<W
         xor::mistaken_powers(quote!(#ty = #default), &mut checker.scope.warnings);
         warnings.push((&attributes[..], take(&mut checker.scope.warnings)));
         errors.extend(checker.claim(name, attributes).err());
+        checker.scope.param_types.insert(name.to_string(), ty.clone());
         let receiver = Ident::new("self", model.header.ident.span());
         let meaning = Meaning::Lent(quote_spanned!(name.span()=> #receiver.#name));
         checker.scope.bind(name, if is_primitive(ty) { Meaning::Plain } else { meaning });
@@ -58,6 +65,15 @@ pub fn items<'a>(model: &'a Model, errors: &mut Vec<Error>) -> (Vec<Item>, Vec<W
 fn is_primitive(ty: &Type) -> bool {
     let name = text(ty);
     is_number_type(&name) || name == "bool"
+}
+
+fn role(var: &syntax::Var) -> Role {
+    let is_range = var.domain.as_ref().is_none_or(|domain| matches!(plain::bare(domain), Expr::Range(_)));
+    match text(&var.ty).as_str() {
+        "f64" if is_range => Role::Continuous,
+        name if is_number_type(name) => Role::Discrete,
+        _ => Role::Switch,
+    }
 }
 
 #[derive(Default)]
@@ -79,6 +95,20 @@ impl Checker {
         if is_conditional(attributes) || self.declared.insert(text(name)) { Ok(()) } else { Err(taken(name)) }
     }
 
+    /// Branches may share a name, since only one of them holds. Loops may not.
+    fn claim_constraint(&mut self, constraint: &syntax::Constraint) -> Result<()> {
+        match (&constraint.name, &constraint.body) {
+            _ if is_conditional(&constraint.attributes) => Ok(()),
+            (Some(name), _) if !self.constraint_names.insert(text(name)) => {
+                Err(Error::new(name.span(), format!("another constraint is named `{name}`; rename one")))
+            }
+            (None, syntax::Body::Sequence(inner)) => {
+                inner.iter().try_for_each(|own| self.claim_constraint(own))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn statement(
         &mut self,
         statement: &Statement,
@@ -95,7 +125,7 @@ impl Checker {
             }
             Statement::Var(var) => {
                 self.claim(&var.name, attributes)?;
-                let role = if is_number_type(&text(&var.ty)) { Role::Number } else { Role::Switch };
+                let role = role(var);
                 let check = |scope: &mut Scope, _: &Declaration| {
                     let bare = Var { ty: var.ty.clone(), domain: Domain::All, or_zero: false, start: None };
                     (Degree::Linear, or_report(scope.var(var), errors).unwrap_or(bare))
@@ -125,13 +155,8 @@ impl Checker {
                 Ok(ItemKind::Objective { maximize: keyword == "maximize", term: self.scope.term(formula)? })
             }
             Statement::Constraint(constraint) => {
-                if let Some(name) = constraint.name.as_ref().filter(|_| !is_conditional(attributes))
-                    && !self.constraint_names.insert(text(name))
-                {
-                    return Err(Error::new(
-                        name.span(),
-                        format!("another constraint is named `{name}`; rename one"),
-                    ));
+                if !is_conditional(attributes) {
+                    self.claim_constraint(constraint)?;
                 }
                 self.scope.constraint(constraint, true).map(ItemKind::Constraint)
             }
@@ -202,33 +227,5 @@ impl Scope {
             }
             other => other,
         }
-    }
-
-    fn constraint(&mut self, constraint: &syntax::Constraint, is_outermost: bool) -> Result<Constraint> {
-        let name =
-            constraint.name.as_ref().map(text).or_else(|| is_outermost.then(|| constraint.text.clone()));
-        self.within(|scope| {
-            let loops = scope.loops(&constraint.clauses, false)?;
-            let body = match &constraint.body {
-                syntax::Body::Relation(comparison, sides) => Body::Relation(
-                    *comparison,
-                    sides.iter().map(|side| scope.term(side)).collect::<Result<_>>()?,
-                ),
-                syntax::Body::If(condition, then, otherwise) => {
-                    let (condition, then) = scope
-                        .within(|scope| Ok::<_, Error>((scope.condition(condition)?, scope.branch(then)?)))?;
-                    Body::If(condition, then, scope.branch(otherwise)?)
-                }
-                syntax::Body::Either(branches) => {
-                    Body::Either(branches.iter().map(|branch| scope.branch(branch)).collect::<Result<_>>()?)
-                }
-                syntax::Body::Block(constraints) => Body::Block(scope.branch(constraints)?),
-            };
-            Ok(Constraint { name, loops, body })
-        })
-    }
-
-    fn branch(&mut self, constraints: &[syntax::Constraint]) -> Result<Vec<Constraint>> {
-        constraints.iter().map(|constraint| self.constraint(constraint, false)).collect()
     }
 }

@@ -17,6 +17,11 @@ use crate::tokens::{beside, text};
 /// The macros that give a branch no value.
 const PANICS: [&str; 4] = ["panic", "unreachable", "unimplemented", "todo"];
 
+/// Whether it is a method of a family that needs no values, and so gives data.
+pub fn is_about_keys(method: &Ident) -> bool {
+    ["keys", "len", "contains_key"].iter().any(|own| method == own)
+}
+
 /// The name, if the expression is just one.
 pub fn as_name(expr: &Expr) -> Option<&Ident> {
     match bare(expr) {
@@ -108,21 +113,29 @@ impl Scope {
     fn rewrite(&mut self, position: &str, visit: impl FnOnce(&mut Rewriter)) -> Result<()> {
         let mut rewriter = Rewriter { scope: self, variable: None, in_closure: false, is_nested: false };
         visit(&mut rewriter);
-        let Some(name) = rewriter.variable else { return Ok(()) };
+        let Some((name, was_in_closure)) = rewriter.variable else { return Ok(()) };
         let what = match self.declaration(&name)? {
-            Some(declaration) if declaration.role == Role::Expr => "an `expr`",
+            Some(declaration) if declaration.role == Role::Expr => "a formula",
+            Some(declaration) if declaration.role == Role::Continuous => "a continuous variable",
             _ => "a variable",
         };
         let advice = match position {
-            "a `let`" => "write `expr` to name a formula",
-            "a range" | "a catalogue" => "write a constraint in `subject to { .. }`",
-            "a condition" => {
-                "`if` takes data or a `bool` variable; for other cases write `either { .. } or { .. }`"
+            _ if was_in_closure => {
+                "a closure cannot use it; write `sum(x[i] for i in 0..n)`, and likewise `prod`, `min` and `max`"
             }
+            "a `let`" if self.in_loop => "write `let name = formula;` for each formula",
+            "a `let`" => "write `expr` to name a formula",
+            "an index set" if self.family_named(&name).is_some() => {
+                "write `x.keys()` for the keys of a family"
+            }
+            "a range" | "a catalogue" => "write a constraint in `subject to { .. }`",
+            "a condition" => "write a `bool` variable, or a comparison such as `k == 2`",
+            "a `match`" => "write `if k == 0 { .. } else if k == 1 { .. } else { .. }`",
             "plain Rust" => {
                 "use it in a formula, or pass it to a function that is generic over `minlp::Real`"
             }
-            _ => "use data here, and a `bool` variable to choose",
+            "an index" => "a subscript takes data or an integer variable",
+            _ => "use data here, and an `if` on the variable inside",
         };
         Err(Error::new(
             name.span(),
@@ -133,8 +146,8 @@ impl Scope {
 
 pub struct Rewriter<'a> {
     scope: &'a mut Scope,
-    /// The first one that was met.
-    variable: Option<Ident>,
+    /// The first one that was met, and whether that was in a closure.
+    variable: Option<(Ident, bool)>,
     /// Where `?` would not return from the model's own code.
     in_closure: bool,
     /// Inside an expression that has been searched for warnings as a whole.
@@ -147,7 +160,10 @@ impl Rewriter<'_> {
     }
 
     fn may_be_reference(&self, expr: &Expr) -> bool {
-        matches!(self.meaning(expr), Some(Meaning::Loose | Meaning::Lent(_) | Meaning::LentIndex(_)))
+        matches!(
+            self.meaning(expr),
+            Some(Meaning::Loose | Meaning::Key | Meaning::Lent(_) | Meaning::LentIndex(_))
+        )
     }
 
     pub fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
@@ -308,7 +324,15 @@ fn peel(expr: &mut Expr) {
 impl VisitMut for Rewriter<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         if let Some(name) = as_name(expr).filter(|name| self.scope.is_variable(name)) {
-            self.variable.get_or_insert_with(|| name.clone());
+            self.variable.get_or_insert_with(|| (name.clone(), self.in_closure));
+        }
+        if let Expr::MethodCall(call) = expr
+            && is_about_keys(&call.method)
+            && let Some(family) = as_name(&call.receiver).and_then(|name| self.scope.family_named(name))
+        {
+            let mut handle = family.handle.clone();
+            handle.set_span(beside(call.receiver.span()));
+            *call.receiver = Expr::Verbatim(quote_spanned!(handle.span()=> #handle.0));
         }
         let was_nested = std::mem::replace(&mut self.is_nested, true);
         if !was_nested {

@@ -1,8 +1,10 @@
 //! What each name of a model stands for.
 
+use std::collections::HashMap;
+
 use proc_macro2::{Ident, TokenStream};
 use syn::visit::Visit;
-use syn::{Error, Pat, PatIdent};
+use syn::{Error, Pat, PatIdent, Type};
 
 use crate::model::{Degree, KeyPart, Warning};
 
@@ -18,6 +20,8 @@ pub enum Meaning {
     LentIndex(TokenStream),
     /// An index that is whatever its set yields, often a reference.
     Loose,
+    /// The same, and known to be a whole key of a family.
+    Key,
     /// Bound inside plain Rust, or `mut`: none of the model's business.
     Foreign,
     Declared(Declaration),
@@ -39,7 +43,9 @@ pub struct Declaration {
 pub enum Role {
     /// A `var` that is not known to be other than `bool`.
     Switch,
-    Number,
+    /// An integer, or a value of a catalogue.
+    Discrete,
+    Continuous,
     Expr,
 }
 
@@ -47,10 +53,15 @@ pub enum Role {
 pub struct Scope {
     /// The innermost last.
     names: Vec<(String, Meaning)>,
+    fresh_count: usize,
     /// Those of the statement that is being checked.
     pub warnings: Vec<Warning>,
     /// Whether this is a variable's start, where `^` is a power inside a cast or a block too.
     pub in_start: bool,
+    /// Whether this is inside a loop or a family of constraints.
+    pub in_loop: bool,
+    /// The type of each param.
+    pub param_types: HashMap<String, Type>,
 }
 
 impl Scope {
@@ -61,6 +72,11 @@ impl Scope {
 
     pub fn is_variable(&self, name: &Ident) -> bool {
         matches!(self.get(name), Some(Meaning::Declared(_) | Meaning::Later))
+    }
+
+    /// The family of this name, if there is one.
+    pub fn family_named(&self, name: &Ident) -> Option<&Declaration> {
+        self.declaration(name).ok().flatten().filter(|declaration| !declaration.key.is_empty())
     }
 
     pub fn bind(&mut self, name: &Ident, meaning: Meaning) {
@@ -82,6 +98,12 @@ impl Scope {
         let result = body(self);
         self.forget_since(mark);
         result
+    }
+
+    /// A number that no other call gives.
+    pub fn fresh(&mut self) -> usize {
+        self.fresh_count += 1;
+        self.fresh_count
     }
 
     pub fn mark(&self) -> usize {

@@ -1,11 +1,11 @@
 //! Calls of a user's function.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Emitter, code};
-use crate::check::probe;
+use crate::check::{function_names, probe};
 use crate::model::{Argument, Call, Degree, Items};
 use crate::tokens::beside;
 
@@ -16,6 +16,12 @@ fn invoke(call: &Call, arguments: &[TokenStream]) -> TokenStream {
         Some((receiver, others)) => quote_spanned!(span=> (#receiver).#callee(#(#others),*) #suffix),
         None => quote_spanned!(span=> #callee(#(#arguments),*) #suffix),
     }
+}
+
+/// The language's functions as items, only for the compiler to suggest in place of a misspelt one.
+pub fn function_stubs() -> TokenStream {
+    let names = function_names().map(|name| format_ident!("{name}"));
+    quote!(mod __functions { #(pub fn #names() {})* })
 }
 
 fn borrow(is_borrowed: bool) -> Option<TokenStream> {
@@ -85,7 +91,14 @@ impl Emitter {
             passed.push(pass);
         }
         let (name, invocation) = (&call.name, invoke(call, &passed));
-        let code = code!(|__inputs, _, __data| __minlp::returned(#invocation));
+        self.has_calls = true;
+        let is_hidden = function_names().any(|own| name.split(':').next() == Some(&own));
+        let stubs = (!is_hidden).then(|| {
+            quote!(
+                use __functions::*;
+            )
+        });
+        let code = code!(|__inputs, _, __data| { #stubs __minlp::returned(#invocation) });
         code!(({
             let __arguments = __minlp::Arguments::new([#(#varying),*]);
             let __data = (__arguments.starts, (#(#kept,)*));

@@ -1,12 +1,14 @@
 //! Writes the Rust for a model: its struct, the struct of its values, and the code that builds its problem.
 
 mod call;
+mod constraint;
 mod data;
 mod kernel;
 mod methods;
 mod statement;
 mod term;
 mod types;
+mod vector;
 mod warning;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
@@ -30,6 +32,8 @@ struct Emitter {
     kernels: Kernels,
     /// How many indices are bound here.
     depth: usize,
+    /// Whether a user's function is called on variables.
+    has_calls: bool,
 }
 
 /// With errors, the model's structs and methods are still written, so that its users raise no more of them.
@@ -53,7 +57,11 @@ pub fn model(
     let (support, body) = if errors.is_empty() {
         let mut emitter = Emitter::default();
         let statements = emitter.statements(model, items);
-        (emitter.kernels.definitions(), quote!(#statements #reader))
+        let functions = emitter.has_calls.then(call::function_stubs).into_iter();
+        (
+            functions.chain([emitter.kernels.definitions()]).collect::<TokenStream>(),
+            quote!(#statements #reader),
+        )
     } else {
         (errors.iter().map(Error::to_compile_error).collect(), quote!(::core::unreachable!()))
     };

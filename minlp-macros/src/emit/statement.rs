@@ -4,20 +4,15 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::data::{as_number, domain};
+use super::data::domain;
 use super::types::key_type;
 use super::{Emitter, code, conditions};
 use crate::check::probe;
-use crate::model::{
-    Body, Condition, Constraint, Declared, Item, ItemKind, KeyForm, KeyPart, Loop, Read, Term,
-};
-use crate::syntax::{Comparison, Model};
+use crate::model::{Declared, Item, ItemKind, KeyForm, KeyPart, Loop};
+use crate::syntax::Model;
 use crate::tokens::{beside, text};
 
-/// The name of what is being built, and how many indices belong to it.
-type Label<'a> = (&'a str, usize);
-
-fn finished(body: &TokenStream) -> TokenStream {
+pub fn finished(body: &TokenStream) -> TokenStream {
     code!(|__draft| { #body ::core::result::Result::Ok(()) })
 }
 
@@ -25,6 +20,17 @@ impl Emitter {
     pub fn statements(&mut self, model: &Model, items: &[Item]) -> TokenStream {
         let receiver = Ident::new("self", model.header.ident.span());
         let mut out = TokenStream::new();
+        for item in items {
+            if let ItemKind::Var(Declared { name, .. }, _) | ItemKind::Expr(Declared { name, .. }, _) =
+                &item.kind
+                && !model.called.contains(&name.to_string())
+                && text(name).starts_with(char::is_lowercase)
+            {
+                // Only for the compiler to suggest, in place of a misspelt name.
+                let conditions = conditions(&item.attributes);
+                out.extend(quote!(#conditions let #name = ();));
+            }
+        }
         for param in &model.params {
             let (name, conditions) = (&param.name, conditions(&param.attributes));
             let value = probe(quote!(#receiver.#name), "lend", name.span());
@@ -75,7 +81,7 @@ impl Emitter {
                 vec![item("objective", body)]
             }
             ItemKind::Constraint(constraint) => {
-                let name = constraint.name.as_deref().unwrap_or_default();
+                let name = constraint.name.as_deref().unwrap_or("subject to");
                 vec![item(name, self.constraint(constraint, (name, 0)))]
             }
         }
@@ -92,7 +98,12 @@ impl Emitter {
         let owners = declared.key.iter().map(|part| &part.owner);
         let key = quote!((#(::core::clone::Clone::clone(&#owners)),*));
         let loops = self.loops(&declared.loops, |emitter| entry(emitter, handle, key));
-        (code!(let mut #handle = __minlp::#holder::new(#name);), code!(__draft.name(#name, #count); #loops))
+        let witnesses = declared.key.iter().filter_map(|part| part.witness.as_ref());
+        let unknown = witnesses.clone().map(|_| quote!(::core::marker::PhantomData));
+        (
+            code!(let (mut #handle, #(#witnesses),*) = (__minlp::#holder::new(#name), #(#unknown),*);),
+            code!(__draft.name(#name, #count); #loops),
+        )
     }
 
     /// Runs `body` inside `loops`, and keeps the draft told of each index.
@@ -125,74 +136,20 @@ impl Emitter {
         }
         out
     }
-
-    fn constraint(&mut self, constraint: &Constraint, outer: Label) -> TokenStream {
-        self.loops(&constraint.loops, |emitter| {
-            let label = constraint.name.as_deref().map_or(outer, |name| (name, emitter.depth));
-            let (name, count) = label;
-            let body = emitter.body(&constraint.body, label);
-            code!({ __draft.name(#name, #count); #body })
-        })
-    }
-
-    fn branch(&mut self, constraints: &[Constraint], label: Label) -> TokenStream {
-        constraints.iter().map(|constraint| self.constraint(constraint, label)).collect()
-    }
-
-    fn body(&mut self, body: &Body, label: Label) -> TokenStream {
-        match body {
-            Body::Relation(comparison, sides) => self.relation(*comparison, sides),
-            Body::Block(constraints) => self.branch(constraints, label),
-            Body::If(Condition::Data(condition), then, otherwise) => {
-                let (then, otherwise) = (self.branch(then, label), self.branch(otherwise, label));
-                quote!(if #condition { #then } else { #otherwise })
-            }
-            Body::If(holds, then, otherwise) => {
-                let holds = condition(holds);
-                let [then, otherwise] = [then, otherwise].map(|branch| finished(&self.branch(branch, label)));
-                code! {
-                    let __condition = #holds;
-                    __draft.when(&__condition, #then)?;
-                    __draft.when(&__condition.negated(), #otherwise)?;
-                }
-            }
-            Body::Either(branches) => {
-                let (count, places) = (branches.len(), 0..branches.len());
-                let branches: Vec<_> =
-                    branches.iter().map(|branch| finished(&self.branch(branch, label))).collect();
-                code!(let __choice = __draft.choice(#count); #(__draft.when(&__choice[#places], #branches)?;)*)
-            }
-        }
-    }
-
-    fn relation(&mut self, comparison: Comparison, sides: &[Term]) -> TokenStream {
-        if let [first, body, last] = sides
-            && first.is_data()
-            && last.is_data()
-        {
-            let (lower, upper) = if comparison == Comparison::AtMost { (first, last) } else { (last, first) };
-            let (lower, body, upper) = (self.number(lower), self.value(body), self.number(upper));
-            return code!(let __row = (#body, #lower, #upper); __draft.constrain(__row.0, __row.1, __row.2););
-        }
-        let [lower, upper] = match comparison {
-            Comparison::AtMost => [f64::NEG_INFINITY, 0.0],
-            Comparison::AtLeast => [0.0, f64::INFINITY],
-            Comparison::Equal => [0.0, 0.0],
-        }
-        .map(as_number);
-        let sides: Vec<_> = sides.iter().map(|side| self.value(side)).collect();
-        code!(let __sides = [#(#sides),*]; __draft.compare(__sides, #lower, #upper);)
-    }
 }
 
 /// Gives an index of a `var` or `expr` the type that it is declared with.
 fn bind_key(part: &KeyPart) -> TokenStream {
-    let (KeyPart { name, owner, ty, form }, label) = (part, text(&part.name));
+    let (KeyPart { name, owner, ty, form, witness }, label) = (part, text(&part.name));
     match form {
-        KeyForm::Integer => quote_spanned! {beside(name.span())=>
-            let #owner: #ty = __minlp::index_of_type(&#name, #label)?;
-            let #name = #owner;
-        },
+        KeyForm::Integer => {
+            let witness =
+                witness.as_ref().map_or(quote!(::core::marker::PhantomData), |witness| quote!(#witness));
+            quote_spanned! {beside(name.span())=>
+                let #owner: #ty = __minlp::index_of_type(&#name, #label, #witness)?;
+                let #name = #owner;
+            }
+        }
         KeyForm::Borrowed => quote_spanned! {beside(name.span())=>
             let #name: &#ty = &#name;
             let #owner = ::std::borrow::ToOwned::to_owned(#name);
@@ -200,21 +157,6 @@ fn bind_key(part: &KeyPart) -> TokenStream {
         KeyForm::Other => {
             let lent = probe(owner, "lend", name.span());
             quote_spanned!(beside(name.span())=> let #owner: #ty = __minlp::AsKey::to_key(&#name); let #name = #lent;)
-        }
-    }
-}
-
-/// A `Condition`. Like `&&`, it leaves out the right-hand side if data rules out the left.
-pub fn condition(own: &Condition) -> TokenStream {
-    match own {
-        Condition::Data(holds) => code!(__minlp::Condition::known(#holds)),
-        Condition::Variable(Read { handle, subscripts, .. }) => {
-            quote_spanned!(handle.span()=> #handle.is_true(#subscripts)?)
-        }
-        Condition::Not(inner) => condition(inner).into_iter().chain(quote!(.negated())).collect(),
-        Condition::And(left, right) => {
-            let (left, right) = (condition(left), condition(right));
-            code!((match #left { __left if __left.is_possible() => __left.and(&#right), __left => __left }))
         }
     }
 }

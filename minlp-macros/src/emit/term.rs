@@ -7,11 +7,10 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::data::operator;
-use super::statement::condition;
 use super::{Emitter, code};
-use crate::model::{Condition, Element, Fold, Items, Kind, Read, Term};
+use crate::model::{Condition, Element, Fold, Items, Kind, Lookup, Read, Term};
 use crate::syntax::Arm;
-use crate::tokens::beside;
+use crate::tokens::{beside, text};
 
 fn into_sum(additions: &TokenStream) -> TokenStream {
     code!(({ let (mut __sum, __weight) = (__minlp::Sum::constant(0.0), 1.0f64); #additions __sum }))
@@ -53,6 +52,19 @@ impl Emitter {
                 let curve = quote_spanned!(beside(curve.span())=> __minlp::curve((#curve).into_iter()));
                 code!(({ let __piecewise = (#argument, #curve); __draft.piecewise(__piecewise.0, &__piecewise.1, #source)? }))
             }
+            Kind::Rounded(name, argument) => {
+                let argument = self.value(argument);
+                code!(({ let __argument = #argument; __draft.builder().#name(__argument) }))
+            }
+            Kind::Lookup(lookup) => self.lookup(lookup),
+            Kind::Dot(vectors) => {
+                let (a, b) = (self.vector(&vectors[0]), self.vector(&vectors[1]));
+                code!(({ let __both = (#a, #b); __draft.dot(__both.0, __both.1)? }))
+            }
+            Kind::Squares(vector) => {
+                let vector = self.vector(vector);
+                code!(({ let __entries = #vector.into_entries()?; __draft.builder().squares(__entries) }))
+            }
             Kind::Call(call) => self.call_on_variables(call),
             Kind::Element(element) => self.element(element),
             _ => into_sum(&self.add_parts(term)),
@@ -67,6 +79,10 @@ impl Emitter {
     pub fn items(&mut self, items: &Items) -> TokenStream {
         match items {
             Items::Family(handle, _) => quote!(#handle.all()),
+            Items::Vector(vector) => {
+                let vector = self.vector(vector);
+                code!(#vector.into_entries()?)
+            }
             Items::Listed(terms) => {
                 let values = self.values(terms);
                 quote!(::std::vec![#(#values),*])
@@ -79,6 +95,27 @@ impl Emitter {
                 code!(({ let mut __items = ::std::vec::Vec::<__minlp::Sum>::new(); #pushes __items }))
             }
         }
+    }
+
+    fn lookup(
+        &mut self,
+        Lookup { variable: Read { handle, subscripts, .. }, value, entry }: &Lookup,
+    ) -> TokenStream {
+        let (depth, name) = (self.depth, text(value));
+        self.depth += 1;
+        let entry = self.value(entry);
+        self.depth = depth;
+        let values = quote_spanned!(handle.span()=> #handle.values(__draft, #subscripts)?);
+        code!(({
+            let ((__variable, __values), mut __entries) = (#values, ::std::vec::Vec::new());
+            for (__position, #value) in ::core::iter::Iterator::enumerate(__values.into_iter()) {
+                __draft.enter(#depth, #name, "", __position, (&&&&&__minlp::Probe(&#value)).show());
+                let __entry = #entry;
+                __entries.push(__entry);
+            }
+            __draft.leave(#depth);
+            __draft.builder().select(__variable, __entries)?
+        }))
     }
 
     fn element(&mut self, element: &Element) -> TokenStream {
@@ -121,7 +158,7 @@ impl Emitter {
                 quote!(if #holds { #then } else { #otherwise })
             }
             Kind::If(holds, then, otherwise) => {
-                let (holds, cases) = (condition(holds), [then, otherwise].map(|case| self.value(case)));
+                let (holds, cases) = (self.condition(holds), [then, otherwise].map(|case| self.value(case)));
                 code!({
                     let __condition = #holds;
                     #(

@@ -1,12 +1,14 @@
 //! A model once it is checked: its names resolved, and its data told from its variables.
 
 mod term;
+mod vector;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Attribute, Expr, Pat, Type};
-pub use term::{Argument, Call, Degree, Element, Fold, Items, Kind, Step, Term};
+pub use term::{Argument, Call, Degree, Element, Fold, Items, Kind, Lookup, Step, Term};
+pub use vector::{Data, Vector};
 
-use crate::syntax::Comparison;
+use crate::syntax::{Arm, Comparison};
 
 pub struct Item {
     pub attributes: Vec<Attribute>,
@@ -66,6 +68,8 @@ pub struct KeyPart {
     pub owner: Ident,
     pub ty: Type,
     pub form: KeyForm,
+    /// If it is `usize` only for want of a type: the local whose own type says whether its set holds integers.
+    pub witness: Option<Ident>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -90,7 +94,8 @@ pub struct Loop {
 }
 
 pub struct Constraint {
-    /// `None` inside a named block, whose name it shares.
+    pub attributes: Vec<Attribute>,
+    /// `None` inside a named block, whose name it shares, and for a loop whose constraints have their own.
     pub name: Option<String>,
     pub loops: Vec<Loop>,
     pub body: Body,
@@ -98,14 +103,24 @@ pub struct Constraint {
 
 pub enum Body {
     Relation(Comparison, Vec<Term>),
+    /// A relation for each entry.
+    Vectors(Comparison, Vec<Vector>),
+    Holds(Condition),
     If(Condition, Vec<Constraint>, Vec<Constraint>),
+    Match(Box<Expr>, Vec<Arm<Vec<Constraint>>>),
     Either(Vec<Vec<Constraint>>),
     Block(Vec<Constraint>),
+    /// A `let` of data, a `continue` or a `break`.
+    Rust(TokenStream),
+    /// A `let` that names a formula, with the local that holds it.
+    Formula(Ident, Term),
 }
 
 pub enum Condition {
     Data(Box<Expr>),
     Variable(Read),
+    /// The name of a `Relation` of the core, and its two sides.
+    Comparison(&'static str, Box<[Term; 2]>),
     Not(Box<Condition>),
     And(Box<Condition>, Box<Condition>),
 }
@@ -115,4 +130,6 @@ pub struct Read {
     pub handle: Ident,
     pub subscripts: TokenStream,
     pub text: String,
+    /// Whether it is known to be a variable that takes all the values of a range.
+    pub is_continuous: bool,
 }

@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, TokenStream};
 use syn::Expr;
 
-use super::{Condition, Loop, Read};
+use super::{Condition, Loop, Read, Vector};
 use crate::syntax::Arm;
 
 /// How a term depends on the variables.
@@ -36,8 +36,22 @@ pub enum Kind {
     Match(Box<Expr>, Vec<Arm<Term>>),
     /// The argument, the curve and its text.
     Piecewise(Box<Term>, Box<Expr>, String),
+    /// `floor`, `ceil` or `round`, and its argument.
+    Rounded(Ident, Box<Term>),
+    Lookup(Box<Lookup>),
+    Dot(Box<[Vector; 2]>),
+    /// The sum of the squares of the entries.
+    Squares(Box<Vector>),
     Call(Call),
     Element(Element),
+}
+
+/// The one of several formulas that goes with the value of a variable.
+pub struct Lookup {
+    pub variable: Read,
+    /// The local that holds each value of the variable in turn.
+    pub value: Ident,
+    pub entry: Term,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,6 +67,7 @@ pub enum Items {
     Generated(Vec<Loop>, Box<Term>),
     /// All of the family with this handle.
     Family(Ident, Degree),
+    Vector(Box<Vector>),
 }
 
 /// A call of a user's function or method.
@@ -115,14 +130,16 @@ impl Items {
             Self::Listed(terms) => highest_degree(terms),
             Self::Generated(_, term) => term.degree,
             Self::Family(_, degree) => *degree,
+            Self::Vector(vector) => vector.degree(),
         }
     }
 
-    pub fn terms_mut(&mut self) -> &mut [Term] {
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
         match self {
-            Self::Listed(terms) => terms,
-            Self::Generated(_, term) => std::slice::from_mut(term),
-            Self::Family(..) => &mut [],
+            Self::Listed(terms) => terms.iter_mut().collect(),
+            Self::Generated(_, term) => vec![term],
+            Self::Family(..) => Vec::new(),
+            Self::Vector(vector) => vector.terms_mut(),
         }
     }
 }
@@ -160,7 +177,14 @@ impl Term {
         folded.unwrap_or(Self { kind: Kind::Product(factors), degree })
     }
 
-    pub fn operator(name: &'static str, operands: Vec<Term>) -> Self {
+    pub fn operator(name: &'static str, mut operands: Vec<Term>) -> Self {
+        // The square of a norm has no root, whose slope at zero would be infinite.
+        if let ("Pow", [Term { kind: Kind::Operator("Pow", root), .. }, exponent]) = (name, &mut operands[..])
+            && matches!(root[0].kind, Kind::Squares(_))
+            && (root[1].as_number(), exponent.as_number()) == (Some(0.5), Some(2.0))
+        {
+            return root.swap_remove(0);
+        }
         let degree = match (name, &operands[..]) {
             ("Pow", [base, exponent]) if exponent.as_number() == Some(2.0) => base.degree.times(base.degree),
             _ => highest_degree(&operands).curved(),
@@ -181,10 +205,13 @@ impl Term {
             Kind::Operator(_, terms) | Kind::Element(Element { inputs: terms, .. }) => {
                 terms.iter_mut().collect()
             }
-            Kind::Fold(_, items) => items.terms_mut().iter_mut().collect(),
+            Kind::Fold(_, items) => items.terms_mut(),
             Kind::If(_, then, otherwise) => vec![then, otherwise],
             Kind::Match(_, arms) => arms.iter_mut().map(|arm| &mut arm.value).collect(),
-            Kind::Piecewise(argument, ..) => vec![argument],
+            Kind::Piecewise(argument, ..) | Kind::Rounded(_, argument) => vec![argument],
+            Kind::Lookup(lookup) => vec![&mut lookup.entry],
+            Kind::Dot(vectors) => vectors.iter_mut().flat_map(Vector::terms_mut).collect(),
+            Kind::Squares(vector) => vector.terms_mut(),
             Kind::Call(call) => call.arguments.iter_mut().flat_map(Argument::terms_mut).collect(),
         }
     }
@@ -212,10 +239,10 @@ impl Argument {
         }
     }
 
-    fn terms_mut(&mut self) -> &mut [Term] {
+    fn terms_mut(&mut self) -> Vec<&mut Term> {
         match self {
-            Self::Data { .. } => &mut [],
-            Self::One { term, .. } => std::slice::from_mut(term),
+            Self::Data { .. } => Vec::new(),
+            Self::One { term, .. } => vec![term],
             Self::Many { items, .. } => items.terms_mut(),
         }
     }

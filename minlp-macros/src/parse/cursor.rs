@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenTree};
 use syn::{Error, Result};
 
-use crate::tokens::{as_group, children, is_keyword, is_symbol, is_word};
+use crate::tokens::{as_group, can_be_raw, children, is_keyword, is_symbol, is_word};
 
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {
@@ -84,7 +84,12 @@ impl<'a> Cursor<'a> {
 
     /// A name that is being declared.
     pub fn name(&mut self, example: &str) -> Result<Ident> {
-        let missing = self.error(format!("expected a name, as in `{example}`"));
+        let missing = self.error(match self.rest.first() {
+            Some(TokenTree::Ident(word)) if can_be_raw(word) => {
+                format!("`{word}` is a keyword of Rust: write `r#{word}`, or choose another name")
+            }
+            _ => format!("expected a name, as in `{example}`"),
+        });
         syn::parse2(crate::tokens::stream(self.advance(1))).map_err(|_| missing)
     }
 

@@ -1,13 +1,13 @@
 //! Formulas, with the precedence of mathematics: `^` above a sign, above `*` and `/`, above `+` and `-`.
 
 use proc_macro2::{Delimiter, Group, Literal, TokenTree};
-use syn::{Lit, Pat, Result};
+use syn::{Expr, Lit, Pat, Result};
 
 use super::cursor::{Cursor, inside};
-use super::{clause, rust};
+use super::{clause, condition, rust};
 use crate::limits::{MOST_NESTING, too_deep};
 use crate::syntax::{Arguments, Arm, Formula, Shape};
-use crate::tokens::{as_group, children, error_on, is_word, stream};
+use crate::tokens::{as_group, children, error_on, is_keyword, is_word, stream};
 
 /// A formula that takes all of `input`.
 pub fn whole(input: Cursor) -> Result<Formula> {
@@ -30,13 +30,17 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn whole(mut self) -> Result<Formula> {
         let formula = self.terms()?;
-        let is_comparison = ["<", ">", "==", "!="].iter().any(|symbols| self.input.at(symbols));
-        self.input.finish(if is_comparison {
-            "a formula has no comparison; write constraints inside `subject to { .. }`"
+        self.input.finish(if self.at_logic() {
+            "a formula is a number: write a condition in parentheses for 1 where it holds and 0 elsewhere, \
+             or as a constraint of its own"
         } else {
             "expected an operator such as `*`, or the end of the formula; is a `;` missing?"
         })?;
         Ok(formula)
+    }
+
+    fn at_logic(&self) -> bool {
+        condition::at_relation(&self.input) || condition::at_connective(&self.input)
     }
 
     fn made_since(&self, start: Cursor, shape: Shape) -> Formula {
@@ -178,7 +182,14 @@ impl<'a> Parser<'a> {
             let mut clauses = input;
             let body = clauses.cut(|next| next.at_word("for"));
             if clauses.eat_word("for") {
-                let body = Parser { input: body, depth: self.depth }.whole()?;
+                let mut parser = Parser { input: body, depth: self.depth };
+                let first = parser.terms()?;
+                let body = if parser.at_logic() {
+                    self.nested(body)
+                } else {
+                    parser.input.finish("expected an operator such as `*`, or `for`")?;
+                    first
+                };
                 return Ok(Arguments::Generated(Box::new(body), clause::list(clauses)?));
             }
             let next = || (!input.is_empty()).then(|| self.nested(input.cut_item()));
@@ -233,7 +244,12 @@ impl<'a> Parser<'a> {
     }
 
     fn path(&mut self) -> Result<()> {
-        let missing = self.input.error("expected a number, a name or `(`");
+        let missing = self.input.error(match self.input.rest.first() {
+            Some(TokenTree::Ident(word)) if is_keyword(word) => {
+                format!("expected a number, a name or `(`; a name that is a keyword is written `r#{word}`")
+            }
+            _ => "expected a number, a name or `(`".into(),
+        });
         if self.input.at("<") {
             self.input.skip_angles();
         } else if !self.input.at("::") {
@@ -250,7 +266,7 @@ impl<'a> Parser<'a> {
     /// `if .. { .. } else { .. }`, after its keyword.
     fn conditional(&mut self, start: Cursor) -> Result<Shape> {
         self.descend(start)?;
-        let condition = rust::parse(self.input.cut_before_braces())?;
+        let condition = condition::before_branch(&mut self.input)?;
         let then = self.branch()?;
         if !self.input.eat_word("else") {
             return Err(start.error("an `if` in a formula needs a value for both cases: add `else { 0 }`"));
@@ -268,27 +284,39 @@ impl<'a> Parser<'a> {
 
     /// `match .. { .. }`, after its keyword.
     fn arms(&mut self) -> Result<Shape> {
-        let scrutinee = rust::parse(self.input.cut_before_braces())?;
-        let missing = self.input.error("expected the arms of the `match`");
-        inside(self.input.eat_group(Delimiter::Brace).ok_or(missing)?, |mut input| {
-            let mut arms = Vec::new();
-            while !input.is_empty() {
-                let pattern = input.cut(|next| next.at("=>") || next.at_word("if"));
-                let pattern = rust::with(pattern, Pat::parse_multi_with_leading_vert)?;
-                let guard =
-                    input.eat_word("if").then(|| rust::parse(input.cut(|next| next.at("=>")))).transpose()?;
-                if !input.eat("=>") {
-                    return Err(input.error("expected `=>`"));
-                }
-                let mut parser = Parser { input, depth: self.depth };
-                let value = parser.branch().or_else(|_| parser.terms())?;
-                input = parser.input;
-                input.eat(",");
-                arms.push(Arm { pattern, guard, value });
-            }
-            Ok(Shape::Match(scrutinee, arms))
-        })
+        let depth = self.depth;
+        let (scrutinee, arms) = arms(&mut self.input, |input| {
+            let mut parser = Parser { input: *input, depth };
+            let value = parser.branch().or_else(|_| parser.terms());
+            *input = parser.input;
+            value
+        })?;
+        Ok(Shape::Match(scrutinee, arms))
     }
+}
+
+/// What a `match` looks at and its arms, after its keyword. `value` reads what follows each `=>`.
+pub fn arms<T>(
+    input: &mut Cursor,
+    value: impl Fn(&mut Cursor) -> Result<T>,
+) -> Result<(Box<Expr>, Vec<Arm<T>>)> {
+    let scrutinee = rust::parse(input.cut_before_braces())?;
+    let missing = input.error("expected the arms of the `match`");
+    inside(input.eat_group(Delimiter::Brace).ok_or(missing)?, |mut input| {
+        let mut arms = Vec::new();
+        while !input.is_empty() {
+            let pattern = input.cut(|next| next.at("=>") || next.at_word("if"));
+            let pattern = rust::with(pattern, Pat::parse_multi_with_leading_vert)?;
+            let guard =
+                input.eat_word("if").then(|| rust::parse(input.cut(|next| next.at("=>")))).transpose()?;
+            if !input.eat("=>") {
+                return Err(input.error("expected `=>`"));
+            }
+            arms.push(Arm { pattern, guard, value: value(&mut input)? });
+            input.eat(",");
+        }
+        Ok((scrutinee, arms))
+    })
 }
 
 /// Whether it cannot be a function, as `(rule.cost)` can.

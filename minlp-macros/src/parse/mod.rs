@@ -1,19 +1,23 @@
 //! Reads a model's syntax. A statement with a mistake is left out, so that the others are still checked.
 
 mod clause;
+mod condition;
 mod constraint;
 mod cursor;
 mod declaration;
 mod formula;
 mod rust;
 
+use std::collections::HashSet;
+
+pub use condition::logic;
 use proc_macro2::{Delimiter, Group, Ident, TokenTree};
 pub use rust::expression;
 use syn::{DeriveInput, Error, Result, Stmt};
 
 use crate::limits;
 use crate::syntax::{Model, Statement};
-use crate::tokens::{as_group, is_symbol, is_word, stream};
+use crate::tokens::{as_group, children, is_symbol, is_word, stream};
 use cursor::{Cursor, inside};
 
 const FORMS: &str = "`param`, `let`, `var`, `expr`, `minimize`, `maximize` or `subject to { .. }`";
@@ -43,7 +47,7 @@ pub fn model(tokens: &[TokenTree]) -> Result<(Model, Vec<Error>)> {
     as_struct.push(fields.into());
     let header: DeriveInput = syn::parse2(stream(&as_struct))?;
 
-    let mut model = Model { header, params: Vec::new(), statements: Vec::new() };
+    let mut model = Model { header, params: Vec::new(), statements: Vec::new(), called: HashSet::new() };
     let mut errors = Vec::new();
     inside(body, |mut input| {
         while !input.is_empty() {
@@ -51,7 +55,27 @@ pub fn model(tokens: &[TokenTree]) -> Result<(Model, Vec<Error>)> {
             errors.extend(outcome.err());
         }
     });
+    model.called = called_names(body);
     Ok((model, errors))
+}
+
+fn called_names(body: &Group) -> HashSet<String> {
+    let (mut called, mut pending) = (HashSet::new(), vec![children(body)]);
+    while let Some(tokens) = pending.pop() {
+        for (at, token) in tokens.iter().enumerate() {
+            let after = Cursor { rest: &tokens[at + 1..], end: token.span() };
+            match token {
+                TokenTree::Group(group) => pending.push(children(group)),
+                TokenTree::Ident(name)
+                    if after.at("::") || { after }.eat_group(Delimiter::Parenthesis).is_some() =>
+                {
+                    called.insert(name.to_string());
+                }
+                _ => {}
+            }
+        }
+    }
+    called
 }
 
 /// Adds the next statement to `model`, and moves past it even if it has a mistake.
@@ -63,7 +87,8 @@ fn statement(input: &mut Cursor, model: &mut Model, errors: &mut Vec<Error>) -> 
         input.cut_before_braces();
         let block = input.eat_group(Delimiter::Brace).filter(|_| has_to).ok_or(misspelt)?;
         let attributes = attributes?;
-        for (mut own, constraint) in constraint::block(block, errors) {
+        for mut constraint in constraint::block(block, errors) {
+            let mut own = std::mem::take(&mut constraint.attributes);
             own.extend(attributes.iter().cloned());
             model.statements.push((own, Statement::Constraint(constraint)));
         }
@@ -112,6 +137,7 @@ fn unknown_statement(first: &TokenTree, mut rest: Cursor) -> Error {
     let message = match first.to_string().as_str() {
         "minimise" | "min" => "write `minimize`".into(),
         "maximise" | "max" => "write `maximize`".into(),
+        "for" => "write a loop inside `subject to { .. }`, and a family as `var x[i in 0..n]: f64;`".into(),
         _ if !rest.is_empty() => "write constraints inside `subject to { .. }`".into(),
         _ => format!("expected {FORMS}"),
     };

@@ -10,6 +10,7 @@ minlp::minlp! {
         var started: f64 in 0.0..=1.0 start 0.5;
         expr early = 2 * late;
         var late: f64;
+        var yield: f64;
         minimize x;
         maximize late;
         minimise x;

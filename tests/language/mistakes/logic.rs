@@ -3,6 +3,7 @@ minlp::minlp! {
         var on: bool;
         var x: f64 in 0.0..=9.0;
         var other: f64 in 2.0..=9.0 or 1;
+        var k: u32 in 0..=9;
         expr fuel = piecewise(x);
         subject to {
             one_branch: either { x <= 1 };
@@ -12,6 +13,10 @@ minlp::minlp! {
             no_braces: if on x <= 1;
             or_operator: x <= 1 || x >= 2;
             arrow: on => x <= 1;
+            an_integer: k;
+            chained: if 1 <= k <= 3 { on };
+            matched: match k { 0 => on, _ => !on };
+            digits: x.round(2) <= 1;
         }
     }
 }

@@ -9,7 +9,7 @@ minlp::minlp! {
         param count: usize;
         var text: String;
         var x: f64;
-        var untyped[city in &cities]: f64;
+        var untyped[price in &prices]: f64;
         var typed[city: String in &cities]: f64;
         var not_a_range: f64 in count;
         subject to {
@@ -17,6 +17,9 @@ minlp::minlp! {
             wrong_key: typed[count] <= 1;
             not_a_set[i in count]: x <= 1;
             not_generic: plain(x) <= 1;
+            not_a_matrix: prices * typed <= 1;
+            forgotten[i in 0..count]: typed <= prices[i];
+            not_a_bool: count;
         }
     }
 }

@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use rustc_hash::FxHashMap;
+
 use super::{Number, printable};
 use crate::base::math::op::{Binary, Unary};
 use crate::model::logic::curve_of;
-use crate::model::problem::{Input, Kernel, Problem, Sum};
+use crate::model::problem::{Guard, Input, Kernel, Problem, Split, Sum};
 
 /// A formula that is used twice gets a name once it has more terms than this. Written out at every use,
 /// nested ones would grow exponentially.
@@ -38,6 +40,8 @@ pub(super) struct Formulas<'a> {
     problem: &'a Problem,
     /// For each element, the number in its name, if it has one.
     names: Vec<Option<usize>>,
+    /// The condition that each guard of a split stands for.
+    cases: FxHashMap<(usize, bool), String>,
 }
 
 impl<'a> Formulas<'a> {
@@ -63,7 +67,36 @@ impl<'a> Formulas<'a> {
             names.push(is_named.then_some(named));
             lengths.push(if is_named { 1 } else { length });
         }
-        Self { problem, names }
+        Self { problem, names, cases: FxHashMap::default() }
+    }
+
+    /// Has the guards of `split` written as the conditions that they stand for.
+    pub fn name_cases(&mut self, split: &Split) {
+        struct Formula<'a>(&'a Formulas<'a>, &'a Sum);
+
+        impl fmt::Display for Formula<'_> {
+            fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.write(out, self.1, 0.0)
+            }
+        }
+
+        let formula = Formula(self, &split.formula).to_string();
+        let top = split.cases.iter().map(|case| case.0.upper).fold(f64::NEG_INFINITY, f64::max);
+        for &(case, guard) in &split.cases {
+            let (holds, fails, limit) = match case.width() {
+                0.0 => ("==", "!=", case.lower),
+                _ if case.upper == top => (">=", "<", case.lower),
+                _ => ("<=", ">", case.upper),
+            };
+            for (guard, relation) in [(guard, holds), (!guard, fails)] {
+                let text = || format!("{formula} {relation} {}", Number(limit));
+                self.cases.entry((guard.variable, guard.value)).or_insert_with(text);
+            }
+        }
+    }
+
+    pub fn case(&self, guard: Guard) -> Option<&str> {
+        self.cases.get(&(guard.variable, guard.value)).map(String::as_str)
     }
 
     /// Writes `sum` with `constant` in place of its own.
@@ -88,7 +121,10 @@ impl<'a> Formulas<'a> {
             match piece {
                 Piece::Text(text) => out.write_str(&text)?,
                 Piece::Variable(variable) | Piece::Input(Input::Variable(variable), _) => {
-                    out.write_str(&printable(&self.problem.variable_name(variable)))?;
+                    match self.case(Guard { variable, value: true }) {
+                        Some(case) => write!(out, "({case})")?,
+                        None => out.write_str(&printable(&self.problem.variable_name(variable)))?,
+                    }
                 }
                 Piece::Input(Input::Sum(sum), needed) => {
                     let sum = &self.problem.inner[sum];

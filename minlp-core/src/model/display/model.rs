@@ -6,7 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::formula::Formulas;
 use super::{Number, printable};
-use crate::model::problem::{Guard, Label, Logic, Problem, Restriction, Row, Sense, Sos, Variable};
+use crate::base::interval::Interval;
+use crate::model::problem::{
+    Guard, Label, Logic, Problem, Restriction, Row, Sense, Sos, Split, Sum, Variable,
+};
 
 /// The objective, the constraints and the variables as readable mathematics, one to a line.
 impl fmt::Display for Problem {
@@ -14,7 +17,14 @@ impl fmt::Display for Problem {
         let problem = &*self.as_written().expanded();
         let no_logic = Logic::default();
         let logic = self.written.as_ref().map_or(&no_logic, |written| &written.logic);
-        let formulas = Formulas::new(problem);
+        let mut formulas = Formulas::new(problem);
+        for (restriction, rows) in &logic.restrictions {
+            if let Restriction::Catalogue { variable, values } = restriction {
+                let cases = values.iter().map(|&(value, guard)| (Interval::point(value), guard)).collect();
+                formulas.name_cases(&Split { formula: Sum::variable(*variable), cases, rows: rows.clone() });
+            }
+        }
+        logic.splits.iter().for_each(|split| formulas.name_cases(split));
 
         out.write_str(if problem.sense == Sense::Minimize { "minimize\n  " } else { "maximize\n  " })?;
         formulas.write(out, &problem.objective, problem.objective.constant)?;
@@ -32,11 +42,16 @@ fn write_constraints(
 ) -> fmt::Result {
     let mut restrictions = logic.restrictions.iter().peekable();
     let mut conditions = logic.conditions.iter().peekable();
+    let mut splits = logic.splits.iter().peekable();
     let branches = Branches::of(logic);
     let mut heading = "\nsubject to";
     for (index, row) in problem.rows.iter().enumerate() {
         let condition = conditions.next_if(|condition| condition.row == index);
         while restrictions.next_if(|(_, rows)| rows.end <= index).is_some() {}
+        while splits.next_if(|split| split.rows.end <= index).is_some() {}
+        if splits.peek().is_some_and(|split| split.rows.contains(&index)) {
+            continue;
+        }
         let restriction = restrictions.peek().filter(|(_, rows)| rows.contains(&index));
         let set = match restriction {
             Some((Restriction::Set { kind, members }, rows)) if index + 1 == rows.end => {
@@ -53,7 +68,10 @@ fn write_constraints(
             continue;
         }
         for &guard in condition.iter().flat_map(|condition| &condition.guards) {
-            branches.write_guard(out, problem, guard)?;
+            match formulas.case(guard) {
+                Some(case) => write!(out, ", if {case}")?,
+                None => branches.write_guard(out, problem, guard)?,
+            }
         }
         out.write_str(": ")?;
         write_row(out, row, formulas)?;

@@ -2,6 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use rustc_hash::FxHashMap;
+
 use super::check::{DataError, check_problem, check_variable};
 use super::curve::CurveKernels;
 use super::lowering::{add_choice, add_selectors};
@@ -14,8 +16,12 @@ use crate::model::problem::{
 #[derive(Default)]
 pub struct ModelBuilder {
     builder: Builder,
-    logic: Logic,
+    pub(super) logic: Logic,
     curves: CurveKernels,
+    /// For each variable that has them, its values with the guard under which it takes each.
+    pub(super) selectors: FxHashMap<usize, Vec<(f64, Guard)>>,
+    /// For each of the first elements, a number whose product with it is always whole.
+    pub(super) denominators: Vec<Option<u64>>,
 }
 
 impl Deref for ModelBuilder {
@@ -75,6 +81,7 @@ impl ModelBuilder {
         self.add_row(chosen.clone() - Sum::variable(variable), 0.0, 0.0, Label::Helper);
         self.add_definition(variable, chosen);
         self.logic.catalogues.push(variable);
+        self.selectors.insert(variable, values.clone());
         self.record(Restriction::Catalogue { variable, values }, first_row);
         Ok(variable)
     }

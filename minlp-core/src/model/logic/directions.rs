@@ -99,6 +99,7 @@ fn slope(element: &Element, position: usize, ranges: &Ranges) -> Interval {
         Kernel::Unary(Unary::PowerOf(base)) => Interval::point(base - 1.0),
         Kernel::Unary(Unary::Exp | Unary::Ln | Unary::Log10 | Unary::Log2)
         | Kernel::Unary(Unary::Sinh | Unary::Tanh | Unary::Atan | Unary::Asinh)
+        | Kernel::Unary(Unary::Floor | Unary::Ceil)
         | Kernel::Binary(Binary::Min | Binary::Max) => RISING,
         Kernel::Binary(Binary::Mul) => input(1 - position),
         Kernel::Binary(Binary::Div) if position == 0 => input(1),

@@ -1,4 +1,4 @@
-//! Replaces each `abs`, `min`, `max` and `piecewise` by a helper variable and smooth rows.
+//! Replaces each `abs`, `min`, `max`, `piecewise`, `floor` and `ceil` by a helper variable and smooth rows.
 
 use std::borrow::Cow;
 
@@ -6,6 +6,7 @@ use super::curve::Curve;
 use super::directions::{Pressure, pressures};
 use super::lowering::{Lowering, add_choice, missing_bound};
 use super::ranges::{Ranges, end};
+use super::rounding::side_of;
 use super::{DataError, curve_of};
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
@@ -14,8 +15,12 @@ use crate::model::problem::{
 };
 
 pub(super) fn has_kink(element: &Element) -> bool {
-    let is_kink =
-        |step: &Step| matches!(step, Step::Unary(Unary::Abs) | Step::Binary(Binary::Min | Binary::Max));
+    let is_kink = |step: &Step| {
+        matches!(
+            step,
+            Step::Unary(Unary::Abs | Unary::Floor | Unary::Ceil) | Step::Binary(Binary::Min | Binary::Max)
+        )
+    };
     match &element.kernel {
         Kernel::Unary(op) => is_kink(&Step::Unary(*op)),
         Kernel::Binary(op) => is_kink(&Step::Binary(*op)),
@@ -56,6 +61,10 @@ impl Lowering {
                 return curve_of(element).map(|curve| curve.formula(builder, &inputs[0]));
             }
             let kink = Kink { source, declared, ranges, index, pressure };
+            if let Some(side) = side_of(element) {
+                let range = ranges.of_element(index);
+                return Some(self.lift_rounding(builder, index, side, &inputs[0], range, pressure));
+            }
             match curve_of(element) {
                 Some(curve) => Some(self.lift_curve(builder, &kink, curve, &inputs[0])),
                 None => self.lift_extreme(builder, &kink, inputs).unwrap_or_else(|error| {

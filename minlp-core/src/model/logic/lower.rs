@@ -7,6 +7,7 @@ use super::bounds::{declared_bounds, propagated_bounds};
 use super::kinks::{has_kink, with_kinks_exposed};
 use super::lowering::Lowering;
 use super::ranges::Ranges;
+use super::rounding::roundings;
 use crate::base::interval::Interval;
 use crate::base::math::inexact::Inexact;
 use crate::model::problem::{
@@ -18,11 +19,13 @@ const SMALLEST_M: f64 = 1e-3;
 
 /// The problem of `written` and `logic` with no conditions and no kinks.
 pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError> {
-    if logic.conditions.is_empty() && logic.restrictions.is_empty() && !written.elements.iter().any(has_kink)
-    {
+    let has_logic =
+        !(logic.conditions.is_empty() && logic.restrictions.is_empty() && logic.splits.is_empty());
+    if !has_logic && !written.elements.iter().any(has_kink) {
         return Ok(written);
     }
-    let (mut problem, lowering) = smoothed(&written, &logic)?;
+    let (mut problem, mut lowering) = smoothed(&written, &logic)?;
+    lowering.helpers.roundings = roundings(&written, &logic);
     for &(variable, range) in &lowering.implied {
         (problem.variables[variable].lower, problem.variables[variable].upper) = (range.lower, range.upper);
     }

@@ -28,8 +28,27 @@ pub(crate) fn complete_point(problem: &Problem, point: &mut [f64]) {
             point[*variable] = values[nearest].0;
         }
     }
+    select_cases(written, point);
     select_branches(written, point);
     written.settle(point);
+}
+
+/// Takes the case of each split that is nearest to its formula.
+fn select_cases(written: &Written, point: &mut [f64]) {
+    let splits = &written.logic.splits;
+    // A formula may hold the guards of earlier splits, so each pass settles one more level.
+    for _ in 0..splits.len() {
+        let earlier = point.to_vec();
+        let values = written.problem.values_at(&earlier);
+        for split in splits {
+            let value = values.of(&split.formula);
+            let nearest = least(split.cases.iter().map(|case| (case.0.clamp(value) - value).abs()));
+            Guard::select(split.cases.iter().map(|case| case.1), nearest, point);
+        }
+        if point.iter().zip(earlier).all(|(now, before)| now.to_bits() == before.to_bits()) {
+            return;
+        }
+    }
 }
 
 /// Takes the branch of each choice whose rows are violated least.

@@ -200,7 +200,8 @@ impl Builder {
 
     fn should_multiply_out(&self, a: &Sum, b: &Sum) -> bool {
         let lone = [a, b].map(|factor| as_scaled_variable(factor).is_some());
-        let is_short = a.linear.len() * b.linear.len() <= MOST_EXPANDED_PRODUCTS || lone.contains(&true);
+        let is_short = a.linear.len() * b.linear.len() <= MOST_EXPANDED_PRODUCTS
+            || a.linear.len().min(b.linear.len()) == 1;
         let is_mild = |factor: &Sum| factor.is_linear() && !self.cancels(factor);
         lone == [true; 2] || (self.multiplies_out && is_short && is_mild(a) && is_mild(b))
     }

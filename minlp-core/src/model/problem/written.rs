@@ -4,7 +4,8 @@ use std::ops::{Not, Range};
 
 use smallvec::SmallVec;
 
-use super::{FeasibilityTolerance, Label, Problem, Sum};
+use super::{FeasibilityTolerance, Label, Problem, Rounding, Sum};
+use crate::base::interval::Interval;
 
 /// The condition that a binary variable has a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +94,15 @@ impl Restriction {
     }
 }
 
+/// The values of a formula, in cases of which each has a guard.
+#[derive(Clone, Debug)]
+pub(crate) struct Split {
+    pub formula: Sum,
+    pub cases: Vec<(Interval, Guard)>,
+    /// The rows that tie the guards to the formula. They rest on the bounds of its variables.
+    pub rows: Range<usize>,
+}
+
 /// Where a missing bound is no error, and the formula that needs it is left for the solver as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Leniency {
@@ -111,6 +121,8 @@ pub(crate) struct Logic {
     pub choices: Vec<Vec<Guard>>,
     /// Each with the rows that state it.
     pub restrictions: Vec<(Restriction, Range<usize>)>,
+    /// In the order of their rows. A formula may use the guards of those before it.
+    pub splits: Vec<Split>,
     /// The variables that come from a catalogue, in rising order.
     pub catalogues: Vec<usize>,
     pub leniency: Leniency,
@@ -161,6 +173,9 @@ impl Lift {
 pub(crate) struct Helpers {
     pub stand_ins: Vec<StandIn>,
     pub lifts: Vec<Lift>,
+    pub roundings: Vec<Rounding>,
+    /// The rows of a `floor` or `ceil` that is pressed towards their upper limit, which it cannot reach.
+    pub open_rows: Vec<usize>,
     /// The problem whose elements `lifts` name.
     pub unlifted: Problem,
 }
@@ -173,9 +188,25 @@ pub(crate) struct Written {
     pub helpers: Helpers,
 }
 
+/// Which of the first `count` rows are in force at `point`.
+fn in_force<'a>(
+    count: usize,
+    conditions: &'a [Condition],
+    point: &'a [f64],
+) -> impl Iterator<Item = usize> + 'a {
+    let mut idle =
+        conditions.iter().filter(|condition| !condition.holds_at(point)).map(|idle| idle.row).peekable();
+    (0..count).filter(move |row| idle.next_if_eq(row).is_none())
+}
+
 impl Written {
+    pub(super) fn rows_in_force<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = usize> + 'a {
+        in_force(self.problem.rows.len(), &self.logic.conditions, point)
+    }
+
     /// Makes exact what holds only to the solver's tolerance: conditional bounds, and the helpers' values.
     pub fn settle(&self, point: &mut [f64]) {
+        self.clear_edges(point);
         for condition in &self.logic.conditions {
             let row = &self.problem.rows[condition.row];
             if let [(variable, weight)] = row.body.linear[..]
@@ -214,10 +245,8 @@ impl Problem {
 
     /// The rows of [`Self::as_written`] that are in force at `point`.
     pub(crate) fn rows_in_force<'a>(&'a self, point: &'a [f64]) -> impl Iterator<Item = usize> + 'a {
-        let conditions = self.written.iter().flat_map(|written| &written.logic.conditions);
-        let mut idle =
-            conditions.filter(|condition| !condition.holds_at(point)).map(|idle| idle.row).peekable();
-        (0..self.as_written().rows.len()).filter(move |row| idle.next_if_eq(row).is_none())
+        let conditions = self.written.as_ref().map_or(&[][..], |written| &written.logic.conditions);
+        in_force(self.as_written().rows.len(), conditions, point)
     }
 
     /// The worst violation of a row as written, free of the rounding error of any big-M term.
