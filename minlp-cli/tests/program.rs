@@ -198,8 +198,10 @@ fn a_sol_file_has_values_only_for_a_solution() {
         (&started, "time_limit=0", 402, "2"),
         (&no_start, "time_limit=0", 472, "0"),
         (&started, "objective_target=0.5", 1, "2"),
-        (&infeasible(), "method=exact_penalty", 470, "0"),
-        (&MODEL.replace("0 0 9\nJ", "2 0\nJ"), "method=exact_penalty", 500, "0"),
+        (&infeasible(), "method=exact_penalty", 200, "0"),
+        (&infeasible(), "method=exact_penalty disable=tree,restarts", 470, "0"),
+        (&MODEL.replace("0 0 9\nJ", "2 0\nJ"), "method=exact_penalty", 0, "2"),
+        (&MODEL.replace("0 0 9\nJ", "2 0\nJ").replace("1 10.5", "2 10.5"), "method=exact_penalty", 500, "0"),
     ] {
         let folder = Folder::with(model);
         assert!(folder.command(&["-AMPL"]).env("minlp_options", options).output().unwrap().status.success());

@@ -91,3 +91,23 @@ fn portfolio_agrees_with_enumeration() {
     let plan = model.solve_with(&Options::default().gap(1e-7)).unwrap();
     assert!((plan.objective() / optimum - 1.0).abs() <= 1e-6, "{optimum} is least, and not {plan}");
 }
+
+#[test]
+fn the_exact_penalty_method_proves_each() {
+    let options = Options::default().method(minlp::Method::ExactPenalty);
+    let problems = [
+        pressure_vessel::model().compile(),
+        gear_train::model().compile(),
+        process_synthesis::model().compile(),
+        nonconvex_equalities::model().compile(),
+        batch_plant::model().compile(),
+    ];
+    for problem in problems.map(Result::unwrap) {
+        let (exact, auto) = (problem.solve_with(&options).unwrap(), problem.solve().unwrap());
+        assert_eq!(exact.status(), Status::Optimal, "{exact}");
+        assert!(
+            (exact.objective() - auto.objective()).abs() <= 1e-4 * auto.objective().abs() + 1e-6,
+            "{exact}"
+        );
+    }
+}

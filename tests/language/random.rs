@@ -104,6 +104,6 @@ fn the_default_method_settles_every_model() {
 }
 
 #[test]
-fn the_published_loop_is_never_wrong() {
-    assert!(count_right_answers(Method::ExactPenalty) > 0);
+fn so_does_the_exact_penalty_method() {
+    assert_eq!(count_right_answers(Method::ExactPenalty), 150);
 }

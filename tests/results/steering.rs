@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
-use minlp::{CancelToken, Method, Options, Penalty, SolveError, Status, StopReason, minlp};
+use minlp::{CancelToken, Method, Options, Part, Penalty, SolveError, Status, StopReason, minlp};
 
 minlp! {
     /// Signs whose shifted copies are as unlike as can be: easy to satisfy, and far too hard to prove at length 60.
@@ -62,7 +62,9 @@ fn a_run_says_why_it_ended() {
     assert_eq!(reason(60, Options::default().time_limit(Duration::from_millis(20))), StopReason::TimeLimit);
     assert_eq!(reason(60, Options::default().objective_target(2000.0)), StopReason::TargetReached);
     assert_eq!(reason(5, Options::default().time_limit(Duration::MAX)), StopReason::Proved);
-    assert_eq!(reason(5, Options::default().method(Method::ExactPenalty)), StopReason::WorkDone);
+    let exact = Options::default().method(Method::ExactPenalty);
+    assert_eq!(reason(5, exact.clone()), StopReason::Proved);
+    assert_eq!(reason(5, exact.disable(Part::Tree).disable(Part::Restarts)), StopReason::WorkDone);
 }
 
 #[test]

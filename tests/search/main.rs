@@ -1,4 +1,5 @@
 //! The search as users meet it.
 
+mod exact_penalty;
 mod hard_cases;
 mod parts;

@@ -89,7 +89,11 @@ fn draw_rounds(area: &Area, rounds: &[Round]) -> Drawn {
     // Whole ticks need an axis of several rounds.
     let numbers = 0.0..rounds.len().max(chart::TICKS) as f64 + 1.0;
     let panels = area.split_evenly((3, 1));
-    let merit = Chart::new("", "Penalised objective", [line("H", &|round| round.h)]);
+    let merit = Chart::new(
+        "",
+        "Penalised objective",
+        [line("H", &|round| round.h), line("bound", &|round| round.bound.unwrap_or(f64::NAN))],
+    );
     merit.draw(&panels[0], numbers.clone(), padded_range(merit.points().map(|point| point.1)))?;
 
     let weights = [line("r", &|round| round.r.max(SMALLEST)), line("mu", &|round| round.mu.max(SMALLEST))];

@@ -1,5 +1,6 @@
 //! The model and its formats.
 
+pub mod binarized;
 pub mod display;
 pub mod fbbt;
 pub mod graph;

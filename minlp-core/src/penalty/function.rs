@@ -4,7 +4,8 @@ use std::f64::consts::{PI, TAU};
 use std::fmt;
 use std::str::FromStr;
 
-use crate::base::math::op::Unary;
+use crate::base::math::op::{Binary, Unary, power};
+use crate::model::problem::{Builder, Sum};
 
 /// The function `q` that charges a relaxed bit `y` for lying between 0 and 1.
 ///
@@ -106,7 +107,7 @@ impl Penalty {
                 return Err(format!("q{number} needs {range}, but {name} is {value}"));
             }
         }
-        let height = self.jet(0.5)[0];
+        let height = self.value(0.5);
         if height.is_normal() && height > 0.0 {
             Ok(())
         } else {
@@ -114,36 +115,54 @@ impl Penalty {
         }
     }
 
-    /// The value, slope and curvature at `y`.
-    pub(crate) fn jet(self, y: f64) -> [f64; 3] {
-        let (product, product_slope) = (y * (1.0 - y), 1.0 - 2.0 * y);
+    /// The value at `y`.
+    pub(crate) fn value(self, y: f64) -> f64 {
+        let product = y * (1.0 - y);
+        let mirrored = |g: &dyn Fn(f64) -> f64| (g(y) + g(1.0 - y)) - (g(0.0) + g(1.0));
         match self {
-            Self::Q1 => [product, product_slope, -2.0],
-            Self::Q2 => [1.0 - (TAU * y).cos(), TAU * (TAU * y).sin(), TAU * TAU * (TAU * y).cos()],
-            Self::Q3 => [4.0 * product, 4.0 * product_slope, -8.0],
-            Self::Q4 => [2.0 * y.min(1.0 - y), if y <= 0.5 { 2.0 } else { -2.0 }, 0.0],
-            Self::Q5 { t } => mirrored(y, |y| Unary::Ln.jet(y + t)),
-            Self::Q6 { p, t } => mirrored(y, |y| Unary::Power(-p).jet(y + t).map(|part| -part)),
-            Self::Q7 { a } => mirrored(y, |y| [-1.0, a, -a * a].map(|factor| factor * (-a * y).exp())),
-            Self::Q8 { p } => mirrored(y, |y| Unary::Power(p).jet(y)),
-            Self::Q9 { a } => mirrored(y, |y| {
-                let s = 1.0 / (1.0 + (-a * y).exp());
-                [s, a * s * (1.0 - s), a * a * s * (1.0 - s) * (1.0 - 2.0 * s)]
-            }),
-            Self::Q10 => [(PI * y).sin(), PI * (PI * y).cos(), -PI * PI * (PI * y).sin()],
+            Self::Q1 => product,
+            Self::Q2 => 1.0 - (TAU * y).cos(),
+            Self::Q3 => 4.0 * product,
+            Self::Q4 => 2.0 * y.min(1.0 - y),
+            Self::Q5 { t } => mirrored(&|y| (y + t).ln()),
+            Self::Q6 { p, t } => mirrored(&|y| -power(y + t, -p)),
+            Self::Q7 { a } => mirrored(&|y| -(-a * y).exp()),
+            Self::Q8 { p } => mirrored(&|y| power(y, p)),
+            Self::Q9 { a } => mirrored(&|y| 1.0 / (1.0 + (-a * y).exp())),
+            Self::Q10 => (PI * y).sin(),
+            Self::Q11 { t } => product * (product + t * (1.0 + t)),
+        }
+    }
+
+    /// `q` of the variable `bit`, in operators that intervals and the relaxation see into.
+    ///
+    /// Each is a sum of concave functions of `y` alone, so that their chords add up to the chord of `q`, which is its
+    /// convex envelope. Only q2 and q11 are not concave.
+    pub(super) fn formula(self, builder: &mut Builder, bit: usize) -> Sum {
+        let line = |slope: f64, offset: f64| Sum::variable(bit) * slope + Sum::constant(offset);
+        let mut of = |op: Unary, slope: f64, offset: f64| builder.unary(op, line(slope, offset));
+        // `g(y) + g(1 - y) - g(0) - g(1)`, where `g(y) = op(slope * y + offset)`.
+        let mut mirrored = |op: Unary, slope: f64, offset: f64| {
+            let ends = op.value(offset) + op.value(slope + offset);
+            of(op, slope, offset) + of(op, -slope, slope + offset) - Sum::constant(ends)
+        };
+        match self {
+            Self::Q1 => Sum::constant(0.25) - of(Unary::Power(2.0), 1.0, -0.5),
+            Self::Q2 => Sum::constant(1.0) - of(Unary::Cos, TAU, 0.0),
+            Self::Q3 => Self::Q1.formula(builder, bit) * 4.0,
+            Self::Q4 => builder.binary(Binary::Min, line(1.0, 0.0), line(-1.0, 1.0)) * 2.0,
+            Self::Q5 { t } => mirrored(Unary::Ln, 1.0, t),
+            Self::Q6 { p, t } => -mirrored(Unary::Power(-p), 1.0, t),
+            Self::Q7 { a } => -mirrored(Unary::Exp, -a, 0.0),
+            Self::Q8 { p } => mirrored(Unary::Power(p), 1.0, 0.0),
+            Self::Q9 { a } => mirrored(Unary::Tanh, a / 2.0, 0.0) * 0.5,
+            Self::Q10 => of(Unary::Sin, PI, 0.0),
             Self::Q11 { t } => {
-                let shifted = product + t * (1.0 + t);
-                let both = product + shifted;
-                [product * shifted, product_slope * both, 2.0 * (product_slope * product_slope - both)]
+                let product = Self::Q1.formula(builder, bit);
+                builder.unary(Unary::Power(2.0), product.clone()) + product * (t * (1.0 + t))
             }
         }
     }
-}
-
-/// The jet of `g(y) + g(1 - y) - g(0) - g(1)`, the form that q5 to q9 share.
-fn mirrored(y: f64, g: impl Fn(f64) -> [f64; 3]) -> [f64; 3] {
-    let (left, right) = (g(y), g(1.0 - y));
-    [(left[0] + right[0]) - (g(0.0)[0] + g(1.0)[0]), left[1] - right[1], left[2] + right[2]]
 }
 
 impl fmt::Display for Penalty {

@@ -1,17 +1,20 @@
-//! The exact penalty method: the loop as published, and the weighted loop that the search runs.
+//! The exact penalty method: its function `H`, the loops that minimise it globally and locally, and the weighted loop.
 
-mod encoding;
+mod exact_loop;
 mod fixings;
 mod function;
+mod local_loop;
+mod penalized;
 mod plan;
-mod published;
+mod samples;
 mod subproblem;
 #[cfg(test)]
 mod tests;
 mod weighted;
 mod windows;
 
-pub use encoding::UnboundedInteger;
+pub use exact_loop::{ExactLoop, LoopSettings};
 pub use function::Penalty;
-pub use published::{Published, Round, published};
+pub use local_loop::{LocalRun, local_loop};
+pub use penalized::Round;
 pub use weighted::WeightedLoop;

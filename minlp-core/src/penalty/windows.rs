@@ -89,7 +89,7 @@ impl Window {
 
 /// The rising half of `q`, stretched to go from 0 to 1 over a distance of 1.
 fn charge(penalty: Penalty, distance: f64) -> f64 {
-    penalty.jet(distance / 2.0)[0] / penalty.jet(0.5)[0]
+    penalty.value(distance / 2.0) / penalty.value(0.5)
 }
 
 /// A window for each integer, and the problem with their offsets added if any needs them.

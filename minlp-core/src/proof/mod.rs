@@ -1,5 +1,6 @@
 //! Bounds and proofs: spatial branch and bound on a linear relaxation.
 
+pub mod binary_expansion;
 pub mod convexity;
 pub mod cut_pool;
 pub mod cuts;

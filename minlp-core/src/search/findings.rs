@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use crate::base::statistics::{ModelSize, Statistics};
 use crate::model::problem::Problem;
+use crate::penalty::Round;
 
 /// A point that was rounded and then checked.
 #[derive(Clone, Debug)]
@@ -56,6 +57,15 @@ pub struct Findings {
     /// No solution is better than this; or why there is no such bound.
     pub bound: Result<f64, String>,
     pub ending: Ending,
+    /// Those of the exact penalty loop.
+    pub rounds: Vec<Round>,
+}
+
+/// How the search of the presolved problem ended, in that problem's units.
+pub(super) struct Conclusion {
+    pub ending: Ending,
+    pub bound: Result<f64, String>,
+    pub rounds: Vec<Round>,
 }
 
 impl ModelSize {

@@ -29,8 +29,10 @@ use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
 use crate::base::statistics::ModelSize;
 use crate::model::problem::Problem;
+use crate::penalty::Round;
 use crate::presolve::units::Units;
 use crate::presolve::{Depth, PresolveOptions, Reduced, presolve};
+use findings::Conclusion;
 use prover::NO_BOUND_YET;
 use solutions::Solutions;
 
@@ -74,10 +76,19 @@ pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Find
             });
         }
         solutions.misjudged_rows = (changes_left > 0).then(Vec::new);
-        let (ending, bound) = presolve_and_search(&mut solutions, budget);
+        let Conclusion { ending, bound, mut rounds } = presolve_and_search(&mut solutions, budget);
         let misjudged = solutions.misjudged_rows.take().unwrap_or_default();
         if misjudged.is_empty() || ending != Ending::WorkDone {
-            return solutions.findings(bound.map(|bound| solutions.reported(bound)), ending);
+            rounds.iter_mut().for_each(|round| *round = round.scaled(solutions.objective_unit()));
+            if let Some(best) =
+                solutions.best_objective().filter(|_| task.settings.is_exact_penalty && rounds.is_empty())
+            {
+                rounds.push(Round::of_solution(best, ending == Ending::Optimal));
+            }
+            return Findings {
+                rounds,
+                ..solutions.findings(bound.map(|bound| solutions.reported(bound)), ending)
+            };
         }
         points = solutions.points();
         observed.retain(|seen: &(usize, f64)| misjudged.iter().all(|row| row.0 != seen.0));
@@ -86,16 +97,18 @@ pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Find
     }
 }
 
-/// Returns why it ended, and a bound on the presolved objective.
-fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> (Ending, Result<f64, String>) {
+fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclusion {
+    let at_once = |ending, bound| Conclusion { ending, bound, rounds: Vec::new() };
     if let Some(ending) = solutions.ending() {
-        return (ending, Err(NO_BOUND_YET.to_owned()));
+        return at_once(ending, Err(NO_BOUND_YET.to_owned()));
     }
-    let Some(reduced) = reduce(solutions, budget) else { return (Ending::Infeasible, Ok(f64::INFINITY)) };
+    let Some(reduced) = reduce(solutions, budget) else {
+        return at_once(Ending::Infeasible, Ok(f64::INFINITY));
+    };
     budget.statistics.presolved_size = Some(ModelSize::of(&reduced.problem));
     solutions.report_bound(None, budget);
     if reduced.problem.variables.is_empty() {
-        return (Ending::Optimal, Ok(f64::INFINITY));
+        return at_once(Ending::Optimal, Ok(f64::INFINITY));
     }
     threads::search(&reduced, solutions, budget)
 }

@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use super::heuristics::Workspace;
+use super::settings::{Part, Settings};
 use crate::base::budget::Budget;
+use crate::base::work_limits::BEFORE_BINARY_EXPANSION;
 use crate::model::problem::Problem;
-use crate::proof::tree::{Effort, Tree, TreeStatus};
+use crate::penalty::{ExactLoop, LoopSettings, Round};
+use crate::proof::binary_expansion::ExpandedTree;
+use crate::proof::tree::{Effort, Tree, TreeStatus, better_bound};
 use crate::solution_store::SolutionStore;
 
 pub(super) const NO_BOUND_YET: &str = "the run ended before a bound was found";
@@ -20,7 +24,55 @@ pub(super) struct Prover {
     pub status: TreeStatus,
     /// No point is better than this; or why there is no such bound.
     pub bound: Result<f64, String>,
-    tree: Option<Tree>,
+    /// Made at its first turn.
+    engine: Option<Engine>,
+    work: u64,
+    bits: TrialOfBits,
+}
+
+/// A tree that proves hard is set aside for a while, to try one with the integer factors of products in bits.
+enum TrialOfBits {
+    Awaited,
+    UnderWay { set_aside: Engine, bound_to_beat: f64, last_work: u64 },
+    Over,
+}
+
+enum Engine {
+    Tree(Box<Tree>),
+    ExpandedTree(Box<ExpandedTree>),
+    ExactPenalty(Box<ExactLoop>),
+}
+
+impl Engine {
+    fn new(problem: &Arc<Problem>, settings: &Settings, seed: u64, budget: &mut Budget) -> Self {
+        if settings.is_exact_penalty {
+            let Settings { penalty, tolerance, .. } = *settings;
+            let settings = LoopSettings { penalty, tolerance, grows_tree: settings.uses(Part::Tree), seed };
+            Self::ExactPenalty(Box::new(ExactLoop::new(problem, settings, budget)))
+        } else {
+            Self::Tree(Box::new(Tree::new(Arc::clone(problem), Effort::Proof, seed, budget)))
+        }
+    }
+
+    fn run(
+        &mut self,
+        store: &mut dyn SolutionStore,
+        budget: &mut Budget,
+    ) -> (TreeStatus, Result<f64, String>) {
+        match self {
+            Self::Tree(tree) => (tree.run(store, budget), tree.bound()),
+            Self::ExpandedTree(expanded) => (expanded.run(store, budget), expanded.tree.bound()),
+            Self::ExactPenalty(exact) => (exact.run(store, budget), exact.bound()),
+        }
+    }
+
+    fn tree(&self) -> Option<&Tree> {
+        match self {
+            Self::Tree(tree) => Some(tree),
+            Self::ExpandedTree(expanded) => Some(&expanded.tree),
+            Self::ExactPenalty(exact) => exact.tree(),
+        }
+    }
 }
 
 impl Prover {
@@ -30,7 +82,13 @@ impl Prover {
         } else {
             (TreeStatus::Stuck, "the tree is switched off")
         };
-        Self { status, bound: problem.objective.as_constant().ok_or_else(|| why.to_owned()), tree: None }
+        Self {
+            status,
+            bound: problem.objective.as_constant().ok_or_else(|| why.to_owned()),
+            engine: None,
+            work: 0,
+            bits: TrialOfBits::Awaited,
+        }
     }
 
     pub fn is_growing(&self) -> bool {
@@ -39,23 +97,62 @@ impl Prover {
 
     /// Whether the tree has had its chance to give a bound, and gave none.
     pub fn lacks_bound(&self) -> bool {
-        self.bound.is_err() && (self.tree.is_some() || !self.is_growing())
+        self.bound.is_err() && (self.engine.is_some() || !self.is_growing())
     }
 
     pub fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {
-        let Workspace { store, rng, guides, has_integers, .. } = workspace;
-        let plant = || Tree::new(Arc::clone(&store.problem), Effort::Proof, rng.u64(..), budget);
-        let tree = self.tree.get_or_insert_with(plant);
-        self.status = tree.run(store, budget);
-        guides.of_tree = tree.relaxed_point().map(<[f64]>::to_vec);
-        if let Some(point) = tree.relaxed_point().filter(|_| tree.nodes() <= 1 && *has_integers) {
-            store.solve_sub_nlp(point, budget);
+        let Workspace { store, settings, rng, guides, has_integers, .. } = workspace;
+        let before = budget.used();
+        let engine =
+            self.engine.get_or_insert_with(|| Engine::new(&store.problem, settings, rng.u64(..), budget));
+        let (status, bound) = engine.run(store, budget);
+        (self.status, self.bound) = (status, better_bound(&self.bound, bound));
+        self.work += budget.used() - before;
+        if let Some((tree, point)) = engine.tree().and_then(|tree| Some((tree, tree.relaxed_point()?))) {
+            let point = guides.of_tree.insert(point[..store.problem.variables.len()].to_vec());
+            if tree.nodes() <= 1 && *has_integers {
+                store.solve_sub_nlp(point, budget);
+            }
         }
-        self.bound = match (tree.bound(), &self.bound) {
-            (Ok(new), Ok(old)) => Ok(new.max(*old)),
-            (Err(_), Ok(old)) => Ok(*old),
-            (new, Err(_)) => new,
+        if settings.uses(Part::BinaryExpansion) && !settings.is_exact_penalty && status != TreeStatus::Closed
+        {
+            self.try_bits(&store.problem, settings.seed, budget);
+        }
+    }
+
+    /// The tree with the bits stays if it beats the other's bound in half the work.
+    fn try_bits(&mut self, problem: &Problem, seed: u64, budget: &mut Budget) {
+        let bound = self.bound.clone().unwrap_or(f64::NEG_INFINITY);
+        self.bits = match std::mem::replace(&mut self.bits, TrialOfBits::Over) {
+            TrialOfBits::Awaited
+                if self.is_growing() && self.work > BEFORE_BINARY_EXPANSION.for_size(problem.size()) =>
+            {
+                let expanded =
+                    ExpandedTree::new(problem, seed, budget).map(Box::new).map(Engine::ExpandedTree);
+                let Some(set_aside) = expanded.and_then(|expanded| self.engine.replace(expanded)) else {
+                    return;
+                };
+                TrialOfBits::UnderWay {
+                    set_aside,
+                    bound_to_beat: bound,
+                    last_work: self.work + self.work / 2,
+                }
+            }
+            TrialOfBits::UnderWay { set_aside, bound_to_beat, last_work }
+                if self.work >= last_work || !self.is_growing() =>
+            {
+                if bound <= bound_to_beat || !self.is_growing() {
+                    (self.engine, self.status) = (Some(set_aside), TreeStatus::Paused);
+                }
+                TrialOfBits::Over
+            }
+            unchanged => unchanged,
         };
+    }
+
+    /// Those of the exact penalty loop, where `best` is the objective of the best solution.
+    pub fn rounds(&self, best: Option<f64>) -> Vec<Round> {
+        if let Some(Engine::ExactPenalty(exact)) = &self.engine { exact.rounds(best) } else { Vec::new() }
     }
 
     /// On the scale of the heuristics' weights. The tree gets nearly all of its thread where others search beside it.
@@ -73,8 +170,8 @@ impl Prover {
     /// sight and the heuristics have stalled.
     fn proving_weight(&self, best: f64, is_stalled: bool, is_convex: bool) -> f64 {
         let gap = self.bound.as_ref().map_or(1.0, |bound| (best - bound) / best.abs().max(bound.abs()));
-        let is_closing =
-            gap < NARROW_GAP || self.tree.as_ref().is_some_and(|tree| tree.progress() > CLOSED_SHARE);
+        let is_closing = gap < NARROW_GAP
+            || self.engine.as_ref().and_then(Engine::tree).is_some_and(|tree| tree.progress() > CLOSED_SHARE);
         let weight = match (is_closing, is_stalled) {
             (true, true) => 5.0,
             (true, false) => 3.0,

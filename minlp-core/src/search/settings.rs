@@ -21,6 +21,8 @@ pub enum Part {
     Tabu,
     /// Branch and bound on the whole model, without which nothing is proved.
     Tree,
+    /// Trying the integer factors of products in bits, once the tree has proved hard.
+    BinaryExpansion,
 }
 
 impl Part {
@@ -33,6 +35,7 @@ impl Part {
         ("restarts", Self::Restarts),
         ("tabu", Self::Tabu),
         ("tree", Self::Tree),
+        ("binary_expansion", Self::BinaryExpansion),
     ];
 }
 
@@ -68,6 +71,8 @@ pub struct Settings {
     pub tolerance: f64,
     /// How many solutions to keep that differ in an integer that is no helper.
     pub keep: usize,
+    /// Whether the exact penalty loop takes the place of branch and bound.
+    pub is_exact_penalty: bool,
     pub penalty: Penalty,
     pub disabled: Vec<Part>,
     /// The work that the tree does before any heuristic begins.
@@ -82,8 +87,9 @@ impl Settings {
         self.absolute_gap.unwrap_or(Self::LARGEST_DEFAULT_GAP * units.objective_step.min(1.0))
     }
 
-    pub(super) fn uses(&self, part: Part) -> bool {
-        !self.disabled.contains(&part)
+    pub(crate) fn uses(&self, part: Part) -> bool {
+        // A neighbourhood is searched by branch and bound on its integers, which the exact penalty method does without.
+        !(self.disabled.contains(&part) || (self.is_exact_penalty && part == Part::Neighbourhoods))
     }
 }
 
@@ -97,6 +103,7 @@ impl Default for Settings {
             target: None,
             tolerance: 1e-6,
             keep: 1,
+            is_exact_penalty: false,
             penalty: Penalty::default(),
             disabled: Vec::new(),
             head_start: 0,

@@ -120,7 +120,8 @@ impl<'a> Solutions<'a> {
         let closest = solutions.pop_if(|_| self.kept.is_empty()).map(|closest| closest.point);
         // A point that holds within the tolerance outranks a proof that none holds exactly.
         let is_refuted = ending == Ending::Infeasible && !solutions.is_empty();
-        Findings { solutions, closest, bound, ending: if is_refuted { Ending::Optimal } else { ending } }
+        let ending = if is_refuted { Ending::Optimal } else { ending };
+        Findings { solutions, closest, bound, ending, rounds: Vec::new() }
     }
 
     /// Tells the observer of a bound on the presolved objective.

@@ -4,19 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::exchange::Exchange;
-use super::findings::Ending;
+use super::findings::{Conclusion, Ending};
 use super::solutions::Solutions;
 use super::worker::Worker;
 use crate::base::budget::Budget;
 use crate::base::statistics::Statistics;
 use crate::presolve::Reduced;
 
-/// Returns why the search ended, and its bound. Only the first worker, on the calling thread, has a say in either.
-pub(super) fn search(
-    reduced: &Reduced,
-    solutions: &mut Solutions,
-    budget: &mut Budget,
-) -> (Ending, Result<f64, String>) {
+/// Only the first worker, on the calling thread, has a say in the conclusion.
+pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut Budget) -> Conclusion {
     let (task, is_repeatable) = (solutions.task, !budget.has_deadline());
     let exchange = Exchange::new(task.settings.threads, is_repeatable);
     let finished = &Arc::new(AtomicBool::new(false));
@@ -40,11 +36,13 @@ pub(super) fn search(
             std::thread::Builder::new().spawn_scoped(scope, work).ok()
         };
         let others: Vec<_> = (1..task.settings.threads).filter_map(spawn).collect();
-        let (ending, bound, horizon) = {
+        let (conclusion, horizon) = {
             let _even_if_the_observer_panics = RaiseOnDrop(finished);
             let (mut worker, mut port) = (Worker::new(0, reduced, solutions), exchange.port(0));
-            (worker.run(&mut port, &mut own), worker.prover.bound, port.horizon)
+            let ending = worker.run(&mut port, &mut own);
+            (worker.conclude(ending), port.horizon)
         };
+        let ending = conclusion.ending;
         budget.spend((own.used() - budget.used()) as usize);
         budget.statistics = std::mem::take(&mut own.statistics);
         // What another thread did after the first last heard from it depends on timing.
@@ -58,7 +56,8 @@ pub(super) fn search(
                 solutions.merge(points, budget);
             }
         }
-        (if ending == Ending::Interrupted { solutions.ending().unwrap_or(ending) } else { ending }, bound)
+        let ending = solutions.ending().filter(|_| ending == Ending::Interrupted).unwrap_or(ending);
+        Conclusion { ending, ..conclusion }
     })
 }
 

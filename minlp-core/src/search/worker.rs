@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::bandit::Bandit;
 use super::exchange::Port;
-use super::findings::{Candidate, Ending};
+use super::findings::{Candidate, Conclusion, Ending};
 use super::heuristics::{self, Entry, Workspace};
 use super::prover::Prover;
 use super::settings::{Part, Task};
@@ -43,7 +43,7 @@ pub(super) struct Worker<'s, 'a> {
     task: Task<'a>,
     reduced: &'s Reduced,
     workspace: Workspace<'s, 'a>,
-    pub prover: Prover,
+    prover: Prover,
     heuristics: Vec<Entry>,
     bandit: Bandit<Turn>,
     /// The best objective when points were last traded.
@@ -58,7 +58,9 @@ pub(super) struct Worker<'s, 'a> {
 impl<'s, 'a> Worker<'s, 'a> {
     pub fn new(index: usize, reduced: &'s Reduced, solutions: &'s mut Solutions<'a>) -> Self {
         let (task, problem) = (solutions.task, &reduced.problem);
-        solutions.set_step(super::structure::objective_step(problem), problem.objective.constant);
+        // `H` has no steps between the solutions.
+        let step = super::structure::objective_step(problem).filter(|_| !task.settings.is_exact_penalty);
+        solutions.set_step(step, problem.objective.constant);
         let mut seeds = Rng::with_seed(task.settings.seed);
         let seed = std::iter::repeat_with(|| seeds.u64(..)).nth(index).unwrap_or(0);
         let store =
@@ -77,7 +79,10 @@ impl<'s, 'a> Worker<'s, 'a> {
             task,
             reduced,
             workspace,
-            prover: Prover::new(problem, index == 0 && task.settings.uses(Part::Tree)),
+            prover: Prover::new(
+                problem,
+                index == 0 && (task.settings.uses(Part::Tree) || task.settings.is_exact_penalty),
+            ),
             heuristics,
             bandit,
             traded_at: f64::INFINITY,
@@ -102,6 +107,12 @@ impl<'s, 'a> Worker<'s, 'a> {
             let Some(turn) = self.bandit.next() else { return Ending::WorkDone };
             self.give(turn, budget);
         }
+    }
+
+    pub fn conclude(mut self, ending: Ending) -> Conclusion {
+        let solutions = self.workspace.store.solutions();
+        let best = solutions.best_objective().map(|best| best / solutions.objective_unit());
+        Conclusion { ending, rounds: self.prover.rounds(best), bound: self.prover.bound }
     }
 
     /// The user's start, or with no integers any start, is solved from before all else.

@@ -17,7 +17,7 @@ use crate::model::logic::complete_point;
 use crate::model::problem::Problem;
 use crate::penalty::Round;
 use crate::presolve::units::Units;
-use crate::search::{self, Candidate, Ending, Event, Findings, Settings, Task};
+use crate::search::{self, Candidate, Ending, Event, Findings, Part, Settings, Task};
 
 impl Problem {
     /// Solves with the default options.
@@ -83,20 +83,25 @@ impl Run<'_> {
             }
             None => ControlFlow::Continue(()),
         };
-        let (mut findings, rounds) = match options.method {
-            Method::Auto => (search::run_observed(task, &mut observer, budget), Vec::new()),
-            Method::Local => (methods::local(task, budget), Vec::new()),
-            Method::ExactPenalty => methods::exact_penalty(task, budget)?,
+        let is_exact = options.method == Method::ExactPenalty;
+        let bounded = is_exact.then(|| methods::with_integers_bounded(problem, budget)).transpose()?;
+        let is_search = options.method == Method::Auto
+            || (is_exact && (settings.uses(Part::Tree) || settings.uses(Part::Restarts)));
+        let mut findings = match bounded {
+            _ if is_search => search::run_observed(task, &mut observer, budget),
+            Some(bounded) => methods::local_penalty(task, bounded, budget),
+            None => methods::local(task, budget),
         };
-        let was_reported = options.method == Method::Auto && !findings.solutions.is_empty();
+        let was_reported = is_search && !findings.solutions.is_empty();
         if findings.solutions.is_empty() && findings.ending != Ending::Infeasible {
             // Rounding may have left the closest point in no branch of an `either`, or in the wrong one. In the
             // right one it shows what the user wrote to be violated, or is a solution.
             let mut point = findings.closest.unwrap_or_else(|| problem.start());
             complete_point(problem, &mut point);
-            findings = budget.tally(Heuristic, "completion", |budget| {
+            let completed = budget.tally(Heuristic, "completion", |budget| {
                 search::best_of(task, [point], findings.bound, findings.ending, budget)
             });
+            findings = Findings { rounds: findings.rounds, ..completed };
         }
         if let best @ Some(_) = findings.solutions.first().filter(|_| !was_reported) {
             // The method is over, so there is nothing left to stop.
@@ -106,16 +111,11 @@ impl Run<'_> {
         if was_reported && settings.keep > 1 {
             findings.ending = alternatives::rank(problem, settings, &mut findings, &mut observer, budget);
         }
-        self.conclude(findings, status, rounds)
+        self.conclude(findings, status)
     }
 
-    fn conclude(
-        &mut self,
-        findings: Findings,
-        status: Status,
-        rounds: Vec<Round>,
-    ) -> Result<Outcome, SolveError> {
-        let Findings { solutions, closest, bound, ending } = findings;
+    fn conclude(&mut self, findings: Findings, status: Status) -> Result<Outcome, SolveError> {
+        let Findings { solutions, closest, bound, ending, rounds } = findings;
         let stop_reason = match ending {
             Ending::Optimal | Ending::Infeasible => StopReason::Proved,
             Ending::Target => StopReason::TargetReached,

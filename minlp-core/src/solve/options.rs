@@ -23,7 +23,8 @@ pub enum Method {
     /// The whole search, with proofs.
     #[default]
     Auto,
-    /// One run of the exact penalty loop as published, with a record of each round. It proves nothing.
+    /// The exact penalty loop, which minimises `H` globally and so proves too, with a record of each round. Without
+    /// [`Part::Tree`] and [`Part::Restarts`] it makes one local run.
     ExactPenalty,
     /// One local solve from the start, and another with any integers rounded and fixed. It proves nothing.
     Local,
@@ -215,6 +216,7 @@ impl Options {
             target: self.objective_target,
             tolerance: self.tolerance,
             keep: self.keep_best,
+            is_exact_penalty: self.method == Method::ExactPenalty,
             penalty: self.penalty,
             disabled: self.disabled.clone(),
             head_start: 0,

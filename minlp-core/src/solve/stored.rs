@@ -63,6 +63,8 @@ struct StoredRound {
     fractionality: f64,
     #[serde(deserialize_with = "number_or_null")]
     violation: f64,
+    #[serde(default)]
+    bound: Option<f64>,
 }
 
 fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
@@ -102,8 +104,14 @@ impl From<Outcome> for Stored {
             slack: slack.is_finite().then_some(slack),
             multiplier: outcome.multiplier(name),
         };
-        let round =
-            |Round { mu, r, h, fractionality, violation }| StoredRound { mu, r, h, fractionality, violation };
+        let round = |Round { mu, r, h, bound, fractionality, violation }| StoredRound {
+            mu,
+            r,
+            h,
+            fractionality,
+            violation,
+            bound,
+        };
         Self {
             format: FORMAT,
             status: outcome.status,
@@ -133,8 +141,14 @@ impl From<Stored> for Outcome {
         let slacks: Table =
             constraints.clone().map(|row| (&row.name, row.slack.unwrap_or(f64::INFINITY))).collect();
         let multipliers: Table = constraints.filter_map(|row| Some((&row.name, row.multiplier?))).collect();
-        let round =
-            |StoredRound { mu, r, h, fractionality, violation }| Round { mu, r, h, fractionality, violation };
+        let round = |StoredRound { mu, r, h, fractionality, violation, bound }| Round {
+            mu,
+            r,
+            h,
+            bound,
+            fractionality,
+            violation,
+        };
         Self {
             objective: stored.objective,
             status: stored.status,

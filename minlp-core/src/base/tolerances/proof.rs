@@ -13,3 +13,9 @@ pub const CLEAR_MISS: Tolerance = Tolerance::absolute(1e-9);
 pub const REACHES_CUTOFF: Tolerance = Tolerance::relative(1e-9);
 /// The simplex method would not notice a smaller violation of a cut.
 pub const CUT_VIOLATION: Tolerance = Tolerance::absolute(2e-7);
+/// A relaxed bit this near to 0 or 1 is whole.
+pub const WHOLE_BIT: Tolerance = Tolerance::absolute(1e-6);
+/// A point of `H` whose bits and rows miss by no more than this is worth rounding.
+pub const NEARLY_A_SOLUTION: Tolerance = Tolerance::absolute(1e-4);
+/// A round of the exact penalty loop has found the minimum of `H` once its bound is this near.
+pub const MINIMUM_OF_H: Tolerance = Tolerance { absolute: 1e-6, relative: 1e-4 };

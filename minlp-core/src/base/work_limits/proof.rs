@@ -16,3 +16,11 @@ pub const INDICATOR_SEARCH: WorkLimit = WorkLimit::per_nonzero(300);
 pub const DIVE: WorkLimit = WorkLimit::per_nonzero(20_000);
 /// Getting a point from an unbounded program: several times what a cold solve takes.
 pub const UNBOUNDED_PROGRAM: WorkLimit = WorkLimit::per_nonzero(20_000);
+/// One local minimisation of `H`.
+pub const DESCENT_ON_H: WorkLimit = WorkLimit::per_nonzero(5_000).plus(1_000_000);
+/// The tree on `H`, between two looks at whether its round is over.
+pub const TREE_ON_H: WorkLimit = WorkLimit::per_nonzero(300).at_least(100_000);
+/// What a round may spend on the minimum of `H` although its weights are known to be too low: enough for a small model.
+pub const THOROUGH_ROUND: WorkLimit = WorkLimit::per_nonzero(0).plus(3_000_000);
+/// The tree's work after which it has proved hard enough to try integer factors in bits. Its cut loop comes first.
+pub const BEFORE_BINARY_EXPANSION: WorkLimit = WorkLimit::per_nonzero(200_000);

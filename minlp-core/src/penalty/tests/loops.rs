@@ -1,4 +1,4 @@
-//! The loop as published, and the weighted loop.
+//! The loop with local minimisers, and the weighted loop.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use crate::base::budget::Budget;
 use crate::base::math::op::Unary;
 use crate::model::problem::Sense;
 use crate::numerics::nlp::{LocalOptions, LocalSolver};
-use crate::penalty::{Published, WeightedLoop, published};
+use crate::penalty::{Round, WeightedLoop, local_loop};
 use crate::solution_store::{SolutionStore, SubNlpResult};
 
 /// Duran and Grossmann's process synthesis problem, whose optimum is 6.009759.
@@ -27,29 +27,18 @@ fn synthesis() -> Problem {
     minimise(objective, &[flows, [Variable::BINARY; 3]].concat(), rows)
 }
 
-fn run_published(problem: &Problem, penalty: Penalty) -> Published {
-    published(problem, penalty, &problem.start(), 1e-6, &mut Budget::unlimited()).unwrap()
+fn run_locally(problem: &Problem) -> (Vec<f64>, Vec<Round>) {
+    let mut run = local_loop(Arc::new(problem.clone()), Penalty::Q1, 1e-6, &mut Budget::unlimited());
+    (run.points.pop().unwrap(), run.rounds)
 }
 
 #[test]
-fn the_published_loop_ends_whole_and_feasible_with_each_penalty() {
-    let problem = synthesis();
-    for penalty in Penalty::ALL {
-        let Published { point, rounds } = run_published(&problem, penalty);
-        let (last, assessment) = (rounds[rounds.len() - 1], problem.assess(&point, 1e-5));
-        assert!(rounds[0].fractionality > 0.01 && last.fractionality <= 1e-6, "{penalty}: {rounds:?}");
-        assert!(assessment.feasible && assessment.objective > 6.0097, "{penalty}: {assessment:?}");
-        assert_near(last.h, assessment.objective, 1e-3);
-    }
-}
-
-#[test]
-fn the_published_loop_raises_each_weight_only_while_it_has_cause() {
+fn the_local_loop_raises_each_weight_only_while_it_has_cause() {
     let rows = [(x(1) - x(0) * 0.1).at_most(0.0)];
     let variables = [Variable::integer(-3.0, 9.0), Variable::continuous(0.0, 10.0)];
     let mut problem = minimise(x(1) * 5000.0 - (x(0) - 4.0).pow(2.0) * 200.0, &variables, rows);
     problem.sense = Sense::Maximize;
-    let Published { point, rounds } = run_published(&problem, Penalty::Q1);
+    let (point, rounds) = run_locally(&problem);
     assert!(problem.assess(&point, 1e-6).feasible, "{point:?}");
     assert!(rounds[0].violation > 1.0 && rounds[0].fractionality > 0.01);
     for pair in rounds.windows(2) {
@@ -59,14 +48,14 @@ fn the_published_loop_raises_each_weight_only_while_it_has_cause() {
 }
 
 #[test]
-fn the_published_loop_gives_up_on_an_infeasible_problem() {
+fn the_local_loop_gives_up_on_an_infeasible_problem() {
     let problem = minimise(x(0), &[Variable::integer(0.0, 5.0)], [(x(0) * 2.0).equals(3.0)]);
-    let Published { point, rounds } = run_published(&problem, Penalty::Q1);
+    let (point, rounds) = run_locally(&problem);
     assert!(!problem.assess(&point, 1e-6).feasible && rounds.len() < 100);
 }
 
 /// Keeps the best point, and polishes with one local solve.
-struct Keeper(Arc<Problem>, Option<SubNlpResult>);
+pub struct Keeper(pub Arc<Problem>, pub Option<SubNlpResult>);
 
 impl SolutionStore for Keeper {
     fn cutoff(&self) -> f64 {

@@ -1,8 +1,9 @@
 mod claims;
 mod loops;
+mod theorems;
 
 use super::Penalty;
-use super::encoding::{Binarized, UnboundedInteger};
+use crate::model::binarized::{Binarized, has_encoding};
 use crate::model::problem::{Problem, Variable};
 use crate::model::test_formulas::{assert_near, minimise, total, x};
 
@@ -57,7 +58,7 @@ fn the_bits_spell_every_integer_of_a_range_and_no_other() {
     for _ in 0..200 {
         let lower = f64::from(random.i32(-50..50));
         let upper = lower + f64::from(random.i32(0..70));
-        let binarized = Binarized::new(&minimise(x(0), &[Variable::integer(lower, upper)], [])).unwrap();
+        let binarized = Binarized::new(&minimise(x(0), &[Variable::integer(lower, upper)], []), |_| true);
         let bits: Vec<usize> = binarized.bits().collect();
         let mut accepted = Vec::new();
         for digits in grid(&vec![vec![0.0, 1.0]; bits.len()]) {
@@ -76,7 +77,7 @@ fn the_bits_spell_every_integer_of_a_range_and_no_other() {
 
 #[test]
 fn rounded_bits_never_spell_more_than_the_upper_bound() {
-    let binarized = Binarized::new(&minimise(x(0), &[Variable::integer(-1.5, 3.5)], [])).unwrap();
+    let binarized = Binarized::new(&minimise(x(0), &[Variable::integer(-1.5, 3.5)], []), |_| true);
     for (mut point, value) in
         [([0.0, 0.9, 0.8, 0.1], 2.0), ([0.0, 0.6, 0.6, 0.6], 3.0), ([9.0, 0.0, 0.4, 0.0], -1.0)]
     {
@@ -87,6 +88,9 @@ fn rounded_bits_never_spell_more_than_the_upper_bound() {
 
 #[test]
 fn an_unbounded_integer_has_no_encoding() {
-    let problem = minimise(x(0), &[Variable::integer(0.0, 1e9), Variable::integer(0.0, f64::INFINITY)], []);
-    assert_eq!(Binarized::new(&problem).err(), Some(UnboundedInteger { variable: 1 }));
+    assert!(has_encoding(&Variable::integer(0.0, 1e9)));
+    assert!(
+        !has_encoding(&Variable::integer(0.0, f64::INFINITY))
+            && !has_encoding(&Variable::integer(-1e16, 0.0))
+    );
 }

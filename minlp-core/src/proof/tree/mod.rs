@@ -93,3 +93,8 @@ impl Tree {
         if self.worker.is_some() { self.shared.queue.closed_share } else { 1.0 }
     }
 }
+
+/// The higher of two bounds on one problem; with none, the newer reason.
+pub fn better_bound(old: &Result<f64, String>, new: Result<f64, String>) -> Result<f64, String> {
+    old.as_ref().map_or(new.clone(), |&old| Ok(new.map_or(old, |new| new.max(old))))
+}

@@ -7,10 +7,9 @@ use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
 /// Past this, not every integer is a floating-point number.
 const WIDEST_RANGE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
-/// An integer variable that has no encoding, since its range is infinite or over 2^53.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct UnboundedInteger {
-    pub variable: usize,
+/// Whether an integer's range is narrow enough to be written in bits.
+pub fn has_encoding(variable: &Variable) -> bool {
+    variable.upper.floor() - variable.lower.ceil() < WIDEST_RANGE
 }
 
 /// The bits of one integer, the least significant first. A binary variable is its own bit.
@@ -27,26 +26,28 @@ impl Encoding {
     }
 }
 
-/// A problem with no integers but its bits, which come after its own variables, as their rows do after its rows.
-pub(super) struct Binarized {
+/// A problem with integers written in bits, which come after its own variables, as their rows do after its rows.
+pub struct Binarized {
     pub problem: Problem,
     encodings: Vec<Encoding>,
 }
 
 impl Binarized {
-    pub fn new(original: &Problem) -> Result<Self, UnboundedInteger> {
+    /// Writes the `chosen` integers in bits, where they have an encoding. They are then continuous.
+    pub fn new(original: &Problem, chosen: impl Fn(usize) -> bool) -> Self {
         let mut builder = Builder::resume(original.clone());
         let mut encodings = Vec::new();
-        for (variable, own) in original.variables.iter().enumerate().filter(|(_, own)| own.integer) {
+        let is_encoded =
+            |&(index, own): &(usize, &Variable)| own.integer && has_encoding(own) && chosen(index);
+        for (variable, own) in original.variables.iter().enumerate().filter(is_encoded) {
             let (lower, upper) = (own.lower.ceil(), own.upper.floor());
             if own.is_binary() {
                 encodings.push(Encoding { variable, lower, bits: variable..variable + 1 });
                 continue;
             }
-            if upper - lower >= WIDEST_RANGE {
-                return Err(UnboundedInteger { variable });
-            }
-            *builder.variable_mut(variable) = Variable::continuous(lower, upper);
+
+            *builder.variable_mut(variable) =
+                Variable { start: own.start, ..Variable::continuous(lower, upper) };
             let first = builder.problem().variables.len();
             for _ in 0..u64::BITS - ((upper - lower) as u64).leading_zeros() {
                 builder.add_variable(Variable::BINARY, Label::Helper);
@@ -56,11 +57,18 @@ impl Binarized {
             builder.add_row(offset, lower, lower, Label::Helper);
             encodings.push(encoding);
         }
-        Ok(Self { problem: builder.finish(), encodings })
+        Self { problem: builder.finish(), encodings }
     }
 
     pub fn bits(&self) -> impl Iterator<Item = usize> + '_ {
         self.encodings.iter().flat_map(|encoding| encoding.bits.clone())
+    }
+
+    /// `l + sum 2^k y_k` for an integer that is written in bits.
+    pub fn expansion(&self, variable: usize) -> Option<Sum> {
+        let place = self.encodings.binary_search_by_key(&variable, |encoding| encoding.variable).ok()?;
+        let encoding = &self.encodings[place];
+        Some(Sum::of_linear(encoding.weighted_bits().collect()) + Sum::constant(encoding.lower))
     }
 
     /// `point` with its bits appended. A fraction goes to the least significant bit where that has room.
