@@ -4,9 +4,5 @@ use super::Tolerance;
 pub const REPAIRED: Tolerance = Tolerance::absolute(1e-4);
 /// A sub-NLP's start that misses no row by more than this is likely to have a solution beside it.
 pub const PROMISING_START: Tolerance = Tolerance::absolute(1e-2);
-/// A local solve that only guides a choice of branch needs no more accuracy.
-pub const GUIDING_SOLVE: Tolerance = Tolerance::absolute(1e-4);
-/// A value from such a solve counts as whole this near to a whole number.
-pub const GUIDING_INTEGRALITY: Tolerance = Tolerance::absolute(1e-3);
 /// An interior-point solve ends this near to a bound that is active.
 pub const ACTIVE_BOUND: Tolerance = Tolerance { absolute: 1e-6, relative: 1e-6 };

@@ -5,7 +5,6 @@
 mod adaptive;
 mod fixing;
 mod linearise;
-mod nlp_branching;
 mod ordering;
 mod request;
 mod sub_solve;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::linearise::linearise;
-use super::nlp_branching::branch_on_nlp;
 use super::sub_store::SubStore;
 use super::undercover::fix_cover;
 use crate::base::budget::Budget;
@@ -23,8 +22,6 @@ pub(super) enum SubSolver {
     Tree,
     /// The weighted penalty loop.
     Penalty,
-    /// Depth-first branching on local solves.
-    Branching,
     /// The tree, with one factor of each product fixed, which leaves the relaxation exact.
     Undercover,
     /// The tree, on the tangents at the centre.
@@ -53,7 +50,6 @@ impl SubSolver {
             (Self::Linearised, 1.2 + 1.3 * nonconvex),
             (Self::Tree, 2.5 - 1.5 * nonconvex),
             (Self::Penalty, 0.4 * f64::from(settings.uses(Part::Penalty))),
-            (Self::Branching, 0.3),
             (Self::Undercover, 0.5 * nonconvex * has_continuous),
             (Self::Step, 0.5),
         ]
@@ -61,7 +57,7 @@ impl SubSolver {
 
     /// Whether to force a change, without which a local method tends to return to the centre.
     pub fn needs_push(self, rng: &mut Rng) -> bool {
-        self == Self::Step || (matches!(self, Self::Penalty | Self::Branching) && rng.bool())
+        self == Self::Step || (self == Self::Penalty && rng.bool())
     }
 
     /// Solves the problem with `variables` in place of its own.
@@ -86,8 +82,7 @@ impl SubSolver {
         if self == Self::Undercover {
             fix_cover(&whole, centre, &mut variables, rng, budget);
         }
-        let is_local = matches!(self, Self::Penalty | Self::Branching);
-        let depth = if is_local { Depth::Simplify } else { Depth::Strengthen };
+        let depth = if self == Self::Penalty { Depth::Simplify } else { Depth::Strengthen };
         let Ok(reduced) = presolve(&whole, variables, PresolveOptions { depth, tolerance }, budget) else {
             return Coverage::SearchedOut;
         };
@@ -102,15 +97,11 @@ impl SubSolver {
             problem = Arc::new(linear);
             store.approximation = Some(problem.objective.clone());
         }
-        let has_ended = match self {
-            Self::Penalty => {
-                WeightedLoop::new(problem, penalty, rng.u64(..), budget).run(Some(&start), store, budget)
-            }
-            Self::Branching => branch_on_nlp(&problem, &start, store, rng, budget),
-            _ => {
-                Tree::new(problem, Effort::Heuristic, rng.u64(..), budget).run(store, budget)
-                    != TreeStatus::Paused
-            }
+        let has_ended = if self == Self::Penalty {
+            WeightedLoop::new(problem, penalty, rng.u64(..), budget).run(Some(&start), store, budget)
+        } else {
+            Tree::new(problem, Effort::Heuristic, rng.u64(..), budget).run(store, budget)
+                != TreeStatus::Paused
         };
         if has_ended { Coverage::SearchedOut } else { Coverage::OutOfWork }
     }
