@@ -75,11 +75,6 @@ impl Budget {
         self.deadline.is_some()
     }
 
-    /// Whether the deadline has passed.
-    pub fn out_of_time(&self) -> bool {
-        self.out_of_time
-    }
-
     /// Whether the whole run must end now: the time is up or a flag is raised.
     #[inline]
     pub fn interrupted(&self) -> bool {

@@ -8,12 +8,11 @@ use super::plan::{Plan, Planner};
 use super::subproblem::Subproblem;
 use super::windows::{WHOLE, Window, windows};
 use crate::base::budget::Budget;
+use crate::base::tolerances::FEASIBLE_ROUND;
 use crate::model::problem::Problem;
 use crate::numerics::nlp::LocalStatus;
 use crate::solution_store::SolutionStore;
 
-/// A relaxation that misses its rows by no more than this still shows the way.
-const NEARLY_FEASIBLE: f64 = 1e-3;
 /// The first weights together, as a share of the size of the objective.
 const FIRST_WEIGHT: f64 = 0.1;
 /// The growth in one round of a stalled bit's weight, and of all weights against the objective.
@@ -163,7 +162,7 @@ impl WeightedLoop {
         run.rounds += 1;
         let Subproblem { solver, point, .. } = &mut self.subproblem;
         let (objective, own) = (solver.objective(), &solver.point()[..self.problem.variables.len()]);
-        let feasible = status == LocalStatus::Optimal || solver.violation() <= NEARLY_FEASIBLE;
+        let feasible = status == LocalStatus::Optimal || solver.violation() <= FEASIBLE_ROUND.absolute;
         if status == LocalStatus::Unbounded {
             store.solve_sub_nlp(own, budget);
             return false;

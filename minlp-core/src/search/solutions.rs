@@ -8,6 +8,7 @@ use super::pool::insert_distinct;
 use super::settings::Task;
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
+use crate::model::graph::ObjectiveStep;
 
 /// The cutoff uses this share of the gap, so that the reported gap is within the gap asked for.
 const GAP_SHARE: f64 = 0.9;
@@ -49,9 +50,11 @@ impl<'a> Solutions<'a> {
         }
     }
 
-    pub fn set_step(&mut self, step: Option<f64>, origin: f64) {
+    pub fn set_step(&mut self, step: Option<ObjectiveStep>) {
+        // `H` has no steps between the solutions.
+        let (step, unit) = (step.filter(|_| !self.task.settings.is_exact_penalty), self.objective_unit());
         (self.step, self.origin) =
-            (step.map(|step| step * self.objective_unit()), origin * self.objective_unit());
+            step.map_or((None, 0.0), |step| (Some(step.size * unit), step.origin * unit));
     }
 
     /// What one unit of the presolved objective is in the model's.

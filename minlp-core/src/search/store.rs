@@ -12,7 +12,7 @@ use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
 use crate::model::problem::Problem;
 use crate::presolve::Postsolve;
-use crate::proof::convexity::is_convex;
+use crate::proof::convexity::{is_convex, lifted};
 use crate::solution_store::{SolutionStore, SubNlpResult};
 
 /// In a problem that stands for no model, an objective must fall by this share to count as better.
@@ -38,9 +38,14 @@ impl<'s, 'a> Store<'s, 'a> {
     pub fn new(
         problem: Arc<Problem>,
         tolerance: f64,
-        model: Option<(&'s mut Solutions<'a>, &'s Postsolve)>,
+        mut model: Option<(&'s mut Solutions<'a>, &'s Postsolve)>,
+        budget: &mut Budget,
     ) -> Self {
-        let (is_convex, pool, sub_nlp) = (is_convex(&problem), Pool::default(), SubNlp::default());
+        let graph = lifted(&problem);
+        if let Some((solutions, _)) = &mut model {
+            solutions.set_step(graph.objective_step());
+        }
+        let (is_convex, pool, sub_nlp) = (is_convex(graph, budget), Pool::default(), SubNlp::default());
         let check_work =
             model.as_ref().map_or(6 * problem.size(), |model| 6 * model.0.task.problem.size() + 500);
         Self {

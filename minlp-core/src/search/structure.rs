@@ -1,4 +1,4 @@
-//! What the search reads off a problem: which variables meet, and which values the objective can take.
+//! What the search reads off a problem: which variables meet, and which are chosen among.
 
 use crate::model::problem::{Input, Order, Problem, Row, Sum};
 use crate::numerics::eval::{Evaluator, Pattern};
@@ -11,30 +11,6 @@ pub(super) fn cardinality(problem: &Problem, row: &Row) -> Option<usize> {
     let is_count = count.fract() == 0.0 && count >= 1.0 && count < row.body.linear.len() as f64;
     (row.lower == row.upper && row.body.is_linear() && is_count && row.body.linear.iter().all(alike))
         .then_some(count as usize)
-}
-
-/// The objective's values differ by whole multiples of this, if there is such a number.
-pub(super) fn objective_step(problem: &Problem) -> Option<f64> {
-    /// Weights are often whole in halves, tenths or the like, all of which divide this.
-    const DENOMINATOR: f64 = 3600.0;
-    let Sum { linear, quadratic, elements, .. } = &problem.objective;
-    let mut variables =
-        linear.iter().map(|term| term.0).chain(quadratic.iter().flat_map(|term| [term.0, term.1]));
-    if !elements.is_empty() || !variables.all(|variable| problem.variables[variable].integer) {
-        return None;
-    }
-    let mut divisor = 0_u64;
-    for weight in problem.objective.weights() {
-        let scaled = weight.abs() * DENOMINATOR;
-        if scaled > 1e13 || (scaled - scaled.round()).abs() > 4.0 * f64::EPSILON * scaled {
-            return None;
-        }
-        let mut rest = scaled.round() as u64;
-        while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
-        }
-    }
-    (divisor > 0).then_some(divisor as f64 / DENOMINATOR)
 }
 
 /// Links are the rows and the nonlinear terms of the objective.

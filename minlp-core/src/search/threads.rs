@@ -24,7 +24,7 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
             let work = move || {
                 let mut solutions = Solutions::new(task);
                 solutions.merge(points, &mut budget);
-                let mut worker = Worker::new(index, reduced, &mut solutions);
+                let mut worker = Worker::new(index, reduced, &mut solutions, &mut budget);
                 worker.run(&mut port, &mut budget);
                 let mut instalments = std::mem::take(&mut worker.instalments);
                 instalments.push((budget.used(), budget.statistics));
@@ -38,7 +38,7 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
         let others: Vec<_> = (1..task.settings.threads).filter_map(spawn).collect();
         let (conclusion, horizon) = {
             let _even_if_the_observer_panics = RaiseOnDrop(finished);
-            let (mut worker, mut port) = (Worker::new(0, reduced, solutions), exchange.port(0));
+            let (mut worker, mut port) = (Worker::new(0, reduced, solutions, &mut own), exchange.port(0));
             let ending = worker.run(&mut port, &mut own);
             (worker.conclude(ending), port.horizon)
         };

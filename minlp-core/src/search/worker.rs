@@ -56,15 +56,21 @@ pub(super) struct Worker<'s, 'a> {
 }
 
 impl<'s, 'a> Worker<'s, 'a> {
-    pub fn new(index: usize, reduced: &'s Reduced, solutions: &'s mut Solutions<'a>) -> Self {
+    pub fn new(
+        index: usize,
+        reduced: &'s Reduced,
+        solutions: &'s mut Solutions<'a>,
+        budget: &mut Budget,
+    ) -> Self {
         let (task, problem) = (solutions.task, &reduced.problem);
-        // `H` has no steps between the solutions.
-        let step = super::structure::objective_step(problem).filter(|_| !task.settings.is_exact_penalty);
-        solutions.set_step(step, problem.objective.constant);
         let mut seeds = Rng::with_seed(task.settings.seed);
         let seed = std::iter::repeat_with(|| seeds.u64(..)).nth(index).unwrap_or(0);
-        let store =
-            Store::new(Arc::clone(problem), task.settings.tolerance, Some((solutions, &reduced.postsolve)));
+        let store = Store::new(
+            Arc::clone(problem),
+            task.settings.tolerance,
+            Some((solutions, &reduced.postsolve)),
+            budget,
+        );
         let workspace = Workspace::new(store, task.settings, Rng::with_seed(seed));
         let heuristics = heuristics::all(&workspace);
         let mut turns: Vec<Turn> = (0..heuristics.len()).map(Turn::Heuristic).collect();

@@ -6,3 +6,5 @@ pub const REPAIRED: Tolerance = Tolerance::absolute(1e-4);
 pub const PROMISING_START: Tolerance = Tolerance::absolute(1e-2);
 /// An interior-point solve ends this near to a bound that is active.
 pub const ACTIVE_BOUND: Tolerance = Tolerance { absolute: 1e-6, relative: 1e-6 };
+/// A round of the weighted loop whose rows miss by no more than this counts as feasible.
+pub const FEASIBLE_ROUND: Tolerance = Tolerance::absolute(1e-3);

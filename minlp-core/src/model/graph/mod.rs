@@ -1,6 +1,7 @@
 //! A problem lifted to linear rows and single operators, with a column for every intermediate value.
 
 mod lift;
+mod objective_step;
 mod prune;
 
 use std::ops::Range;
@@ -8,6 +9,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 pub use lift::Lifter;
+pub use objective_step::ObjectiveStep;
 
 use crate::base::interval::Interval;
 use crate::base::math::inexact::DATA_ERROR;

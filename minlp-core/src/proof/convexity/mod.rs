@@ -27,18 +27,19 @@ use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
 use crate::model::fbbt::{Conflict, Fbbt};
-use crate::model::graph::{Definition, Graph, Lifter};
+use crate::model::graph::{Definition, Graph, Lifter, ObjectiveStep};
 use crate::model::problem::Problem;
 
-/// Whether the problem with its integers relaxed is known to be a convex program.
-pub fn is_convex(problem: &Problem) -> bool {
-    let mut graph = lifted(problem);
+/// Whether the graph with its integers relaxed is known to be a convex program.
+pub fn is_convex(mut graph: Graph, budget: &mut Budget) -> bool {
     graph.integer.fill(false);
-    Structure::of_graph(graph, &mut Budget::unlimited()).is_ok_and(|(structure, _)| structure.is_convex())
+    // Half an answer is of no use, so only an interruption cuts it short.
+    let structure = budget.granting(u64::MAX, |budget| Structure::of_graph(graph, budget));
+    structure.is_ok_and(|(structure, _)| structure.is_convex())
 }
 
 /// The graph of the problem, with an objective to minimise.
-fn lifted(problem: &Problem) -> Graph {
+pub fn lifted(problem: &Problem) -> Graph {
     let problem = problem.expanded();
     let (used, _) = problem.used_by(problem.functions());
     Lifter::lift(&problem, |element| used[element]).0
@@ -56,6 +57,8 @@ pub struct Structure {
     pub is_row_needed: Vec<bool>,
     pub cones: Vec<Cone>,
     pub shapes: Vec<Shape>,
+    /// Of the graph before its rewriting, which may hide that the objective is whole.
+    pub objective_step: Option<ObjectiveStep>,
 }
 
 impl Structure {
@@ -73,7 +76,7 @@ impl Structure {
                 (0..graph.column_count()).map(|column| propagator.bounds(column)).collect();
             Ok((propagator, ranges))
         };
-        let mut graph = Arc::new(graph);
+        let (objective_step, mut graph) = (graph.objective_step(), Arc::new(graph));
         let (mut propagator, mut ranges) = propagated(&graph, budget)?;
         if let Some(rewritten) = rewrite::rewritten(&graph, &ranges, budget) {
             graph = Arc::new(rewritten);
@@ -85,6 +88,7 @@ impl Structure {
             is_row_needed: vec![false; graph.rows.len()],
             cones: Vec::new(),
             shapes: Vec::new(),
+            objective_step,
             graph,
             ranges,
         };

@@ -1,4 +1,5 @@
-use super::is_convex;
+use super::{is_convex, lifted};
+use crate::base::budget::Budget;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{Builder, Label, Sense, Sum, Variable};
 
@@ -11,7 +12,7 @@ fn is_convex_row(lower: f64, limit: f64, formula: Formula) -> bool {
         [(); 3].map(|()| builder.add_variable(Variable::continuous(lower, 10.0), Label::Numbered));
     let body = formula(&mut builder, variables.map(Sum::variable));
     builder.add_row(body, f64::NEG_INFINITY, limit, Label::Numbered);
-    is_convex(&builder.finish())
+    is_convex(lifted(&builder.finish()), &mut Budget::unlimited())
 }
 
 fn times(builder: &mut Builder, a: &Sum, b: &Sum) -> Sum {
@@ -70,7 +71,7 @@ fn hidden_convex_forms_are_found_and_their_negatives_are_not() {
             [(); 3].map(|()| builder.add_variable(Variable::continuous(lower, 10.0), Label::Numbered));
         let body = formula(&mut builder, variables.map(Sum::variable));
         builder.add_row(body, 0.0, f64::INFINITY, Label::Numbered);
-        assert!(!is_convex(&builder.finish()), "{name}, reversed");
+        assert!(!is_convex(lifted(&builder.finish()), &mut Budget::unlimited()), "{name}, reversed");
     }
 }
 
@@ -94,7 +95,7 @@ fn an_equality_that_defines_the_objective_is_convex_in_one_sense() {
         let body = builder.unary(Unary::Cosh, x) - cost.clone();
         builder.add_row(body, 0.0, 0.0, Label::Numbered);
         builder.set_objective(cost, sense);
-        is_convex(&builder.finish())
+        is_convex(lifted(&builder.finish()), &mut Budget::unlimited())
     };
     assert!(is_convex_in(Sense::Minimize) && !is_convex_in(Sense::Maximize));
 }

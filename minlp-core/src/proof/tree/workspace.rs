@@ -76,7 +76,7 @@ impl Workspace {
             integers: (0..graph.variable_count).filter(|&variable| graph.integer[variable]).collect(),
             domain: Domain::new(fbbt),
             point: Vec::new(),
-            cutoff: Cutoff::new(&graph),
+            cutoff: Cutoff::new(relaxation.structure.objective_step),
             rng: fastrand::Rng::with_seed(seed),
             work_offset: 0,
             problem,

@@ -47,7 +47,7 @@ impl Attempt {
         let miss = outer.last_miss.take().or(relaxed).unwrap_or_else(|| outer.problem.start());
         let (problem, start) = loosened(&outer.problem, outer.rounded(&miss), outer.tolerance);
         budget.spend(100 * problem.size());
-        let mut store = Store::new(Arc::new(problem), outer.tolerance, None);
+        let mut store = Store::new(Arc::new(problem), outer.tolerance, None, budget);
         store.offer(&start, budget);
         store.refine_best(budget);
         let neighbourhoods = Neighbourhoods::new(&store, rng.fork(), budget);
