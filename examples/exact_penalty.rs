@@ -9,25 +9,26 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 minlp! {
-    pub model Pumps {
+    /// Whole shifts of eight hours, and overtime that gets dearer, to cover a day's work.
+    pub model Shifts {
         var count: u32 in 0..=7;
-        var speed: f64 in 0.5..=2.0;
+        var overtime: f64 in 0.0..=8.0;
 
-        minimize 24 * count + 31.5 * count * speed^3;
+        minimize 60 * count + 9.5 * overtime^2;
 
-        subject to { flow: count * speed >= 3.2; }
+        subject to { work: 8 * count + overtime >= 29.2; }
     }
 }
 
 type Drawn = Result<(), Box<dyn Error>>;
 
 /// The rounds with each of q1 to q11. Presolve is off, so that `H` is that of the model as written.
-pub fn runs() -> Result<Vec<(Penalty, Solution<Pumps>)>, Box<dyn Error>> {
+pub fn runs() -> Result<Vec<(Penalty, Solution<Shifts>)>, Box<dyn Error>> {
     let run = |number: u32| {
         let penalty: Penalty = format!("q{number}").parse()?;
         let options =
             Options::default().method(Method::ExactPenalty).penalty(penalty).disable(Part::Presolve);
-        Ok((penalty, Pumps.solve_with(&options)?))
+        Ok((penalty, Shifts.solve_with(&options)?))
     };
     (1..=11).map(run).collect()
 }
@@ -58,7 +59,7 @@ fn main() -> Drawn {
 fn draw(
     area: &DrawingArea<SVGBackend, Shift>,
     title: &str,
-    runs: &[(Penalty, Solution<Pumps>)],
+    runs: &[(Penalty, Solution<Shifts>)],
     heights: impl Fn(&Round) -> (f64, Option<f64>),
 ) -> Drawn {
     let span = |of: &dyn Fn(&Round) -> f64| {

@@ -60,7 +60,7 @@ fn each_penalty_proves_what_a_local_run_misses() {
 #[test]
 fn the_bound_on_h_rises_to_the_optimum() {
     for (penalty, plan) in example::runs().unwrap() {
-        let optimum = 4.0 * (24.0 + 31.5 * 0.8_f64.powi(3));
+        let optimum = 240.0;
         assert_proved(plan.outcome(), optimum);
         let rounds = plan.rounds();
         assert!(rounds.len() > 1 && rounds[0].fractionality > 0.01, "{penalty}: {rounds:?}");
@@ -106,7 +106,7 @@ fn a_model_with_no_solution_is_proved_so() {
 
 #[test]
 fn without_the_tree_and_the_restarts_it_is_one_local_run() {
-    let plan = example::Pumps.solve_with(&exact().disable(Part::Tree).disable(Part::Restarts)).unwrap();
+    let plan = example::Shifts.solve_with(&exact().disable(Part::Tree).disable(Part::Restarts)).unwrap();
     assert_eq!((plan.status(), plan.bound(), plan.statistics().nodes), (Status::Feasible, None, 0));
     assert!(plan.rounds().iter().all(|round| round.bound.is_none()));
     assert_eq!((plan.rounds()[0].mu, plan.rounds()[0].r), (100.0, 0.1));
@@ -120,8 +120,8 @@ fn it_takes_threads_callbacks_limits_and_a_start() {
         log.lock().unwrap().extend(progress.objective());
         ControlFlow::Continue(())
     });
-    let plan = example::Pumps.solve_with(&watched).unwrap();
+    let plan = example::Shifts.solve_with(&watched).unwrap();
     assert_eq!((plan.status(), seen.lock().unwrap().last()), (Status::Optimal, Some(&plan.objective())));
-    let again = example::Pumps.solve_from(&plan, &exact().time_limit(Duration::ZERO)).unwrap();
+    let again = example::Shifts.solve_from(&plan, &exact().time_limit(Duration::ZERO)).unwrap();
     assert_eq!((again.count, again.stop_reason()), (plan.count, StopReason::TimeLimit));
 }
