@@ -114,6 +114,11 @@ impl<M: Model> Solution<M> {
         self.outcome.multiplier(constraint)
     }
 
+    /// The objective's slope in the bound at which a variable, such as `"made[2]"`, rests; 0 if it is at none.
+    pub fn reduced_cost(&self, variable: &str) -> Option<f64> {
+        self.outcome.reduced_cost(variable)
+    }
+
     /// The next best solutions found, best first, as [`Options::keep_best`](crate::Options::keep_best) asks.
     pub fn alternatives(&self) -> &[Self] {
         &self.alternatives

@@ -69,3 +69,11 @@ pub fn solve<M: Model>(
 ) -> Result<Solution<M>, SolveError> {
     Ok(Solution::new(minlp_core::solve::solve(Arc::new(problem), options, previous)?, &read))
 }
+
+pub fn least_violation<M: Model>(
+    (problem, read): (Problem, Reader<'_, M::Values>),
+    constraints: &[&str],
+    options: &Options,
+) -> Result<Solution<M>, SolveError> {
+    Ok(Solution::new(problem.least_violation(constraints, options)?, &read))
+}

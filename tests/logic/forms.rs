@@ -166,8 +166,7 @@ fn a_missing_bound_is_named_and_a_propagated_one_will_do() {
     }
     assert_optimal(&Pipes { capped: true }.solve().unwrap(), 4.0);
     let error = Pipes { capped: false }.solve().unwrap_err();
-    assert!(matches!(&error, SolveError::InvalidData { name, .. } if name == "flow[1]"), "{error}");
-    assert!(error.to_string().contains("an upper bound so that `valve` can be switched off"), "{error}");
+    assert!(matches!(&error, SolveError::Unbounded { .. }), "{error}");
 
     minlp! {
         model Away {

@@ -6,3 +6,4 @@ mod formula;
 mod functions;
 mod random;
 mod rounding;
+mod unbounded;

@@ -165,14 +165,13 @@ def test_pyomos_piecewise_with_its_default_sos2():
     assert (model.y.value, model.height.value) == approx((2.5, -0.5), abs=2e-3)
 
 
-def test_a_set_with_an_unbounded_member_is_refused_by_name(caplog):
+def test_a_set_needs_no_bounds():
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(3), domain=pyo.NonNegativeReals)
     model.few = pyo.SOSConstraint(var=model.x, sos=1)
     model.cost = pyo.Objective(expr=sum((x - 1) ** 2 for x in model.x.values()))
-    with pytest.raises(ApplicationError):
-        solve(model, labels=True)
-    assert "x[0]" in caplog.text
+    solve_to_optimality(model)
+    assert sorted(x.value for x in model.x.values()) == approx([0, 0, 1], abs=2e-2)
 
 
 def test_an_optimum_on_a_kink():

@@ -146,3 +146,36 @@ fn an_unbounded_model_comes_with_a_solution() {
     let Err(SolveError::Unbounded { feasible, .. }) = Slope.solve() else { panic!("not unbounded") };
     assert!(feasible.value("x").unwrap() <= 2.0 * feasible.value("n").unwrap() + 1e-6);
 }
+
+minlp! {
+    /// Every step is part of the conflict.
+    model Ladder {
+        param rungs: usize;
+        var height[i in 0..=rungs]: f64;
+        subject to {
+            ground: height[0] == 0.1;
+            step[i in 0..rungs]: height[i + 1] - height[i] <= 0.3;
+            roof: height[rungs] >= 0.3 * rungs + 0.2;
+        }
+    }
+}
+
+#[test]
+fn a_long_conflict_prints_by_family_and_is_the_same_on_every_run() {
+    let conflict = conflict_of(Ladder { rungs: 2000 }.solve());
+    assert_eq!(
+        conflict.to_string(),
+        "these cannot hold together:\n  `ground`\n  2000 constraints of `step`, from `step[0]` to `step[1999]`\n  \
+         `roof`\n(fewer of them may do)"
+    );
+    assert_eq!(conflict.causes().len(), 2002);
+    assert_eq!(conflict, conflict_of(Ladder { rungs: 2000 }.solve()));
+}
+
+#[test]
+fn the_time_for_a_conflict_can_be_set() {
+    let is_minimal = |time| {
+        conflict_of(Ladder { rungs: 30 }.solve_with(&Options::default().conflict_time(time))).is_minimal()
+    };
+    assert!(!is_minimal(Duration::ZERO) && is_minimal(Duration::MAX));
+}

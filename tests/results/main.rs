@@ -8,3 +8,4 @@ mod statistics;
 mod steering;
 #[cfg(feature = "serde")]
 mod storing;
+mod violating;

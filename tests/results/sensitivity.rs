@@ -66,3 +66,53 @@ fn slacks_are_those_of_the_constraints_as_written() {
     );
     assert_eq!(plan.slack("other"), None);
 }
+
+minlp! {
+    model Blend {
+        param shift: [f64; 5];
+        var on: bool;
+        var low: f64 in 1.2 + shift[0]..=8.0;
+        var high: f64 in 0.0..=2.3 + shift[1];
+        var fixed: f64 in 0.7 + shift[2]..=0.7 + shift[2];
+        var lot: f64 in 3.5 + shift[3]..=9.0 or 0;
+        var inner: f64 in -50.0 + shift[4]..=50.0;
+        maximize 4.1 * high - low^2 - 0.3 * inner^2 - fixed * low - (lot - 3.1)^2 + on;
+        subject to { mix: if on { inner + 0.5 * low == high + 1.5 * fixed + 0.1 * lot } else { high == 0 }; }
+    }
+}
+
+#[test]
+fn a_reduced_cost_is_the_slope_of_the_optimum_in_the_bound() {
+    let solve = |shift| Blend { shift }.solve_with(&Options::default().gap(1e-8)).unwrap();
+    let plan = solve([0.0; 5]);
+    for (place, name) in ["low", "high", "fixed", "lot", "inner"].into_iter().enumerate() {
+        let moved =
+            |step| solve(std::array::from_fn(|own| if own == place { step } else { 0.0 })).objective();
+        let (slope, reduced_cost) = ((moved(0.01) - moved(-0.01)) / 0.02, plan.reduced_cost(name).unwrap());
+        assert!((slope - reduced_cost).abs() < 1e-3, "{name}: {reduced_cost} is not {slope}");
+        assert_eq!(reduced_cost == 0.0, name == "inner");
+    }
+    assert_eq!((plan.reduced_cost("on"), plan.reduced_cost("mix")), (Some(0.0), None));
+    #[cfg(feature = "serde")]
+    {
+        let stored: minlp::Outcome =
+            serde_json::from_str(&serde_json::to_string(plan.outcome()).unwrap()).unwrap();
+        assert_eq!(stored.reduced_cost("high"), plan.reduced_cost("high"));
+    }
+}
+
+#[test]
+fn a_bound_has_the_multiplier_that_it_would_have_as_a_constraint() {
+    minlp! {
+        model Twins {
+            var bounded: f64 in 1.3..;
+            var constrained: f64;
+            minimize bounded^2 + constrained^2;
+            subject to { floor: constrained >= 1.3; }
+        }
+    }
+    let plan = Twins.solve().unwrap();
+    for slope in [plan.reduced_cost("bounded"), plan.multiplier("floor")] {
+        assert!((slope.unwrap() - 2.6).abs() < 1e-5, "{slope:?}");
+    }
+}

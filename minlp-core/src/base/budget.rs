@@ -14,6 +14,8 @@ const CLOCK_INTERVAL: u64 = 20_000;
 pub struct Budget {
     used: u64,
     limit: u64,
+    /// The count of work that acts as a deadline.
+    cap: u64,
     deadline: Option<Instant>,
     stop_flags: Vec<Arc<AtomicBool>>,
     next_clock_look: u64,
@@ -35,6 +37,7 @@ impl Budget {
         Self {
             used: 0,
             limit: u64::MAX,
+            cap: u64::MAX,
             deadline,
             stop_flags: Vec::new(),
             next_clock_look: 0,
@@ -50,13 +53,19 @@ impl Budget {
         self
     }
 
+    /// Interrupts the run after `work` more units. Unlike an allowance, no step can be granted work past that.
+    pub fn capped(self, work: u64) -> Self {
+        Self { cap: self.used.saturating_add(work), ..self }
+    }
+
     /// Records work done.
     #[inline]
     pub fn spend(&mut self, work: usize) {
         self.used = self.used.saturating_add(work as u64);
         if self.used >= self.next_clock_look {
             self.next_clock_look = self.used.saturating_add(CLOCK_INTERVAL);
-            self.out_of_time = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            self.out_of_time =
+                self.used > self.cap || self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         }
     }
 
@@ -127,6 +136,7 @@ impl Budget {
         let mut own = Self {
             used: 0,
             limit: self.remaining(),
+            cap: self.cap.saturating_sub(self.used),
             next_clock_look: 0,
             statistics: Statistics::default(),
             ..self.clone()

@@ -133,7 +133,12 @@ impl Run<'_> {
                 SolveError::Infeasible {
                     // Taken first, as the search for a conflict is no part of the proof.
                     statistics: Box::new(self.budget.statistics.clone()),
-                    conflict: Conflict::find(self.problem, &self.settings, &mut self.budget),
+                    conflict: Conflict::find(
+                        self.problem,
+                        &self.settings,
+                        self.options.conflict_work(),
+                        &self.budget,
+                    ),
                 }
             } else {
                 self.no_solution(&closest.unwrap_or_default(), stop_reason, rounds)

@@ -14,6 +14,8 @@ use crate::search::{Part, Settings};
 const MOST_THREADS: usize = 1024;
 /// A longer time limit, in seconds, is cut to this, about 30 years, which every platform's clock can hold.
 const LONGEST_TIME_LIMIT: f64 = 1e9;
+/// The work that counts as a second of `conflict_time`: a third of the usual, so that a slow machine keeps to it too.
+const CONFLICT_WORK_PER_SECOND: f64 = 3.3e8;
 
 /// The way a model is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -71,6 +73,8 @@ pub struct Options {
     penalty: Penalty,
     keep_best: usize,
     disabled: Vec<Part>,
+    /// In seconds.
+    conflict_time: f64,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) callback: Option<Callback>,
     #[cfg_attr(feature = "serde", serde(skip))]
@@ -92,6 +96,7 @@ impl Default for Options {
             penalty: settings.penalty,
             keep_best: settings.keep,
             disabled: settings.disabled,
+            conflict_time: 1.0,
             callback: None,
             cancel_token: None,
         }
@@ -157,6 +162,13 @@ impl Options {
         Self { keep_best: count, ..self }
     }
 
+    /// How long the search for an infeasible model's conflict may take, after the proof. The default is a second.
+    ///
+    /// It is measured as a count of work that takes less than this, so the conflict is the same on every run.
+    pub fn conflict_time(self, time: Duration) -> Self {
+        Self { conflict_time: time.as_secs_f64(), ..self }
+    }
+
     /// Switches off one part of the search.
     pub fn disable(mut self, part: Part) -> Self {
         self.disabled.push(part);
@@ -193,6 +205,7 @@ impl Options {
         let not_negative =
             |name: &str, value: f64| require(name, value, value >= 0.0, "a finite number of 0 or more");
         not_negative("time_limit", self.time_limit.unwrap_or(0.0))?;
+        not_negative("conflict_time", self.conflict_time)?;
         not_negative("gap", self.gap)?;
         not_negative("absolute_gap", self.absolute_gap.unwrap_or(0.0))?;
         require("objective_target", self.objective_target.unwrap_or(0.0), true, "a finite number")?;
@@ -232,6 +245,10 @@ impl Options {
             Some(token) => budget.stopped_by(Arc::clone(&token.0)),
             None => budget,
         }
+    }
+
+    pub(super) fn conflict_work(&self) -> u64 {
+        (self.conflict_time * CONFLICT_WORK_PER_SECOND) as u64
     }
 
     pub(super) fn is_cancelled(&self) -> bool {

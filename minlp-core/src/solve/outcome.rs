@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::multipliers::Multipliers;
 use super::report::{self, Table};
 use super::{Status, StopReason};
 use crate::base::budget::Budget;
@@ -40,7 +41,8 @@ pub(super) struct Details {
     pub outputs: OnceLock<Vec<f64>>,
     pub values: OnceLock<Table>,
     pub slacks: OnceLock<Table>,
-    pub multipliers: OnceLock<Table>,
+    /// Those of the constraints, and those of the variables' bounds.
+    pub multipliers: OnceLock<[Table; 2]>,
 }
 
 impl Outcome {
@@ -106,7 +108,8 @@ impl Outcome {
 
     /// How far a constraint, such as `"link[2]"`, is from its nearer limit.
     ///
-    /// For an `if` or `either` it is the least slack in the branch taken, and infinite if no row is in force.
+    /// For an `if` or `either` it is the least slack in the branch taken, and infinite if no row is in force. It is
+    /// negative only where `least_violation` let the constraint miss.
     pub fn slack(&self, name: &str) -> Option<f64> {
         self.slack_table().get(name)
     }
@@ -121,12 +124,30 @@ impl Outcome {
     /// The first call takes one local solve. `None` if there is no such constraint, or if that solve does not
     /// confirm the point as a local optimum, as can happen after a run that was cut short.
     pub fn multiplier(&self, name: &str) -> Option<f64> {
+        self.multiplier_tables()[0].get(name)
+    }
+
+    /// How fast the objective changes as the bound at which a variable rests rises: the multiplier of that bound.
+    ///
+    /// It is 0 for a variable between its bounds, and for a discrete one, which is held fixed. `None` if there is
+    /// no such variable, if the slope is infinite, or as for [`Self::multiplier`].
+    pub fn reduced_cost(&self, name: &str) -> Option<f64> {
+        self.multiplier_tables()[1].get(name).filter(|slope| slope.is_finite())
+    }
+
+    fn multiplier_tables(&self) -> &[Table; 2] {
         let Details { problem, point, multipliers, .. } = &*self.details;
-        let table = || {
-            row_multipliers_of(self, &mut Budget::unlimited())
-                .map(|of_rows| report::multipliers(problem, point, &of_rows))
+        let tables = |Multipliers { of_rows, of_bounds }| {
+            [
+                report::multipliers(problem, point, &of_rows),
+                report::named_values(problem, &of_bounds).collect(),
+            ]
         };
-        multipliers.get_or_init(|| table().unwrap_or_default()).get(name)
+        multipliers.get_or_init(|| {
+            Multipliers::find(problem, point, self.objective, &mut Budget::unlimited())
+                .map(tables)
+                .unwrap_or_default()
+        })
     }
 
     fn value_table(&self) -> &Table {
@@ -136,7 +157,7 @@ impl Outcome {
 
     fn slack_table(&self) -> &Table {
         let Details { problem, point, slacks, .. } = &*self.details;
-        slacks.get_or_init(|| report::slacks(problem, point))
+        slacks.get_or_init(|| report::slacks(problem, point, 0.0.into(), |_| false))
     }
 }
 
@@ -158,7 +179,7 @@ pub fn outputs_of(outcome: &Outcome) -> &[f64] {
 /// The multiplier of every row, by its index in the builder, as in [`Outcome::multiplier`].
 pub fn row_multipliers_of(outcome: &Outcome, budget: &mut Budget) -> Option<Vec<f64>> {
     let Details { problem, point, .. } = &*outcome.details;
-    report::row_multipliers(problem, point, outcome.objective, budget)
+    Multipliers::find(problem, point, outcome.objective, budget).map(|found| found.of_rows)
 }
 
 impl fmt::Display for Outcome {

@@ -6,14 +6,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::budget::Budget;
-use crate::model::logic::with_decisions_fixed;
 use crate::model::problem::{FeasibilityTolerance, Label, Problem};
-use crate::numerics::nlp::{LocalOptions, LocalSolver, LocalStatus};
-
-/// The solve that gives the multipliers may end this far, as a share, from the solution's own objective:
-/// ten times the default gap. Any further and they would be those of another point.
-const LARGEST_DRIFT: f64 = 1e-3;
 
 /// Numbers by name, in the order in which the names first came.
 #[derive(Clone, Debug, Default)]
@@ -78,13 +71,22 @@ pub(super) fn named_values<'a>(
     shown.map(|variable| (problem.variable_name(variable), point[variable]))
 }
 
-pub(super) fn slacks(problem: &Problem, point: &[f64]) -> Table {
+/// A row has a negative slack only if it `may_miss`, and does by more than `tolerance`.
+pub(super) fn slacks(
+    problem: &Problem,
+    point: &[f64],
+    tolerance: FeasibilityTolerance,
+    may_miss: impl Fn(usize) -> bool,
+) -> Table {
     let written = problem.as_written();
     let values = written.values_at(point);
-    Table::of_constraints(problem, point, f64::INFINITY, |least, row| {
-        let row = &written.rows[row];
+    Table::of_constraints(problem, point, f64::INFINITY, |least, index| {
+        let row = &written.rows[index];
         let value = values.of(&row.body);
-        least.min((value - row.lower).min(row.upper - value).max(0.0))
+        let slack = (value - row.lower).min(row.upper - value);
+        let misses =
+            may_miss(index) && values.violation_in_units(written, row, tolerance) > tolerance.absolute;
+        least.min(if misses { slack } else { slack.max(0.0) })
     })
 }
 
@@ -109,23 +111,19 @@ pub(super) fn violations(
     violations
 }
 
-/// The multiplier of each row as written, from a local solve with the discrete decisions fixed.
-pub(super) fn row_multipliers(
-    problem: &Problem,
-    point: &[f64],
-    objective: f64,
-    budget: &mut Budget,
-) -> Option<Vec<f64>> {
-    let fixed = with_decisions_fixed(problem, point)?;
-    let (lower, upper) = fixed.bounds();
-    let mut solver = LocalSolver::new(&fixed, budget);
-    let status = solver.solve(&lower, &upper, point, &LocalOptions::default(), budget);
-    let stayed = (solver.objective() - objective).abs() <= LARGEST_DRIFT * objective.abs().max(1.0);
-    let own = &solver.multipliers()[..problem.as_written().rows.len()];
-    (status == LocalStatus::Optimal && stayed)
-        .then(|| own.iter().map(|multiplier| multiplier + 0.0).collect())
-}
-
+/// The sum of the multipliers of each constraint's rows.
 pub(super) fn multipliers(problem: &Problem, point: &[f64], of_rows: &[f64]) -> Table {
     Table::of_constraints(problem, point, 0.0, |total, row| total + of_rows[row])
+}
+
+/// The name of the family that an entry such as `link[2]` belongs to. Any other name is its own family.
+pub(super) fn family_of(name: &str) -> &str {
+    let mut depth = 0;
+    for (place, symbol) in name.char_indices().rev() {
+        depth += i32::from(symbol == ']') - i32::from(symbol == '[');
+        if depth <= 0 {
+            return if symbol == '[' { &name[..place] } else { name };
+        }
+    }
+    name
 }

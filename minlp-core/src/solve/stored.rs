@@ -44,6 +44,8 @@ struct Stored {
 struct StoredVariable {
     name: String,
     value: f64,
+    #[serde(default)]
+    reduced_cost: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -123,7 +125,11 @@ impl From<Outcome> for Stored {
             seconds: outcome.elapsed.as_secs_f64(),
             variables: outcome
                 .values()
-                .map(|(name, value)| StoredVariable { name: name.into(), value })
+                .map(|(name, value)| StoredVariable {
+                    name: name.into(),
+                    value,
+                    reduced_cost: outcome.reduced_cost(name),
+                })
                 .collect(),
             constraints: outcome.slacks().map(constraint).collect(),
             statistics: outcome.statistics().clone(),
@@ -136,6 +142,8 @@ impl From<Outcome> for Stored {
 impl From<Stored> for Outcome {
     fn from(stored: Stored) -> Self {
         let constraints = stored.constraints.iter();
+        let reduced_costs: Table =
+            stored.variables.iter().filter_map(|own| Some((&own.name, own.reduced_cost?))).collect();
         let values: Table =
             stored.variables.into_iter().map(|variable| (variable.name, variable.value)).collect();
         let slacks: Table =
@@ -162,7 +170,7 @@ impl From<Stored> for Outcome {
                 statistics: stored.statistics,
                 values: values.into(),
                 slacks: slacks.into(),
-                multipliers: multipliers.into(),
+                multipliers: [multipliers, reduced_costs].into(),
                 ..Details::default()
             }),
         }

@@ -59,6 +59,19 @@ pub fn methods(model: &Model, may_borrow: bool) -> TokenStream {
             __minlp::solve(compiled, options, ::core::option::Option::Some(previous.outcome()))
         }
 
+        /// The point at which the named constraints or families, or all if none is named, miss by the least in
+        /// total. Its objective is that total, and its slacks are negative where they miss.
+        ///
+        /// # Errors
+        /// If a name is unknown, the other constraints cannot hold, or as for `solve_with`.
+        pub fn least_violation<#lifetime>(
+            &self,
+            constraints: &[&::core::primitive::str],
+            options: &__minlp::Options,
+        ) -> #result {
+            __minlp::least_violation(__minlp::compile(|draft| self.__write(draft))?, constraints, options)
+        }
+
         /// The model with its data filled in: to print, to export, or for its derivatives.
         ///
         /// # Errors

@@ -13,6 +13,8 @@ use crate::model::problem::{Builder, Label, Problem, Sum, Variable};
 pub(super) const LARGEST_PLAIN_M: f64 = 1e6;
 /// The points that are tried.
 const TRIES: usize = 64;
+/// Where a bound is missing, points are drawn from this far beyond the value that is nearest to zero.
+const OPEN_REACH: f64 = 4.0;
 
 pub(super) enum IdlePoint {
     /// Values for the variables at which the formula is defined and small, and its value there.
@@ -22,7 +24,7 @@ pub(super) enum IdlePoint {
     Unknown,
 }
 
-/// `bounds` must be finite for the variables of `support`, which is that of `formula`.
+/// `support` is that of `formula`.
 pub(super) fn idle_point(
     source: &Problem,
     formula: &Sum,
@@ -65,6 +67,9 @@ fn draw(problem: &Problem, domain: &mut Fbbt, mut share: impl FnMut() -> f64) ->
     let mark = domain.mark();
     let fix = |(index, variable): (usize, &Variable)| {
         let range = domain.bounds(index);
+        let closed =
+            |end: f64| if end.is_finite() { end } else { range.clamp(0.0) + OPEN_REACH.copysign(end) };
+        let range = Interval::new(closed(range.lower), closed(range.upper));
         let value = range.clamp(variable.nearest(range.lower + share() * range.width()));
         let fixed =
             domain.tighten(index, value, value).and_then(|()| domain.propagate(&mut Budget::unlimited()));

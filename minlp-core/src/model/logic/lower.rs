@@ -8,14 +8,11 @@ use super::kinks::{has_kink, with_kinks_exposed};
 use super::lowering::Lowering;
 use super::ranges::Ranges;
 use super::rounding::roundings;
-use crate::base::interval::Interval;
+use super::switching::without_conditions;
 use crate::base::math::inexact::Inexact;
 use crate::model::problem::{
-    Builder, Condition, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Sum, Variable, Written,
+    Builder, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Variable, Written,
 };
-
-/// An M that is mere rounding error would let such errors decide a branch. A larger one is always valid.
-const SMALLEST_M: f64 = 1e-3;
 
 /// The problem of `written` and `logic` with no conditions and no kinks.
 pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError> {
@@ -29,9 +26,7 @@ pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError
     for &(variable, range) in &lowering.implied {
         (problem.variables[variable].lower, problem.variables[variable].upper) = (range.lower, range.upper);
     }
-    for (condition, idle) in &lowering.conditions {
-        add_big_m(&mut problem, condition, *idle);
-    }
+    let mut problem = without_conditions(problem, &lowering.conditions);
     problem.written = Some(Arc::new(Written { problem: written, logic, helpers: lowering.helpers }));
     Ok(problem)
 }
@@ -39,8 +34,9 @@ pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError
 /// The smooth problem that is left of `problem` once every discrete decision is taken as at `point`.
 ///
 /// It holds no number that was derived from a row, so its multipliers are those of the rows as written. A row
-/// that is not in force, or has no variable left, limits nothing.
-pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<Problem> {
+/// that is not in force, or has no variable left, limits nothing. It comes twice: with each fixed variable
+/// replaced by its value, and with those variables still in place.
+pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<(Problem, Problem)> {
     let mut source = match &problem.written {
         None => problem.clone(),
         Some(written) => {
@@ -76,7 +72,7 @@ pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<P
         }
         builder.add_row(row.body, row.lower, row.upper, Label::Numbered);
     }
-    Some(builder.finish())
+    Some((builder.finish(), source))
 }
 
 /// The problem with no kinks, and what is still to be done for its conditional rows.
@@ -95,7 +91,7 @@ fn smoothed(written: &Problem, logic: &Logic) -> Result<(Problem, Lowering), Dat
         declared_bounds(written)
     });
     let ranges = Ranges::new(&problem, bounds);
-    let switchable = lowering.add_conditions(&problem, &logic.conditions, &ranges)?;
+    let switchable = lowering.add_conditions(&problem, &logic.conditions, &ranges);
     if !has_kinks {
         return Ok((switchable, lowering));
     }
@@ -107,38 +103,4 @@ fn smoothed(written: &Problem, logic: &Logic) -> Result<(Problem, Lowering), Dat
     let lifted = lowering.lift_kinks(&switchable, &declared, &propagated)?;
     lowering.helpers.unlifted = switchable;
     Ok((lifted, lowering))
-}
-
-/// Widens the row's range to `idle` where a guard fails. A row with two sides becomes two rows.
-fn add_big_m(problem: &mut Problem, condition: &Condition, idle: Interval) {
-    let mut failing = Sum::default();
-    condition.guards.iter().for_each(|&guard| failing.add_scaled(&(!guard).indicator(), 1.0));
-    let row = &problem.rows[condition.row];
-    let widened = |big_m: f64| {
-        let mut body = row.body.clone();
-        body.add_scaled(
-            &failing,
-            if big_m == 0.0 { 0.0 } else { big_m.abs().max(SMALLEST_M).copysign(big_m) },
-        );
-        body.normalized()
-    };
-    let from_above = row.upper.is_finite().then(|| Row {
-        body: widened((row.upper - idle.upper).min(0.0)),
-        lower: f64::NEG_INFINITY,
-        upper: row.upper,
-    });
-    let from_below = row.lower.is_finite().then(|| Row {
-        body: widened((row.lower - idle.lower).max(0.0)),
-        lower: row.lower,
-        upper: f64::INFINITY,
-    });
-    let mut sides = from_above.into_iter().chain(from_below);
-    match sides.next() {
-        Some(first) => problem.rows[condition.row] = first,
-        None => problem.rows[condition.row].release(),
-    }
-    if let Some(second) = sides.next() {
-        problem.rows.push(second);
-        problem.row_labels.push(Label::Helper);
-    }
 }

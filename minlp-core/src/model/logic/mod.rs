@@ -21,6 +21,7 @@ mod rounding;
 mod stand_ins;
 mod start;
 mod support;
+mod switching;
 mod vectors;
 
 pub use builder::ModelBuilder;

@@ -3,17 +3,13 @@
 //! A big-M term cannot switch off `ln(x)` at `x = 0`. So the elements of such a row are given stand-ins for
 //! their variables, which equal them where the branch is taken, and elsewhere stay at a point where the row has a value.
 
-use super::DataError;
 use super::idle_point::{IdlePoint, LARGEST_PLAIN_M, idle_point};
-use super::lowering::{Lowering, missing_bound};
+use super::lowering::Lowering;
 use super::ranges::{Ranges, end};
 use super::support::{Support, substituted};
 use crate::base::interval::Interval;
 use crate::base::math::op::Binary;
-use crate::model::problem::{Builder, Condition, Label, Leniency, Problem, Row, StandIn, Sum, Variable};
-
-/// A variable, and the direction in which it lacks a bound.
-type MissingBound = (usize, f64);
+use crate::model::problem::{Builder, Condition, Problem, Row, StandIn, Sum, Variable};
 
 impl Lowering {
     /// Takes on the conditions of the model as written, with stand-ins in the rows that need them.
@@ -22,60 +18,54 @@ impl Lowering {
         source: &Problem,
         conditions: &[Condition],
         ranges: &Ranges,
-    ) -> Result<Problem, DataError> {
+    ) -> Problem {
         let mut builder = Builder::resume(source.clone());
         let mut rewritten = Vec::new();
         for (index, condition) in conditions.iter().enumerate() {
             let row = &source.rows[condition.row];
             let guarded = Guarded { source, ranges, index, condition, row };
             match self.switchable_body(&mut builder, &guarded) {
-                Ok((body, idle)) => {
+                Some((body, idle)) => {
                     rewritten.extend(body.map(|body| (condition.row, Row { body, ..*row })));
                     self.conditions.push((condition.clone(), idle));
                 }
-                Err(Some(missing)) if self.leniency != Leniency::Everywhere => {
-                    return Err(missing_bound(source, missing, &guarded.purpose()));
-                }
-                Err(_) => rewritten.push((condition.row, guarded.as_formula(&mut builder))),
+                None => rewritten.push((condition.row, guarded.as_formula(&mut builder))),
             }
         }
         let mut problem = builder.finish();
         rewritten.into_iter().for_each(|(index, row)| problem.rows[index] = row);
-        Ok(problem)
+        problem
     }
 
-    /// A new body if the row needs one, and the body's range where the row is not in force. Without such a
-    /// range, the bound that is missing, if that is the cause.
+    /// A new body if the row needs one, and the body's range where the row is not in force. `None` if no point is
+    /// known at which the body has a value.
     fn switchable_body(
         &mut self,
         builder: &mut Builder,
         guarded: &Guarded,
-    ) -> Result<(Option<Sum>, Interval), Option<MissingBound>> {
+    ) -> Option<(Option<Sum>, Interval)> {
         let Guarded { source, ranges, row, .. } = *guarded;
         let range = ranges.of(&row.body);
         let is_plain = ranges.is_defined(&row.body) && guarded.big_m(range) <= LARGEST_PLAIN_M;
         if is_plain || row.body.elements.is_empty() {
-            return guarded.check_bounded(&row.body).map(|()| (None, range));
+            return Some((None, range));
         }
         let curved = Sum { elements: row.body.elements.clone(), ..Sum::default() };
         let rest = Sum { elements: Vec::new(), ..row.body.clone() };
-        guarded.check_bounded(&rest)?;
         let support = Support::of(source, &curved);
-        if let Some(missing) = ranges.first_unbounded(&support.variables) {
-            let will_do = ranges.is_defined(&row.body) && guarded.big_m(range).is_finite();
-            return if will_do {
-                Ok((None, range))
-            } else {
-                guarded.check_bounded(&curved).and(Err(Some(missing)))
-            };
+        // The stand-in of a variable with no bound would have no M at all, so a large one is the lesser evil.
+        let needs_no_stand_ins = ranges.is_defined(&row.body)
+            && (guarded.big_m(range).is_finite() || ranges.of(&curved).magnitude() <= LARGEST_PLAIN_M);
+        if needs_no_stand_ins && ranges.first_unbounded(&support.variables).is_some() {
+            return Some((None, range));
         }
         let (idle_values, idle_body) = match idle_point(source, &curved, &support, &ranges.variables) {
             IdlePoint::At(point, value) => (point, value),
             IdlePoint::Nowhere => {
                 let body = guarded.unmet_body();
-                return Ok((Some(Sum::constant(body)), Interval::point(body)));
+                return Some((Some(Sum::constant(body)), Interval::point(body)));
             }
-            IdlePoint::Unknown => return Err(None),
+            IdlePoint::Unknown => return None,
         };
         let stand_ins: Vec<Sum> = support
             .variables
@@ -84,7 +74,7 @@ impl Lowering {
             .map(|(&original, idle)| self.add_stand_in(builder, guarded, original, idle))
             .collect();
         let idle = ranges.of(&rest) + Interval::point(idle_body);
-        Ok((Some((rest + substituted(builder, source, &curved, &support, &stand_ins)).normalized()), idle))
+        Some((Some((rest + substituted(builder, source, &curved, &support, &stand_ins)).normalized()), idle))
     }
 
     fn add_stand_in(&mut self, builder: &mut Builder, guarded: &Guarded, original: usize, idle: f64) -> Sum {
@@ -123,22 +113,6 @@ impl Guarded<'_> {
     fn big_m(&self, range: Interval) -> f64 {
         let ends = Interval::new(self.row.lower, self.row.upper);
         self.directions().map(|way| way * (end(range, way) - end(ends, way))).fold(0.0, f64::max)
-    }
-
-    fn check_bounded(&self, part: &Sum) -> Result<(), Option<MissingBound>> {
-        let range = self.ranges.of(part);
-        match self.directions().find(|&direction| end(range, direction).is_infinite()) {
-            Some(direction) => Err(self.ranges.unbounded_variable(self.source, part, direction)),
-            None => Ok(()),
-        }
-    }
-
-    fn purpose(&self) -> String {
-        if self.source.row_labels[self.condition.row] == Label::Helper {
-            "to be switched off".into()
-        } else {
-            format!("so that `{}` can be switched off", self.source.row_name(self.condition.row))
-        }
     }
 
     /// A body that cannot meet the row, and so rules the branch out.

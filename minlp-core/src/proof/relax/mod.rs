@@ -141,10 +141,11 @@ impl Relaxation {
         for term in &mut self.terms {
             let definition = graph.definitions[term.column];
             let Some(watched) = watched(term.column, definition) else { continue };
-            let is_product = matches!(definition, Definition::Binary(Binary::Mul, ..));
-            // A product's rows are exact at both values of a binary, so fixing that changes nothing.
+            let is_bounded_product = matches!(definition, Definition::Binary(Binary::Mul, ..))
+                && watched.iter().all(|&column| ranges[column].is_bounded());
+            // Its rows are exact at both values of a binary, so fixing that changes nothing.
             let bounds = |column: usize| {
-                let is_exact = is_product && graph.integer[column] && ranges[column].width() == 1.0;
+                let is_exact = is_bounded_product && graph.integer[column] && ranges[column].width() == 1.0;
                 if is_exact && watched[0] != watched[1] { ranges[column] } else { propagator.bounds(column) }
             };
             let present = watched.map(bounds);

@@ -13,12 +13,10 @@ use crate::search::{self, Ending, Settings};
 
 /// One test may take this many times the work of the first proof, since a part can be harder than the whole.
 const TEST_EFFORT: u64 = 2;
-/// All tests together may take this many times the work of the first proof.
-const TOTAL_EFFORT: u64 = 8;
-/// After a quick proof they may still take this much: about a second.
-const LEAST_TOTAL_WORK: u64 = 1_000_000_000;
-/// The work of building the problem for a test, for each unit of its size.
-const BUILDING_WORK: usize = 100;
+/// The work of setting up a test, for each unit of the size of the whole model and of the part that is tested. The
+/// steps that this pays for count nothing themselves, so it errs on the high side.
+const COPYING_WORK: usize = 150;
+const BUILDING_WORK: usize = 600;
 
 #[derive(PartialEq)]
 enum Feasibility {
@@ -28,11 +26,11 @@ enum Feasibility {
 }
 
 /// Which demands are left, and whether each was shown to be needed.
-pub(super) fn shrink(parts: &Parts, settings: &Settings, budget: &mut Budget) -> (Vec<bool>, bool) {
+pub(super) fn shrink(parts: &Parts, settings: &Settings, work: u64, budget: &Budget) -> (Vec<bool>, bool) {
     let test_work = budget.used().saturating_mul(TEST_EFFORT).max(CONFLICT_TEST.for_size(parts.count()));
     let settings = Settings { threads: 1, keep: 1, target: Some(0.0), head_start: 0, ..settings.clone() };
     let mut filter = Filter { parts, settings, test_work, kept: vec![true; parts.count()], is_minimal: true };
-    budget.within(budget.used().saturating_mul(TOTAL_EFFORT).max(LEAST_TOTAL_WORK), |budget| {
+    budget.clone().capped(work).within(work, |budget| {
         // The bounds go last: they make the tests of the constraints easy, and users look to the constraints first.
         filter.thin_out(0..parts.constraint_count, budget);
         parts.drop_unused_bounds(&mut filter.kept);
@@ -59,7 +57,7 @@ impl Filter<'_> {
                 return;
             }
             run.iter().for_each(|&demand| self.kept[demand] = false);
-            let feasibility = budget.within(self.test_work, |budget| self.test(budget));
+            let feasibility = self.test(budget);
             if feasibility == Feasibility::Infeasible {
                 continue;
             }
@@ -73,12 +71,19 @@ impl Filter<'_> {
     }
 
     fn test(&self, budget: &mut Budget) -> Feasibility {
+        budget.spend(COPYING_WORK * self.parts.size);
+        if budget.interrupted() {
+            return Feasibility::Unknown;
+        }
         let Some(problem) = self.parts.problem_of(&self.kept) else { return Feasibility::Unknown };
         budget.spend(BUILDING_WORK * problem.size());
-        if Fbbt::new(&problem).propagate(budget).is_err() {
+        if budget.interrupted() {
+            return Feasibility::Unknown;
+        }
+        if budget.within(self.test_work, |budget| Fbbt::new(&problem).propagate(budget)).is_err() {
             return Feasibility::Infeasible;
         }
-        let findings = search::run(&problem, &self.settings, budget);
+        let findings = budget.within(self.test_work, |budget| search::run(&problem, &self.settings, budget));
         match findings.ending {
             _ if !findings.solutions.is_empty() => Feasibility::Feasible,
             Ending::Infeasible => Feasibility::Infeasible,

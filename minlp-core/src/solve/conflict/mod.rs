@@ -1,6 +1,7 @@
 //! Explains an infeasible model by a few of its constraints and bounds that are infeasible on their own.
 
 mod cause;
+mod families;
 mod filter;
 mod parts;
 
@@ -12,7 +13,7 @@ use crate::base::budget::Budget;
 use crate::model::problem::Problem;
 use crate::search::Settings;
 
-/// The causes that a message lists.
+/// The lines that a message lists. A conflict with more causes is given by family.
 const LISTED_CAUSES: usize = 20;
 
 /// Constraints and bounds that are proved not to hold together, given the types of the variables.
@@ -38,15 +39,15 @@ impl Conflict {
 
     /// Whether each cause was shown to be needed: without it, the others have a solution.
     ///
-    /// It is false if the time limit or the allowance of work cut the explanation short.
+    /// It is false if the time limit or `Options::conflict_time` cut the explanation short.
     pub fn is_minimal(&self) -> bool {
         self.is_minimal
     }
 
-    /// `problem` must be infeasible.
-    pub(super) fn find(problem: &Problem, settings: &Settings, budget: &mut Budget) -> Self {
+    /// `problem` must be infeasible. The search takes at most `work`.
+    pub(super) fn find(problem: &Problem, settings: &Settings, work: u64, budget: &Budget) -> Self {
         let parts = parts::Parts::of(problem);
-        let (kept, is_minimal) = filter::shrink(&parts, settings, budget);
+        let (kept, is_minimal) = filter::shrink(&parts, settings, work, budget);
         Self { causes: parts.into_causes(&kept), is_minimal }
     }
 }
@@ -58,9 +59,14 @@ impl fmt::Display for Conflict {
             [only] => return write!(out, "{only} cannot hold"),
             _ => out.write_str("these cannot hold together:")?,
         }
-        self.causes.iter().take(LISTED_CAUSES).try_for_each(|cause| write!(out, "\n  {cause}"))?;
-        if self.causes.len() > LISTED_CAUSES {
-            write!(out, "\n  and {} more", self.causes.len() - LISTED_CAUSES)?;
+        let lines: Vec<(String, usize)> = if self.causes.len() > LISTED_CAUSES {
+            families::summary(&self.causes)
+        } else {
+            self.causes.iter().map(|cause| (cause.to_string(), 1)).collect()
+        };
+        lines.iter().take(LISTED_CAUSES).try_for_each(|line| write!(out, "\n  {}", line.0))?;
+        if let more @ 1.. = lines.iter().skip(LISTED_CAUSES).map(|line| line.1).sum::<usize>() {
+            write!(out, "\n  and {more} more")?;
         }
         if !self.is_minimal {
             out.write_str("\n(fewer of them may do)")?;

@@ -25,6 +25,8 @@ pub(super) struct Parts<'a> {
     /// The constraints come first.
     demands: Vec<(Cause, Place)>,
     pub constraint_count: usize,
+    /// That of the whole model.
+    pub size: usize,
 }
 
 impl<'a> Parts<'a> {
@@ -56,7 +58,13 @@ impl<'a> Parts<'a> {
                 demands.push((Cause::UpperBound(name(index), variable.upper), Place::UpperBound(index)));
             }
         }
-        Self { written, logic: Logic { leniency: Leniency::Everywhere, ..logic }, demands, constraint_count }
+        Self {
+            written,
+            logic: Logic { leniency: Leniency::Everywhere, ..logic },
+            demands,
+            constraint_count,
+            size: written.size(),
+        }
     }
 
     pub fn count(&self) -> usize {

@@ -84,6 +84,10 @@ impl SpatialBranching {
                 / gap)
                 .abs();
             let violation = UNPRICED_WEIGHT * violation + if cost.is_finite() { cost } else { 0.0 };
+            if let Some(switch) = Self::switch_of(workspace, column) {
+                weights[switch] += violation;
+                continue;
+            }
             let (mut total, mut shares) = (0.0, SmallVec::<[(usize, f64); 2]>::new());
             for operand in graph.operands(column) {
                 let share = Self::share_left(workspace, operand);
@@ -105,6 +109,17 @@ impl SpatialBranching {
         budget.spend(30 * workspace.relaxation.terms.len() + 2 * weights.len());
         let weighted = weights.iter().enumerate().filter(|pair| *pair.1 > 0.0);
         weighted.filter_map(|(column, &weight)| self.candidate(workspace, column, weight)).collect()
+    }
+
+    /// The open binary in a product whose other factor lacked a bound. One split on it makes the product linear.
+    fn switch_of(workspace: &Workspace, column: usize) -> Option<usize> {
+        let Definition::Binary(Binary::Mul, a, b) = workspace.graph.definitions[column] else { return None };
+        let is_switch = |&(own, other): &(usize, usize)| {
+            workspace.graph.integer[own]
+                && workspace.domain.bounds(own).width() == 1.0
+                && !workspace.relaxation.range(other).is_bounded()
+        };
+        [(a.column, b.column), (b.column, a.column)].into_iter().find(is_switch).map(|pair| pair.0)
     }
 
     /// The share of its first range that a column has left; zero if it cannot be split.
