@@ -26,10 +26,12 @@
 //! ```
 //!
 //! [`Options`] control a run, which gives a [`Solution`] or a [`SolveError`]. A [`Problem`] is a model with its
-//! data filled in, or one read from a .nl file: it can be solved, printed, exported and differentiated.
+//! data filled in, one made at run time by a [`ProblemBuilder`], or one read from a .nl file: it can be solved,
+//! printed, exported and differentiated.
 
 #![warn(missing_docs)]
 
+mod builder;
 mod family;
 mod key;
 mod solution;
@@ -38,6 +40,7 @@ mod solution;
 #[path = "support/mod.rs"]
 pub mod __private;
 
+pub use builder::{Constraint, Expr, ProblemBuilder, Variable};
 pub use family::{Family, Iter};
 pub use key::AsKey;
 pub use minlp_core::base::math::real::Real;

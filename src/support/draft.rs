@@ -109,17 +109,8 @@ impl Draft {
     }
 
     /// Adds `lower <= body <= upper`.
-    pub fn constrain(&mut self, mut body: Sum, lower: f64, upper: f64) {
-        if lower > upper {
-            // No point meets it, which is for the solver to prove and explain like any other conflict.
-            self.constrain(body.clone(), lower, f64::INFINITY);
-            return self.constrain(body, f64::NEG_INFINITY, upper);
-        }
-        let shift = if body.constant.is_finite() { take(&mut body.constant) } else { 0.0 };
-        for (guards, body) in self.cases.iter().zip(std::iter::repeat_n(body, self.cases.len())) {
-            let label = Label::Named(self.place.name());
-            self.builder.add_conditional(guards, body, lower - shift, upper - shift, label);
-        }
+    pub fn constrain(&mut self, body: Sum, lower: f64, upper: f64) {
+        self.builder.constrain(&self.cases, body, lower, upper, || Label::Named(self.place.name()));
     }
 
     /// Keeps each side minus the next from `lower` to `upper`.

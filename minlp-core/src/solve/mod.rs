@@ -20,7 +20,7 @@ pub use conflict::{Cause, Conflict};
 pub use driver::solve;
 pub use error::SolveError;
 pub use options::{Method, Options};
-pub use outcome::{Outcome, outputs_of, point_of, row_multipliers_of};
+pub use outcome::{Outcome, outputs_of, point_of, row_multipliers_of, value_of};
 pub use progress::{CancelToken, Progress};
 pub use status::{Status, StopReason};
 #[cfg(feature = "serde")]

@@ -10,7 +10,7 @@ use super::{Status, StopReason};
 use crate::base::budget::Budget;
 use crate::base::statistics::Statistics;
 use crate::model::display::{Number, printable, write_table};
-use crate::model::problem::Problem;
+use crate::model::problem::{Label, Problem};
 use crate::penalty::Round;
 
 /// A point that was checked against the model as written, with its variables and constraints by name.
@@ -164,6 +164,18 @@ impl Outcome {
 /// The value of every variable, helpers too, by its index in the builder. Empty once stored and read back.
 pub fn point_of(outcome: &Outcome) -> &[f64] {
     &outcome.details.point
+}
+
+/// The value of the variable at `index` in the builder `maker`. Once stored and read back, an outcome knows only the
+/// `position` of each variable among those that it shows.
+pub fn value_of(outcome: &Outcome, maker: usize, index: usize, position: usize) -> Option<&f64> {
+    let Details { problem, point, .. } = &*outcome.details;
+    let written = problem.as_written();
+    if point.is_empty() && written.maker == 0 {
+        return outcome.value_table().at(position);
+    }
+    let is_own = written.variable_labels.get(index).is_some_and(|label| *label != Label::Helper);
+    point.get(index).filter(|_| is_own && written.maker == maker)
 }
 
 /// The value of every output, by its index in the builder. Empty once stored and read back.

@@ -20,6 +20,10 @@ impl Table {
         self.places.get(name).map(|&place| self.entries[place].1)
     }
 
+    pub fn at(&self, place: usize) -> Option<&f64> {
+        self.entries.get(place).map(|entry| &entry.1)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> + Clone {
         self.entries.iter().map(|(name, number)| (name.as_str(), *number))
     }

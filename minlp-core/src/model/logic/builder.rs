@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::check::{DataError, check_problem, check_variable};
 use super::curve::CurveKernels;
 use super::lowering::{add_choice, add_selectors};
-use super::{complete_start, lower};
+use super::{Cases, complete_start, lower};
 use crate::model::problem::{
     Builder, Condition, Guard, Label, Leniency, Logic, Problem, Restriction, Sos, Sum, Variable,
 };
 
 /// A [`Builder`] that also takes logic.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ModelBuilder {
     builder: Builder,
     pub(super) logic: Logic,
@@ -48,6 +48,16 @@ impl ModelBuilder {
         self.logic.leniency = Leniency::Kinks;
     }
 
+    /// Adds a variable, and finds any mistake in its range at once.
+    pub fn add_checked_variable(&mut self, variable: Variable, label: Label) -> Result<usize, DataError> {
+        let index = self.add_variable(variable, label);
+        check_variable(self.problem(), index).map(|()| index)
+    }
+
+    pub fn fault_of(&self, variable: usize, reason: impl Into<String>) -> DataError {
+        DataError::new(self.problem().variable_name(variable), reason)
+    }
+
     /// Adds a variable that takes one of `values`.
     pub fn add_catalogue(
         &mut self,
@@ -59,7 +69,7 @@ impl ModelBuilder {
         sorted.sort_by(f64::total_cmp);
         sorted.dedup();
         let variable = self.add_variable(Variable::FREE, label);
-        let fault = |reason: String| DataError::new(self.problem().variable_name(variable), reason);
+        let fault = |reason: String| self.fault_of(variable, reason);
         if let Some(position) = values.iter().position(|value| !value.is_finite()) {
             return Err(fault(format!("entry {position} of its catalogue is {}", values[position])));
         }
@@ -89,8 +99,7 @@ impl ModelBuilder {
     /// Adds a variable that is zero or within the range of `when_on`.
     pub fn add_semicontinuous(&mut self, when_on: Variable, label: Label) -> Result<usize, DataError> {
         let Variable { lower, upper, .. } = when_on;
-        let variable = self.add_variable(when_on, label);
-        check_variable(self.problem(), variable)?;
+        let variable = self.add_checked_variable(when_on, label)?;
         if lower <= 0.0 && upper >= 0.0 {
             return Ok(variable);
         }
@@ -124,6 +133,26 @@ impl ModelBuilder {
         let row = self.add_row(body, lower, upper, label);
         if !guards.is_empty() {
             self.logic.conditions.push(Condition { row, guards: guards.into() });
+        }
+    }
+
+    /// Adds `lower <= body <= upper`, to hold in each of `cases`.
+    pub fn constrain(
+        &mut self,
+        cases: &Cases,
+        mut body: Sum,
+        lower: f64,
+        upper: f64,
+        label: impl Fn() -> Label + Copy,
+    ) {
+        if lower > upper {
+            // No point meets it, which is for the solver to prove and explain like any other conflict.
+            self.constrain(cases, body.clone(), lower, f64::INFINITY, label);
+            return self.constrain(cases, body, f64::NEG_INFINITY, upper, label);
+        }
+        let shift = if body.constant.is_finite() { std::mem::take(&mut body.constant) } else { 0.0 };
+        for (guards, body) in cases.iter().zip(std::iter::repeat_n(body, cases.len())) {
+            self.add_conditional(guards, body, lower - shift, upper - shift, label());
         }
     }
 

@@ -80,7 +80,7 @@ pub(crate) fn curve_of(element: &Element) -> Option<Curve<'_>> {
 }
 
 /// One kernel for each number of points.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct CurveKernels(FxHashMap<usize, Arc<dyn CompiledKernel>>);
 
 impl CurveKernels {

@@ -50,6 +50,10 @@ impl Builder {
         &self.problem
     }
 
+    pub fn set_maker(&mut self, maker: usize) {
+        self.problem.maker = maker;
+    }
+
     pub fn variable_mut(&mut self, variable: usize) -> &mut Variable {
         &mut self.problem.variables[variable]
     }

@@ -143,6 +143,8 @@ pub struct Problem {
     /// The model that this problem was made from, if that had logic or kinks.
     pub(crate) written: Option<Arc<Written>>,
     pub(crate) known_solution: Option<KnownSolution>,
+    /// The id of the `ProblemBuilder` whose variables these are, or 0.
+    pub(crate) maker: usize,
 }
 
 impl Problem {
