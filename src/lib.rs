@@ -56,8 +56,7 @@ pub use minlp_core::solve::{
 pub use solution::{Model, Solution};
 pub use {nalgebra, nalgebra_sparse};
 
-/// Declares a model: a struct of its data, with the methods `new`, `solve`, `solve_with`, `solve_from` and
-/// `compile`.
+/// Declares a model: a struct of its data, with methods such as `new`, `solve` and `compile`.
 ///
 #[doc = include_str!("../docs/language.md")]
 #[macro_export]

@@ -1,6 +1,7 @@
 //! How a part of the search learns of the best point so far and hands in its own.
 
 use crate::base::budget::Budget;
+use crate::model::problem::Row;
 
 /// The end of a local solve with the integers fixed.
 #[derive(Clone, Debug)]
@@ -21,6 +22,11 @@ pub trait SolutionStore {
     }
 
     fn incumbent(&self) -> Option<&[f64]>;
+
+    /// Linear rows that every solution meets, beyond those of the problem. An offer may add to them.
+    fn lazy_rows(&self) -> &[Row] {
+        &[]
+    }
 
     /// Rounds `point` and checks it on the model as written. Returns its objective if it is feasible.
     fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64>;

@@ -17,7 +17,7 @@ use minlp_core::model::problem::{self, Label, Sense};
 use rustc_hash::FxHashSet;
 use translate::{Reason, Translator};
 
-use crate::{Problem, SolveError};
+use crate::{Options, Outcome, Problem, SolveError};
 
 /// An integer's limit beyond this counts as none, as in the macro: floats cannot tell such integers apart.
 const LARGEST_LIMIT: f64 = (1_u64 << 53) as f64;
@@ -113,6 +113,23 @@ impl ProblemBuilder {
             Some(mistake) => Err(mistake.clone().into()),
             None => Ok(self.translator.model.clone().finish()?),
         }
+    }
+
+    /// Solves a problem whose constraints are too many to write out. `extend` sees each candidate, and adds any
+    /// constraints that it breaks.
+    ///
+    /// # Errors
+    ///
+    /// If `extend` does more than add constraints, or as for [`Self::build`] and [`Problem::solve_with`].
+    pub fn solve_lazily(
+        &mut self,
+        options: &Options,
+        mut extend: impl FnMut(&mut Self, &Outcome),
+    ) -> Result<Outcome, SolveError> {
+        minlp_core::solve::solve_lazily(self.build()?, options, &mut |candidate| {
+            extend(self, candidate);
+            self.build()
+        })
     }
 
     fn add_variable(

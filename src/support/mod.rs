@@ -16,6 +16,7 @@ mod undefined;
 mod value;
 mod vector;
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub use amount::{Amount, Limit};
@@ -37,7 +38,7 @@ pub use serde;
 pub use undefined::MayBeUndefined;
 pub use vector::{Factor, List, Operand, Vector};
 
-pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Real, Solution, SolveError};
+pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Progress, Real, Solution, SolveError};
 
 /// The traits whose methods the emitted code calls. They have no names, so they hide none of the user's.
 pub mod methods {
@@ -76,4 +77,28 @@ pub fn least_violation<M: Model>(
     options: &Options,
 ) -> Result<Solution<M>, SolveError> {
     Ok(Solution::new(problem.least_violation(constraints, options)?, &read))
+}
+
+pub fn solve_watched<M: Model>(
+    (problem, read): (Problem, Reader<'_, M::Values>),
+    options: &Options,
+    watch: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+) -> Result<Solution<M>, SolveError> {
+    Ok(Solution::new(minlp_core::solve::solve_watched(Arc::new(problem), options, None, watch)?, &read))
+}
+
+pub fn solve_lazily<'a, Data, M: Model>(
+    data: &mut Data,
+    write: impl Fn(&Data, &mut Draft) -> Result<Reader<'a, M::Values>, Fault>,
+    options: &Options,
+    mut extend: impl FnMut(&mut Data, &M::Values),
+) -> Result<Solution<M>, SolveError> {
+    let (problem, mut read) = compile(|draft| write(data, draft))?;
+    let outcome = minlp_core::solve::solve_lazily(problem, options, &mut |candidate| {
+        extend(data, &read(candidate));
+        let next;
+        (next, read) = compile(|draft| write(data, draft))?;
+        Ok(next)
+    })?;
+    Ok(Solution::new(outcome, &read))
 }

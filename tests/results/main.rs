@@ -1,6 +1,7 @@
 //! What a solve gives back, and how a run is steered.
 
 mod explaining;
+mod lazy;
 mod printing;
 mod resolving;
 mod sensitivity;

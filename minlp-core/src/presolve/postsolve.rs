@@ -1,6 +1,6 @@
 //! The map between a reduced problem's points and those of the problem that it came from.
 
-use crate::model::problem::{Problem, Substitute, Sum, Variable};
+use crate::model::problem::{Builder, Problem, Rewriter, Row, Substitute, Sum, Variable};
 
 /// A variable that is found last, from the one row that held it.
 pub(super) struct Solved {
@@ -72,6 +72,22 @@ impl Postsolve {
         let mut point = self.stages.iter().rev().fold(reduced.to_vec(), |point, stage| stage.restore(&point));
         point.iter_mut().zip(&self.units).for_each(|(value, unit)| *value *= unit);
         point
+    }
+
+    /// A linear row of the source problem, in the variables that stayed. It limits nothing if it holds one that is
+    /// no linear function of those.
+    pub fn reduce_row(&self, mut row: Row) -> Row {
+        row.body.linear.iter_mut().for_each(|term| term.1 *= self.units.get(term.0).unwrap_or(&1.0));
+        for Stage { substitutes, solved, .. } in &self.stages {
+            if solved
+                .iter()
+                .any(|own| row.body.linear.binary_search_by_key(&own.index, |term| term.0).is_ok())
+            {
+                row.release();
+            }
+            row.body = Rewriter::new(&Problem::default(), substitutes).copy(&mut Builder::new(), &row.body);
+        }
+        row
     }
 
     /// The values of the variables that stayed. They may be outside the reduced problem's bounds.

@@ -7,6 +7,7 @@ mod decimal_tests;
 mod exchange;
 mod findings;
 mod heuristics;
+mod lazy;
 mod pool;
 #[cfg(test)]
 mod proof_tests;
@@ -21,6 +22,7 @@ mod unbounded;
 mod worker;
 
 pub use findings::{Candidate, Ending, Event, Findings, Observer};
+pub use lazy::LazyConstraints;
 pub(crate) use pool::insert_distinct;
 pub use settings::{Part, Settings, Task};
 pub use sub_nlp::solve_sub_nlp;
@@ -115,7 +117,7 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclu
 
 /// The problem to search, or `None` if its bounds or its constant rows rule out every point.
 fn reduce(solutions: &mut Solutions, budget: &mut Budget) -> Option<Reduced> {
-    let Task { settings, working_units: units, .. } = solutions.task;
+    let Task { settings, working_units: units, lazy, .. } = solutions.task;
     let mut at = |depth| {
         let rules = PresolveOptions { depth, tolerance: settings.tolerance };
         let mut reduced = presolve(&units.problem, units.problem.variables.clone(), rules, budget).ok()?;
@@ -127,6 +129,12 @@ fn reduce(solutions: &mut Solutions, budget: &mut Budget) -> Option<Reduced> {
         }
         Some(reduced)
     };
+    if lazy.is_some() {
+        // Any other reduction may rest on there being no more rows, or remove a variable that they use.
+        let mut reduced = at(Depth::Copy)?;
+        lazy::lock_costs(std::sync::Arc::make_mut(&mut reduced.problem));
+        return Some(reduced);
+    }
     let full = if settings.uses(Part::Presolve) { at(Depth::Probe) } else { None };
     full.or_else(|| at(Depth::Copy))
 }

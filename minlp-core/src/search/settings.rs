@@ -1,5 +1,6 @@
 //! What the search is asked to do.
 
+use super::LazyConstraints;
 use crate::model::problem::Problem;
 use crate::penalty::Penalty;
 use crate::presolve::units::Units;
@@ -49,11 +50,13 @@ pub struct Task<'a> {
     pub units: &'a Units<'a>,
     /// Those that the search works in now.
     pub working_units: &'a Units<'a>,
+    /// They stay on the calling thread, so a search that has them takes no other.
+    pub lazy: Option<&'a dyn LazyConstraints>,
 }
 
 impl<'a> Task<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings, units: &'a Units<'a>) -> Self {
-        Self { problem, settings, units, working_units: units }
+        Self { problem, settings, units, working_units: units, lazy: None }
     }
 }
 

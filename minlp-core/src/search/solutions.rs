@@ -79,7 +79,7 @@ impl<'a> Solutions<'a> {
         finder: Option<&'static str>,
         budget: &mut Budget,
     ) -> Option<f64> {
-        let Task { problem, settings, units, working_units } = self.task;
+        let Task { problem, settings, units, working_units, lazy } = self.task;
         let tolerance = units.tolerance(settings.tolerance);
         problem.snap(&mut point);
         let assessment = problem.assess(&point, tolerance);
@@ -90,12 +90,17 @@ impl<'a> Solutions<'a> {
                 self.misjudged_rows = Some(working_units.misjudged_rows(problem, &new.point, tolerance));
                 self.must_end.fetch_or(self.needs_other_units(), Ordering::Relaxed);
             }
-            if self.closest.as_ref().is_none_or(|closest| assessment.violation < closest.1) {
-                self.closest = Some((new, assessment.violation));
-            }
+            self.note_miss(new, assessment.violation);
             return None;
         }
         let place = self.kept.partition_point(|other| self.sign() * other.objective <= objective);
+        if let Some(violation) =
+            lazy.and_then(|lazy| lazy.refusal(&new.point, place < settings.keep, tolerance, budget))
+        {
+            self.must_end.fetch_or(self.ending().is_some(), Ordering::Relaxed);
+            self.note_miss(new, violation);
+            return None;
+        }
         let are_twins = |a: &Candidate, b: &Candidate| problem.has_same_decisions(&a.point, &b.point);
         insert_distinct(&mut self.kept, place, new, settings.keep, are_twins);
         if place == 0 {
@@ -103,6 +108,12 @@ impl<'a> Solutions<'a> {
             self.report(true, budget);
         }
         Some(objective)
+    }
+
+    fn note_miss(&mut self, candidate: Candidate, violation: f64) {
+        if self.closest.as_ref().is_none_or(|closest| violation < closest.1) {
+            self.closest = Some((candidate, violation));
+        }
     }
 
     /// Takes in the [`Self::points`] of another thread, or of a search in other units.
@@ -147,7 +158,10 @@ impl<'a> Solutions<'a> {
         let reasons = [
             (self.was_stopped, Ending::Stopped),
             (self.meets_target(), Ending::Target),
-            (self.needs_other_units(), Ending::WorkDone),
+            (
+                self.needs_other_units() || self.task.lazy.is_some_and(|lazy| lazy.ends_search()),
+                Ending::WorkDone,
+            ),
         ];
         reasons.into_iter().find_map(|(holds, ending)| holds.then_some(ending))
     }

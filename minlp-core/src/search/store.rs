@@ -10,7 +10,7 @@ use super::solutions::Solutions;
 use super::sub_nlp::SubNlp;
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
-use crate::model::problem::Problem;
+use crate::model::problem::{Label, Problem, Row};
 use crate::presolve::Postsolve;
 use crate::proof::convexity::{is_convex, lifted};
 use crate::solution_store::{SolutionStore, SubNlpResult};
@@ -28,6 +28,9 @@ pub(super) struct Store<'s, 'a> {
     pub last_miss: Option<Vec<f64>>,
     /// Whether the best point is not yet the end of a local solve.
     best_is_rough: bool,
+    /// The linear rows that the model has gained during the search, and `problem` with the first so many of them.
+    lazy_rows: Vec<Row>,
+    grown: Arc<Problem>,
     /// The work of checking one point.
     check_work: usize,
     /// The model's solutions and the way to them. `None` for a problem that a heuristic made up for its own use.
@@ -48,7 +51,9 @@ impl<'s, 'a> Store<'s, 'a> {
         let (is_convex, pool, sub_nlp) = (is_convex(graph, budget), Pool::default(), SubNlp::default());
         let check_work =
             model.as_ref().map_or(6 * problem.size(), |model| 6 * model.0.task.problem.size() + 500);
-        Self {
+        let mut store = Self {
+            lazy_rows: Vec::new(),
+            grown: Arc::clone(&problem),
             problem,
             tolerance,
             is_convex,
@@ -58,6 +63,27 @@ impl<'s, 'a> Store<'s, 'a> {
             best_is_rough: false,
             check_work,
             model,
+        };
+        store.hear_lazy_rows();
+        store
+    }
+
+    /// The problem with every lazy row so far.
+    pub fn grown_problem(&mut self, budget: &mut Budget) -> Arc<Problem> {
+        for row in &self.lazy_rows[self.grown.rows.len() - self.problem.rows.len()..] {
+            budget.spend(100 + 2 * row.body.term_count());
+            let grown = Arc::make_mut(&mut self.grown);
+            grown.rows.push(row.clone());
+            grown.row_labels.push(Label::Numbered);
+        }
+        Arc::clone(&self.grown)
+    }
+
+    fn hear_lazy_rows(&mut self) {
+        let Some((solutions, postsolve)) = &self.model else { return };
+        for row in solutions.task.lazy.map(|lazy| lazy.rows_after(self.lazy_rows.len())).unwrap_or_default() {
+            self.lazy_rows.push(postsolve.reduce_row(row));
+            self.sub_nlp.forget();
         }
     }
 
@@ -79,7 +105,10 @@ impl<'s, 'a> Store<'s, 'a> {
     ) -> Option<f64> {
         budget.spend(self.check_work);
         let objective = if let Some((solutions, postsolve)) = &mut self.model {
-            solutions.enter(postsolve.restore(&point), finder, budget)? / solutions.objective_unit()
+            let unit = solutions.objective_unit();
+            let objective = solutions.enter(postsolve.restore(&point), finder, budget);
+            self.hear_lazy_rows();
+            objective? / unit
         } else {
             Some(self.problem.assess(&point, self.tolerance)).filter(|found| found.feasible)?.objective
         };
@@ -92,7 +121,8 @@ impl<'s, 'a> Store<'s, 'a> {
     /// Like [`SolutionStore::solve_sub_nlp`], even if these integers were tried before.
     pub fn force_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
         budget.tally(Heuristic, "sub_nlp", |budget| {
-            let end = self.sub_nlp.solve(&self.problem, &self.rounded(point), self.tolerance, budget)?;
+            let grown = self.grown_problem(budget);
+            let end = self.sub_nlp.solve(&grown, &self.rounded(point), self.tolerance, budget)?;
             let point = self.rounded(&end);
             let objective = self.enter(point.clone(), budget.running(), false, budget);
             if self.is_convex && objective.is_some() {
@@ -133,6 +163,10 @@ impl SolutionStore for Store<'_, '_> {
 
     fn incumbent(&self) -> Option<&[f64]> {
         self.pool.best().map(|best| &best.point[..])
+    }
+
+    fn lazy_rows(&self) -> &[Row] {
+        &self.lazy_rows
     }
 
     fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {

@@ -81,6 +81,11 @@ impl SubNlp {
         Some(end)
     }
 
+    /// For when the problem has gained rows: the same integers may now lead elsewhere.
+    pub fn forget(&mut self) {
+        (self.tried, self.last) = Default::default();
+    }
+
     /// Notes that no other start would do better with the integers of the last solve.
     pub fn settle_last(&mut self) {
         self.tried.extend(self.last.as_ref().map(|last| (last.0, None)));

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::exchange::Exchange;
 use super::findings::{Conclusion, Ending};
+use super::settings::Task;
 use super::solutions::Solutions;
 use super::worker::Worker;
 use crate::base::budget::Budget;
@@ -14,6 +15,7 @@ use crate::presolve::Reduced;
 /// Only the first worker, on the calling thread, has a say in the conclusion.
 pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut Budget) -> Conclusion {
     let (task, is_repeatable) = (solutions.task, !budget.has_deadline());
+    let Task { problem, settings, units, working_units, .. } = task;
     let exchange = Exchange::new(task.settings.threads, is_repeatable);
     let finished = &Arc::new(AtomicBool::new(false));
     let mut own = budget.clone().stopped_by(Arc::clone(finished));
@@ -22,7 +24,8 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
             let (mut port, points, mut budget) = (exchange.port(index), solutions.points(), own.clone());
             budget.statistics = Statistics::default();
             let work = move || {
-                let mut solutions = Solutions::new(task);
+                let mut solutions =
+                    Solutions::new(Task { problem, settings, units, working_units, lazy: None });
                 solutions.merge(points, &mut budget);
                 let mut worker = Worker::new(index, reduced, &mut solutions, &mut budget);
                 worker.run(&mut port, &mut budget);

@@ -192,7 +192,8 @@ impl<'s, 'a> Worker<'s, 'a> {
         if let Some(ending) = solutions.ending().or(budget.interrupted().then_some(Ending::Interrupted)) {
             return Some(ending);
         }
-        if self.is_first && self.is_unbounded(budget) {
+        // A lazy constraint that is still unknown may cut off any ray.
+        if self.is_first && self.task.lazy.is_none() && self.is_unbounded(budget) {
             return Some(Ending::Unbounded);
         }
         let is_tired = self.is_first && !budget.has_deadline() && self.is_tired(budget);

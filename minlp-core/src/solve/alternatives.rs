@@ -12,8 +12,7 @@ const LARGEST_M: f64 = 1e5;
 
 /// Improves on the alternatives that the first search came across, and returns why that ended.
 pub(super) fn rank(
-    problem: &Problem,
-    settings: &Settings,
+    Task { problem, settings, lazy, .. }: Task,
     findings: &mut Findings,
     observer: Observer,
     budget: &mut Budget,
@@ -42,7 +41,7 @@ pub(super) fn rank(
             observer(Event { best: ranked.first(), bound, improved: false, statistics: &statistics })
         };
         let units = Units::of(rest.problem());
-        let task = Task::new(rest.problem(), &settings, &units);
+        let task = Task { lazy, ..Task::new(rest.problem(), &settings, &units) };
         let found = budget.anew(|budget| search::run_observed(task, &mut waiting, budget));
         if !matches!(found.ending, Ending::Optimal | Ending::Infeasible) {
             ending = found.ending;

@@ -17,7 +17,7 @@ use crate::model::logic::complete_point;
 use crate::model::problem::Problem;
 use crate::penalty::Round;
 use crate::presolve::units::Units;
-use crate::search::{self, Candidate, Ending, Event, Findings, Part, Settings, Task};
+use crate::search::{self, Candidate, Ending, Event, Findings, LazyConstraints, Part, Settings, Task};
 
 impl Problem {
     /// Solves with the default options.
@@ -38,6 +38,19 @@ impl Problem {
         solve(Arc::new(self.clone()), options, None)
     }
 
+    /// Solves, and calls `watch` as [`Options::on_progress`] does its callback. This one may borrow.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::solve_with`].
+    pub fn solve_watched(
+        &self,
+        options: &Options,
+        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Outcome, SolveError> {
+        solve_watched(Arc::new(self.clone()), options, None, &mut watch)
+    }
+
     /// Solves from the solution of a like problem. Variables are matched by name; new ones keep their own start.
     ///
     /// # Errors
@@ -50,9 +63,22 @@ impl Problem {
 
 /// Solves `problem`, from `previous` if there is one. The outcome keeps the problem, to explain itself later.
 pub fn solve(
+    problem: Arc<Problem>,
+    options: &Options,
+    previous: Option<&Outcome>,
+) -> Result<Outcome, SolveError> {
+    solve_watched(problem, options, previous, &mut |_| ControlFlow::Continue(()))
+}
+
+/// A progress callback that may borrow.
+pub type Watch<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
+
+/// The same, with `watch` called beside the callback of the options.
+pub fn solve_watched(
     mut problem: Arc<Problem>,
     options: &Options,
     previous: Option<&Outcome>,
+    watch: Watch,
 ) -> Result<Outcome, SolveError> {
     let began = Instant::now();
     options.check()?;
@@ -61,27 +87,35 @@ pub fn solve(
     if let Some(previous) = previous {
         resume::start_from(previous, Arc::make_mut(&mut problem), &mut settings, &mut budget);
     }
-    Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget }.solve()
+    let mut run = Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget };
+    let (findings, status) = run.search(watch, None)?;
+    run.conclude(findings, status)
 }
 
-struct Run<'a> {
-    problem: &'a Arc<Problem>,
-    units: Units<'a>,
-    options: &'a Options,
-    settings: Settings,
-    began: Instant,
-    budget: Budget,
+pub(super) struct Run<'a> {
+    pub problem: &'a Arc<Problem>,
+    pub units: Units<'a>,
+    pub options: &'a Options,
+    pub settings: Settings,
+    pub began: Instant,
+    pub budget: Budget,
 }
 
 impl Run<'_> {
-    fn solve(&mut self) -> Result<Outcome, SolveError> {
+    /// What the method finds, and what is known of its best solution.
+    pub fn search(
+        &mut self,
+        watch: Watch,
+        lazy: Option<&dyn LazyConstraints>,
+    ) -> Result<(Findings, Status), SolveError> {
         let Self { problem, units, options, settings, began, budget } = self;
-        let (task, absolute_gap) = (Task::new(problem, settings, units), settings.absolute_gap(units));
-        let mut observer = |event: Event| match &options.callback {
-            Some(callback) => {
-                callback.call(&Progress { problem, event, elapsed: began.elapsed(), absolute_gap })
-            }
-            None => ControlFlow::Continue(()),
+        let (task, absolute_gap) =
+            (Task { lazy, ..Task::new(problem, settings, units) }, settings.absolute_gap(units));
+        let mut observer = |event: Event| {
+            let progress = Progress { problem, event, elapsed: began.elapsed(), absolute_gap };
+            let of_options = options.callback.as_ref().map(|callback| callback.call(&progress));
+            watch(&progress)?;
+            of_options.unwrap_or(ControlFlow::Continue(()))
         };
         let is_exact = options.method == Method::ExactPenalty;
         let bounded = is_exact.then(|| methods::with_integers_bounded(problem, budget)).transpose()?;
@@ -109,12 +143,12 @@ impl Run<'_> {
         }
         let status = if findings.ending == Ending::Optimal { Status::Optimal } else { Status::Feasible };
         if was_reported && settings.keep > 1 {
-            findings.ending = alternatives::rank(problem, settings, &mut findings, &mut observer, budget);
+            findings.ending = alternatives::rank(task, &mut findings, &mut observer, budget);
         }
-        self.conclude(findings, status)
+        Ok((findings, status))
     }
 
-    fn conclude(&mut self, findings: Findings, status: Status) -> Result<Outcome, SolveError> {
+    pub fn conclude(&mut self, findings: Findings, status: Status) -> Result<Outcome, SolveError> {
         let Findings { solutions, closest, bound, ending, rounds } = findings;
         let stop_reason = match ending {
             Ending::Optimal | Ending::Infeasible => StopReason::Proved,

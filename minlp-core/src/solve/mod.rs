@@ -4,6 +4,7 @@ mod alternatives;
 mod conflict;
 mod driver;
 mod error;
+mod lazy;
 mod least_violation;
 mod methods;
 mod multipliers;
@@ -17,8 +18,9 @@ mod status;
 mod stored;
 
 pub use conflict::{Cause, Conflict};
-pub use driver::solve;
+pub use driver::{solve, solve_watched};
 pub use error::SolveError;
+pub use lazy::solve_lazily;
 pub use options::{Method, Options};
 pub use outcome::{Outcome, outputs_of, point_of, row_multipliers_of, value_of};
 pub use progress::{CancelToken, Progress};

@@ -150,6 +150,21 @@ impl Outcome {
         })
     }
 
+    /// A point that a search has yet to accept.
+    pub(super) fn candidate(problem: Arc<Problem>, point: Vec<f64>) -> Self {
+        Self {
+            objective: problem.values_at(&point).of(&problem.objective),
+            status: Status::Feasible,
+            stop_reason: StopReason::Callback,
+            bound: Err("it is a candidate of a search that goes on".into()),
+            gap: None,
+            elapsed: Duration::ZERO,
+            rounds: Vec::new(),
+            alternatives: Vec::new(),
+            details: Arc::new(Details { problem, point, ..Details::default() }),
+        }
+    }
+
     fn value_table(&self) -> &Table {
         let Details { problem, point, values, .. } = &*self.details;
         values.get_or_init(|| report::named_values(problem, point).collect())

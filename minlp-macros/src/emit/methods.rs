@@ -59,6 +59,31 @@ pub fn methods(model: &Model, may_borrow: bool) -> TokenStream {
             __minlp::solve(compiled, options, ::core::option::Option::Some(previous.outcome()))
         }
 
+        /// Solves the model, and calls `watch` as `Options::on_progress` does its callback. This one may borrow.
+        ///
+        /// # Errors
+        /// As for `solve_with`.
+        pub fn solve_watched<#lifetime>(
+            &self,
+            options: &__minlp::Options,
+            mut watch: impl ::core::ops::FnMut(&__minlp::Progress) -> ::core::ops::ControlFlow<()>,
+        ) -> #result {
+            __minlp::solve_watched(__minlp::compile(|draft| self.__write(draft))?, options, &mut watch)
+        }
+
+        /// Solves a model whose constraints are too many to write out. `extend` sees each candidate, and adds the
+        /// data of any constraints that it breaks.
+        ///
+        /// # Errors
+        /// If `extend` does more than add constraints, or as for `solve_with`.
+        pub fn solve_lazily<#lifetime>(
+            &mut self,
+            options: &__minlp::Options,
+            extend: impl ::core::ops::FnMut(&mut Self, &<Self as __minlp::Model>::Values),
+        ) -> #result {
+            __minlp::solve_lazily(self, |model, draft| model.__write(draft), options, extend)
+        }
+
         /// The point at which the named constraints or families, or all if none is named, miss by the least in
         /// total. Its objective is that total, and its slacks are negative where they miss.
         ///

@@ -91,9 +91,12 @@ pub fn model(
                 #methods
 
                 fn __write<'__model>(
-                    &'__model #receiver,
+                    &#receiver,
                     __draft: &mut __minlp::Draft,
-                ) -> ::core::result::Result<__minlp::Reader<'__model, <Self as __minlp::Model>::Values>, __minlp::Fault> {
+                ) -> ::core::result::Result<__minlp::Reader<'__model, <Self as __minlp::Model>::Values>, __minlp::Fault>
+                where
+                    Self: '__model,
+                {
                     #body
                 }
             }

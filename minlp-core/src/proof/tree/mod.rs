@@ -8,6 +8,7 @@ mod cutoff;
 mod dives;
 mod domain;
 mod known_solution;
+mod lazy_rows;
 mod node_queue;
 mod propagators;
 #[cfg(test)]

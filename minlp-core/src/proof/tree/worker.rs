@@ -4,6 +4,7 @@
 use super::branching::{Choice, ReliabilityBranching, Split};
 use super::cut_loop::RootCutLoop;
 use super::dives::Dives;
+use super::lazy_rows::LazyRows;
 use super::node_queue::Node;
 use super::propagators::{self, Propagator, RootSolution, TreeState};
 use super::separators::{self, Separator, Stage, add_cuts, add_tangents};
@@ -76,6 +77,7 @@ pub struct Worker {
     pub cut_loop: RootCutLoop,
     pub dives: Dives,
     pub solutions: NodeSolutions,
+    lazy_rows: LazyRows,
     /// The node whose bounds the domain has.
     active: Option<ActiveNode>,
     /// Of all earlier runs.
@@ -92,6 +94,7 @@ impl Worker {
             cut_loop: RootCutLoop::default(),
             dives: Dives::default(),
             solutions: NodeSolutions::default(),
+            lazy_rows: LazyRows::default(),
             active: None,
             work: 0,
         }
@@ -242,7 +245,8 @@ impl Worker {
         let known_bound = if node.bound.is_finite() { node.bound } else { workspace.least_objective(budget) };
         node.raise_bound(known_bound, workspace.cutoff.level)?;
         if NodeSolutions::offer_if_all_fixed(workspace, store, budget)? {
-            return Ok(Next::Park);
+            let is_ruled_out = self.lazy_rows.rule_out(workspace.domain.lower(), store);
+            return if is_ruled_out { Err(Conflict) } else { Ok(Next::Park) };
         }
         workspace.follow_domain(budget);
         workspace
@@ -280,7 +284,7 @@ impl Worker {
         budget: &mut Budget,
     ) -> Result<Next, Conflict> {
         let is_integral = self.workspace.is_integral();
-        if is_integral && self.solutions.offer_lp_point(&mut self.workspace, store, budget) {
+        if self.check_point(active, is_integral, store, budget)? {
             return Ok(Next::AnotherRound);
         }
         if is_integral && self.solutions.has_best_of_its_integers(&self.workspace, active.node.bound, store) {
@@ -334,6 +338,27 @@ impl Worker {
         )
     }
 
+    /// Holds the point against the lazy rows, and offers it if it `is_integral`. Returns whether that has changed the
+    /// program or the cutoff.
+    fn check_point(
+        &mut self,
+        active: &mut ActiveNode,
+        is_integral: bool,
+        store: &mut dyn SolutionStore,
+        budget: &mut Budget,
+    ) -> Result<bool, Conflict> {
+        let workspace = &mut self.workspace;
+        if (active.solves < MOST_SOLVES && self.lazy_rows.separate_known(workspace, budget)?)
+            || (is_integral && self.solutions.offer_lp_point(workspace, store, budget))
+        {
+            return Ok(true);
+        }
+        let has_new_cut = self.lazy_rows.separate_new(workspace, store, budget)?;
+        // A new row is progress, so its round does not count against the node.
+        active.solves -= u32::from(has_new_cut && active.solves > 1);
+        Ok(has_new_cut)
+    }
+
     /// After a program that was unbounded or `has_failed`: gets some point, and cuts it off or splits at it.
     fn without_bound(
         &mut self,
@@ -343,13 +368,19 @@ impl Worker {
         store: &mut dyn SolutionStore,
         budget: &mut Budget,
     ) -> Result<Next, Conflict> {
-        let (workspace, solutions) = (&mut self.workspace, &mut self.solutions);
+        let workspace = &mut self.workspace;
         active.node.raise_bound(workspace.least_objective(budget), workspace.cutoff.level)?;
         if !has_failed && unbounded::find_point(workspace, active.solves, budget)? {
+            let is_integral = workspace.is_integral();
             let is_changed = unbounded::cut_off_point(workspace, active.solves, budget)
-                || (workspace.is_integral()
-                    && (solutions.offer_lp_point(workspace, store, budget)
-                        || solutions.solve_sub_nlp(workspace, &mut active.sub_nlp_solves, store, budget)));
+                || self.check_point(active, is_integral, store, budget)?
+                || (is_integral
+                    && self.solutions.solve_sub_nlp(
+                        &mut self.workspace,
+                        &mut active.sub_nlp_solves,
+                        store,
+                        budget,
+                    ));
             if is_changed {
                 return Ok(Next::AnotherRound);
             }

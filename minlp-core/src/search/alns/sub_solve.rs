@@ -70,7 +70,7 @@ impl SubSolver {
         rng: &mut Rng,
         budget: &mut Budget,
     ) -> Coverage {
-        let (whole, tolerance) = (Arc::clone(&store.whole.problem), store.whole.tolerance);
+        let (whole, tolerance) = (store.whole.grown_problem(budget), store.whole.tolerance);
         if self == Self::Step
             || variables.iter().all(|variable| !variable.integer || variable.lower == variable.upper)
         {
@@ -87,7 +87,7 @@ impl SubSolver {
             return Coverage::SearchedOut;
         };
         let (mut problem, start) = (reduced.problem, reduced.postsolve.reduce(centre));
-        store.postsolve = reduced.postsolve;
+        store.set_postsolve(reduced.postsolve);
         if !problem.has_integers() && self != Self::Undercover || problem.variables.is_empty() {
             store.solve_sub_nlp(&start, budget);
             return Coverage::SearchedOut;

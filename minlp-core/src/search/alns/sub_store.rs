@@ -1,14 +1,17 @@
 //! The solution store of a sub-solve: it has its own cutoff, and postsolves points for the store of the whole problem.
 
 use crate::base::budget::Budget;
-use crate::model::problem::Sum;
+use crate::model::problem::{Row, Sum};
 use crate::presolve::Postsolve;
 use crate::search::store::Store;
 use crate::solution_store::{SolutionStore, SubNlpResult};
 
 pub(super) struct SubStore<'n, 's, 'a> {
     pub whole: &'n mut Store<'s, 'a>,
-    pub postsolve: Postsolve,
+    postsolve: Postsolve,
+    /// How many lazy rows the whole problem had when this one was made, and those since.
+    inherited_rows: usize,
+    lazy_rows: Vec<Row>,
     /// The linear objective of a problem that only approximates the neighbourhood. With one, an offered point is
     /// taken at its word, and serves as the start of a sub-NLP.
     pub approximation: Option<Sum>,
@@ -23,7 +26,23 @@ pub(super) struct SubStore<'n, 's, 'a> {
 impl<'n, 's, 'a> SubStore<'n, 's, 'a> {
     pub fn new(whole: &'n mut Store<'s, 'a>, cutoff: f64) -> Self {
         let postsolve = Postsolve::default();
-        Self { whole, postsolve, approximation: None, wanted: cutoff, best: None, cutoff, incumbent: None }
+        Self {
+            whole,
+            postsolve,
+            inherited_rows: 0,
+            lazy_rows: Vec::new(),
+            approximation: None,
+            wanted: cutoff,
+            best: None,
+            cutoff,
+            incumbent: None,
+        }
+    }
+
+    /// From now on, points are those of a problem that was just presolved from the whole one.
+    pub fn set_postsolve(&mut self, postsolve: Postsolve) {
+        (self.postsolve, self.inherited_rows, self.lazy_rows) =
+            (postsolve, self.whole.lazy_rows().len(), Vec::new());
     }
 
     /// The best point of the whole problem that was found under the cutoff, and its objective.
@@ -67,6 +86,10 @@ impl SolutionStore for SubStore<'_, '_, '_> {
         self.incumbent.as_deref()
     }
 
+    fn lazy_rows(&self) -> &[Row] {
+        &self.lazy_rows
+    }
+
     fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {
         let whole = self.postsolve.restore(point);
         let objective = if let Some(Sum { constant, linear, .. }) = &self.approximation {
@@ -77,7 +100,10 @@ impl SolutionStore for SubStore<'_, '_, '_> {
             }
             objective
         } else {
-            let objective = self.whole.offer(&whole, budget)?;
+            let objective = self.whole.offer(&whole, budget);
+            let new_rows = &self.whole.lazy_rows()[self.inherited_rows + self.lazy_rows.len()..];
+            self.lazy_rows.extend(new_rows.iter().map(|row| self.postsolve.reduce_row(row.clone())));
+            let objective = objective?;
             self.note(&whole, objective, true);
             objective
         };
