@@ -56,6 +56,9 @@ const KNOWN: &[(&str, &str, &str, Setter)] = &[
         let mut names = value.split(',').map(str::trim).filter(|name| !name.is_empty());
         names.try_for_each(|name| request.set(Options::disable, named(Part::NAMED, name)))
     }),
+    ("conflict_time", "S", "Seconds in which to explain an infeasible model", |request, value| {
+        request.set(Options::conflict_time, time_limit(value).map(|time| time.unwrap_or(Duration::MAX)))
+    }),
     ("duals", "BOOL", "Whether a .sol file holds the constraints' multipliers", |request, value| {
         let spellings = [("true", true), ("false", false), ("1", true), ("0", false)];
         named(&spellings, value).map(|duals| request.duals = duals)

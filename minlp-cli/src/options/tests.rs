@@ -16,12 +16,13 @@ fn assert_sets(environment: &str, arguments: &[&str], expected: Options) {
 #[test]
 fn every_option_reaches_the_solver() {
     let all = "threads=2 seed=7 method=local gap=0.5 absolute_gap=0 objective_target=-3e2 tolerance=1e-7 \
-               penalty=q6:p=2,t=0.1 disable=tabu,tree time_limit=1.5 duals=False";
+               penalty=q6:p=2,t=0.1 disable=tabu,tree time_limit=1.5 duals=False conflict_time=9";
     let expected = (Options::default().threads(2).seed(7).method(Method::Local))
         .gap(0.5)
         .absolute_gap(0.0)
         .objective_target(-300.0)
         .tolerance(1e-7)
+        .conflict_time(Duration::from_secs(9))
         .penalty(Penalty::Q6 { p: 2.0, t: 0.1 })
         .disable(Part::Tabu)
         .disable(Part::Tree);
