@@ -130,15 +130,14 @@ fn the_suffixes_sosno_and_ref_make_ordered_sets() {
     // In the order of `ref`, the set of type 2 is variables 2, 0, 1. Variable 5 is in none.
     let suffixes = "S0 6 sosno\n0 -1\n1 -1\n2 -1\n3 7\n4 7\n5 0\nS0 2 ref\n1 2.5\n2 -1\n";
     let unbounded = with_objective(6, "n0");
-    let problem = parse(bounded(&unbounded) + suffixes);
-    for pattern in 0..1 << 6 {
-        let is_set = |variable: usize| pattern >> variable & 1 == 1;
-        let point = [0, 1, 2, 3, 4, 5].map(|variable| if is_set(variable) { -0.5 } else { 0.0 });
-        let breaks_a_set = (is_set(1) && is_set(2)) || (is_set(3) && is_set(4));
-        assert_eq!(objective_if_feasible(&problem, &point).is_none(), breaks_a_set, "{point:?}");
+    for problem in [bounded(&unbounded), unbounded].map(|text| parse(text + suffixes)) {
+        for pattern in 0..1 << 6 {
+            let is_set = |variable: usize| pattern >> variable & 1 == 1;
+            let point = [0, 1, 2, 3, 4, 5].map(|variable| if is_set(variable) { -0.5 } else { 0.0 });
+            let breaks_a_set = (is_set(1) && is_set(2)) || (is_set(3) && is_set(4));
+            assert_eq!(objective_if_feasible(&problem, &point).is_none(), breaks_a_set, "{point:?}");
+        }
     }
-    let message = NlFile::parse((unbounded + suffixes).as_bytes()).unwrap_err().to_string();
-    assert!(message.contains("x2") && message.contains("bound"), "{message}");
 }
 
 #[test]
