@@ -157,3 +157,11 @@ fn a_thin_margin_is_still_unbounded() {
     let result = Line.solve().map(|plan| plan.objective());
     assert!(matches!(result, Err(SolveError::Unbounded { .. })), "{result:?}");
 }
+
+// The limit is the left side at 4.697 and 3, to 14 digits. Its other root, 3.68, is far worse.
+proves!(a_limit_printed_to_fourteen_digits_keeps_a_root_at_a_bound, 4.697, {
+    var x: f64 in 2.83..=4.697;
+    var k: u32 in 3..=3;
+    maximize x;
+    subject to { 0.135 * cos(1.5 * x) + 0.7 * ln(k - 0.4) - 1.2 * k == -2.8335046655822; }
+});

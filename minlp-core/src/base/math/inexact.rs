@@ -21,6 +21,20 @@ pub fn data_error(number: f64) -> f64 {
     if is_exact(number) { 0.0 } else { DATA_ERROR }
 }
 
+/// The error of a constraint's limit, beyond [`data_error`]. One of ten digits or more was worked out by another tool,
+/// and those often print no more than 14.
+pub fn printing_error(limit: f64) -> f64 {
+    const SHARE: f64 = 1e-13;
+    /// Far under the simplex method's tolerance, however large the limit.
+    const LARGEST: f64 = 1e-10;
+    if !limit.is_normal() || is_exact(limit) {
+        return 0.0;
+    }
+    let nine_digits = limit * 10_f64.powf(8.0 - limit.abs().log10().floor());
+    let is_long = (nine_digits - nine_digits.round()).abs() > 2.0 * DATA_ERROR * nine_digits.abs();
+    if is_long { (SHARE * limit.abs()).min(LARGEST) } else { 0.0 }
+}
+
 /// What rounding takes from `a + b` (Knuth's two-sum).
 #[inline]
 pub fn lost_in_sum(a: f64, b: f64) -> f64 {

@@ -130,7 +130,7 @@ impl ModelBuilder {
 
     /// Adds a row that is in force only where all of `guards` hold.
     pub fn add_conditional(&mut self, guards: &[Guard], body: Sum, lower: f64, upper: f64, label: Label) {
-        let row = self.add_row(body, lower, upper, label);
+        let row = self.add_written_row(body, lower, upper, label);
         if !guards.is_empty() {
             self.logic.conditions.push(Condition { row, guards: guards.into() });
         }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::{CompiledKernel, Element, Input, Kernel, Label, Problem, Row, Sense, Step, Sum, Variable};
-use crate::base::math::inexact::{DATA_ERROR, Inexact};
+use crate::base::math::inexact::{DATA_ERROR, Inexact, printing_error};
 use crate::base::math::op::{Binary, Unary, times};
 
 /// The most products that multiplying out two linear sums may give; past it one element is cheaper.
@@ -68,6 +68,13 @@ impl Builder {
         self.problem.rows.push(Row { body: body.normalized(), lower, upper });
         self.problem.row_labels.push(label);
         self.problem.rows.len() - 1
+    }
+
+    /// A row whose numbers the user gave.
+    pub fn add_written_row(&mut self, mut body: Sum, lower: f64, upper: f64, label: Label) -> usize {
+        body.constant_error =
+            [lower, upper, body.constant].map(printing_error).into_iter().fold(body.constant_error, f64::max);
+        self.add_row(body, lower, upper, label)
     }
 
     pub fn set_objective(&mut self, objective: Sum, sense: Sense) {

@@ -45,7 +45,7 @@ pub(super) fn assemble(contents: &Contents, names: Names) -> Result<NlFile, NlEr
             let row = builder.add_row(body.clone(), lower, f64::INFINITY, label);
             upper_ends.push((body, upper, builder.problem().row_name(row).into_owned()));
         } else {
-            builder.add_row(body, lower, upper, label);
+            builder.add_written_row(body, lower, upper, label);
         }
     }
     if let Some(objective) = contents.objectives.first() {
