@@ -21,9 +21,10 @@ minlp! {
 }
 
 type Drawn = Result<(), Box<dyn Error>>;
+type Run = (Penalty, Solution<Shifts>);
 
 /// The rounds with each of q1 to q11. Presolve is off, so that `H` is that of the model as written.
-pub fn runs() -> Result<Vec<(Penalty, Solution<Shifts>)>, Box<dyn Error>> {
+pub fn runs() -> Result<Vec<Run>, Box<dyn Error>> {
     let run = |number: u32| {
         let penalty: Penalty = format!("q{number}").parse()?;
         let options =
@@ -59,7 +60,7 @@ fn main() -> Drawn {
 fn draw(
     area: &DrawingArea<SVGBackend, Shift>,
     title: &str,
-    runs: &[(Penalty, Solution<Shifts>)],
+    runs: &[Run],
     heights: impl Fn(&Round) -> (f64, Option<f64>),
 ) -> Drawn {
     let span = |of: &dyn Fn(&Round) -> f64| {
