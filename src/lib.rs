@@ -32,6 +32,7 @@
 #![warn(missing_docs)]
 
 mod builder;
+mod constraint;
 mod family;
 mod key;
 mod solution;
@@ -41,6 +42,7 @@ mod solution;
 pub mod __private;
 
 pub use builder::{Constraint, Expr, ProblemBuilder, Variable};
+pub use constraint::{ConstraintFamily, ConstraintValue};
 pub use family::{Family, Iter};
 pub use key::AsKey;
 pub use minlp_core::base::math::real::Real;

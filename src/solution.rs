@@ -3,8 +3,10 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::sync::OnceLock;
 use std::time::Duration;
 
+use crate::constraint::{AllConstraints, NamedConstraints};
 use crate::{Outcome, Round, Statistics, Status, StopReason};
 
 /// A model that [`minlp!`](crate::minlp) declared. Name it to write code for the solutions of any model.
@@ -15,7 +17,8 @@ pub trait Model {
 
 /// A point that was checked against the model, with each `var` and `expr` as a field of the type written.
 ///
-/// It prints as its status, its objective and a table of the variables.
+/// It prints as its status, its objective and tables of the variables and expressions. The zeros of a large family
+/// are folded into one line, unless it is printed with `{:#}`.
 ///
 /// ```
 /// minlp::minlp! {
@@ -45,18 +48,31 @@ pub struct Solution<M: Model> {
     outcome: Outcome,
     alternatives: Vec<Self>,
     #[cfg_attr(feature = "serde", serde(skip))]
+    constraints: OnceLock<AllConstraints>,
+    #[cfg_attr(feature = "serde", serde(skip))]
     model: PhantomData<fn() -> M>,
 }
 
 impl<M: Model> Solution<M> {
     pub(crate) fn new(outcome: Outcome, read: &dyn Fn(&Outcome) -> M::Values) -> Self {
         let alternatives = outcome.alternatives().iter().map(|next| Self::new(next.clone(), read)).collect();
-        Self { values: read(&outcome), outcome, alternatives, model: PhantomData }
+        Self {
+            values: read(&outcome),
+            outcome,
+            alternatives,
+            constraints: OnceLock::new(),
+            model: PhantomData,
+        }
     }
 
     /// The objective's value, or 0 if the model has none.
     pub fn objective(&self) -> f64 {
         self.outcome.objective()
+    }
+
+    /// The value of each objective in order of rank: the first, and then each that was written with `then`.
+    pub fn objectives(&self) -> &[f64] {
+        self.outcome.objectives()
     }
 
     /// Whether the point is proved optimal.
@@ -119,6 +135,15 @@ impl<M: Model> Solution<M> {
         self.outcome.reduced_cost(variable)
     }
 
+    /// A struct with a field for each named constraint: a [`ConstraintValue`](crate::ConstraintValue), or a
+    /// [`ConstraintFamily`](crate::ConstraintFamily) if it has indices.
+    pub fn constraints(&self) -> M::Constraints
+    where
+        M: NamedConstraints,
+    {
+        M::constraints(self.constraints.get_or_init(|| AllConstraints::of(&self.outcome)))
+    }
+
     /// The next best solutions found, best first, as [`Options::keep_best`](crate::Options::keep_best) asks.
     pub fn alternatives(&self) -> &[Self] {
         &self.alternatives
@@ -145,11 +170,12 @@ impl<M: Model> Deref for Solution<M> {
 
 impl<M: Model<Values: Clone>> Clone for Solution<M> {
     fn clone(&self) -> Self {
-        let Self { values, outcome, alternatives, model } = self;
+        let Self { values, outcome, alternatives, constraints, model } = self;
         Self {
             values: values.clone(),
             outcome: outcome.clone(),
             alternatives: alternatives.clone(),
+            constraints: constraints.clone(),
             model: *model,
         }
     }

@@ -61,7 +61,7 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
             return Err(error.to_string().into());
         }
         (Format::Json, _) => print(&json::text(&solved, started.elapsed())?)?,
-        (Format::Text, Ok(outcome)) => print(&outcome.to_string())?,
+        (Format::Text, Ok(outcome)) => print(&format!("{outcome:#}"))?,
         (Format::Text, Err(error)) => print(&error.to_string())?,
     }
     if let Some(path) = &arguments.plot {

@@ -18,7 +18,7 @@ const DECLARATIONS: &str = "
     param price: &'a [T; N]; param n: usize = 3; let (low, mut high) = (price[0], |i| i + n);
     var x: f64 in 0.0..=low or 0, start 1; var on[i in 0..n]: bool;
     var flow[(i, j) in &arcs if i != j, city: String in cities]: u32 in one_of(&sizes);";
-const STATEMENTS: [&str; 19] = [
+const STATEMENTS: [&str; 21] = [
     "#[cfg(test)] var t[k: i32 in -1..1, name: &str in names]: f64 in [0.5, -2, low];",
     "var r[i in 0..n]: u32 in -2^i^2 / (n - 1).max(f(2^n))..if n > 1 { 1 << 2^n } else { [1/2, 3][i] };",
     "var c: f64 in one_of((0..2^n).map(|k| match k { 0 => 1/4, _ => price[2^k] })), start (2^n) as u8;",
@@ -37,6 +37,8 @@ const STATEMENTS: [&str; 19] = [
     "expr q = dot(on, cov * on - 2 * b) + norm(on / 3 - mean)^2 + max(-a * on) + norm(x - i for i in on.keys());",
     "expr s = sum(on[t] != on[t - 1] for t in 1..n) + price[flow[0, 1, c] + on[0]].cost + (x / 3).floor();",
     "subject to { yield: a * on <= b; if flow[0, 1, c] == 2 && !(x.ceil() < 3) { on[0] } }",
+    "minimize x; then maximize sum(on); #[cfg(test)] then minimize abs(x - 1);",
+    "subject to { on[0] < on[1]; on[0] != 1; sum(abs(a * on - b)^2) + sum(i for i in 0..n if on[i]) <= sum(price) }",
     "let w = { let x = 2; for on in 0..x { f(&price, on[n - 1]); } match x { n => n } };",
 ];
 const WORDS: &str = "model param var expr let minimize subject to in for if else match either or start as

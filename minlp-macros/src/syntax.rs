@@ -24,8 +24,17 @@ pub struct Param {
 pub enum Statement {
     Let(Box<Local>),
     Var(Box<Var>),
-    Expr { name: Ident, clauses: Vec<Clause>, formula: Formula },
-    Objective { keyword: Ident, formula: Formula },
+    Expr {
+        name: Ident,
+        clauses: Vec<Clause>,
+        formula: Formula,
+    },
+    /// One that `is_later` was written with `then`.
+    Objective {
+        keyword: Ident,
+        is_later: bool,
+        formula: Formula,
+    },
     Constraint(Constraint),
 }
 
@@ -87,7 +96,7 @@ pub enum Logic {
     Not(Condition),
     Group(Condition),
     /// The name of a `Relation` of the core, and its two sides.
-    Comparison(&'static str, [Formula; 2]),
+    Comparison(&'static str, Box<[Formula; 2]>),
     Atom,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use minlp_core::base::math::op::{Binary, Unary};
 use minlp_core::model::logic::{Cases, DataError, ModelBuilder, Proposition, Relation};
-use minlp_core::model::problem::{CompiledKernel, Label, Problem, Sense, Sum, Variable};
+use minlp_core::model::problem::{CompiledKernel, Label, Problem, Sum, Variable};
 
 use super::domain::Domain;
 use super::fault::{Fault, Subject};
@@ -101,11 +101,7 @@ impl Draft {
     }
 
     pub(super) fn add_output(&mut self, formula: Sum) -> usize {
-        self.builder.add_output(formula)
-    }
-
-    pub fn set_objective(&mut self, objective: Sum, sense: Sense) {
-        self.builder.set_objective(objective, sense);
+        self.builder.add_output(formula, Label::Named(self.place.name()))
     }
 
     /// Adds `lower <= body <= upper`.
@@ -145,10 +141,14 @@ impl Draft {
         condition.clauses().for_each(|clause| self.constrain(clause, 1.0, f64::INFINITY));
     }
 
+    pub fn require_less(&mut self, smaller: Sum, larger: Sum) -> Result<(), Fault> {
+        let (body, upper) = self.builder.row_for_less(smaller, larger)?;
+        self.constrain(body, f64::NEG_INFINITY, upper);
+        Ok(())
+    }
+
     pub fn relate(&mut self, left: Sum, relation: Relation, right: Sum) -> Result<Proposition, Fault> {
-        self.builder
-            .compare(left, relation, right)
-            .map_err(|error| Fault::new(Subject::Item, error.to_string()))
+        Ok(self.builder.compare(left, relation, right)?)
     }
 
     /// Runs `write` so that its constraints apply only when `condition` holds; not at all if it never does.

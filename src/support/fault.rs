@@ -1,6 +1,6 @@
 //! A mistake in the data.
 
-use minlp_core::model::logic::DataError;
+use minlp_core::model::logic::{DataError, NotDiscrete};
 
 /// A mistake in the data, before the draft has added where in the model it was met.
 pub struct Fault(pub(super) Box<(Subject, String)>);
@@ -26,5 +26,11 @@ impl Fault {
 impl From<DataError> for Fault {
     fn from(error: DataError) -> Self {
         Self::new(Subject::Reported(error), "")
+    }
+}
+
+impl From<NotDiscrete> for Fault {
+    fn from(error: NotDiscrete) -> Self {
+        Self::new(Subject::Item, error.to_string())
     }
 }

@@ -38,7 +38,11 @@ pub use serde;
 pub use undefined::MayBeUndefined;
 pub use vector::{Factor, List, Operand, Vector};
 
-pub use crate::{AsKey, Family, Model, Options, Outcome, Problem, Progress, Real, Solution, SolveError};
+pub use crate::constraint::{AllConstraints, NamedConstraints};
+pub use crate::{
+    AsKey, ConstraintFamily, ConstraintValue, Family, Model, Options, Outcome, Problem, Progress, Real,
+    Solution, SolveError,
+};
 
 /// The traits whose methods the emitted code calls. They have no names, so they hide none of the user's.
 pub mod methods {

@@ -55,7 +55,7 @@ impl Vector {
         }
     }
 
-    pub(super) fn each_mut(&mut self) -> &mut [Sum] {
+    pub fn each_mut(&mut self) -> &mut [Sum] {
         match self {
             Self::Entries(entries) => entries,
             Self::Filled(each) => std::slice::from_mut(each),
@@ -70,7 +70,7 @@ fn not_finite(value: f64, source: &'static str, at: String) -> Fault {
 /// Data that is a vector.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a list of numbers",
-    label = "this stands beside a whole family; for one entry of that, write `x[i]`"
+    label = "a whole vector is needed here; is a subscript missing from a family, or `for` from a sum?"
 )]
 pub trait List {
     /// `None` for a matrix.

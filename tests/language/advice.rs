@@ -20,9 +20,9 @@ fn the_advice_on_comparisons_and_logic_can_be_followed() {
             expr fuel = piecewise(x, &[(0, 0), (9, 1)]);
             minimize (a <= b) + sum(on[t] != on[t - 1] for t in 1..3);
             subject to {
-                less: a <= b - 1;
-                greater: b >= a + 1;
-                unequal: either { a <= b - 1 } or { a >= b + 1 };
+                less: a <= b;
+                unequal: abs(x - other) >= 0.01;
+                half_open: 0 <= k; k < b;
                 or_operator: either { on[0] } or { x >= 2 };
                 on_a_comparison: either { x <= 2; on[1] } or { x >= 2; on[2] };
                 arrow: if on[0] { x <= 1 };
@@ -66,13 +66,14 @@ fn the_advice_on_names_indices_loops_and_vectors_can_be_followed() {
     minlp! {
         model Mended {
             param cost: Vec<f64> = vec![0.1, 0.2, 0.3];
-            param a: Vec<Vec<f64>> = vec![vec![0.1, 0.2, 0.3]];
+            param a: minlp::nalgebra::DMatrix<f64> = minlp::nalgebra::dmatrix![0.1, 0.2, 0.3];
             var r#yield: f64 in 0.0..=1.0, start 0.5;
             var k: usize in 0..3;
             var x[i in 0..3]: f64 in 0.0..=1.0;
             var y[i in 0..3]: f64 in 0.0..=1.0;
             expr in_let = k + 1;
             maximize r#yield + sum(a * x);
+            then minimize k;
             subject to {
                 in_range: r#yield <= k;
                 in_set: sum(if i < k { x[i] } else { 0 } for i in 0..3) <= 9;
@@ -82,6 +83,7 @@ fn the_advice_on_names_indices_loops_and_vectors_can_be_followed() {
                     one_number: low <= 100 * y[0];
                 }
                 product: [x[i] * y[i] for i in 0..3] <= 1;
+                one_row: dot(a.row(0), x) <= 9;
                 method: dot(cost, x) + dot(x, y) + norm(x - y) <= 9;
             }
         }

@@ -110,7 +110,7 @@ fn data_that_logic_or_a_function_is_given() {
     minlp! {
         model Scaled { param factor: f64; var x: f64; minimize scaled(x, factor); }
         model Curved { param curve: Vec<(f64, f64)>; var x: f64; minimize piecewise(x, &curve); }
-        model Loose { var on: bool; var x: f64 in 0.0..; subject to { if on { x <= 1 } } }
+        model Loose { var x: f64 in 0.0..; maximize abs(x - 1); }
     }
     assert_blames(Scaled::new(f64::NAN).compile(), "factor", "NaN");
     assert_blames(Curved::new(vec![(0.0, 0.0), (1.0, f64::NAN)]).compile(), "curve[1]", "");

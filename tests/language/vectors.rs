@@ -189,3 +189,22 @@ fn the_users_own_dot_and_norm_are_still_called() {
     assert_near(plan.borrowed, 13.0);
     assert_near(plan.bare, 10.5);
 }
+
+#[test]
+fn a_function_or_a_power_of_a_vector_is_that_of_each_entry() {
+    minlp! {
+        model Median {
+            param seen: Vec<f64>;
+            param ones: Vec<[f64; 1]>;
+            var x[j in 0..1]: f64 in -9.0..=9.0;
+            expr squares = sum((ones * x - seen)^2);
+            expr growth = max((2 * x).exp()) * max(seen);
+            minimize sum(abs(ones * x - seen));
+        }
+    }
+    let plan = Median::new(vec![0.3, 4.1, 0.7], vec![[1.0]; 3]).solve().unwrap();
+    assert_eq!(plan.status(), Status::Optimal);
+    assert_near(plan.objective(), 3.8);
+    assert_near(plan.squares, 0.16 + 3.4 * 3.4);
+    assert_near(plan.growth, 1.4_f64.exp() * 4.1);
+}

@@ -1,6 +1,6 @@
 //! Conditions on integers, `bool`s as constraints, and tables that are read at a variable, against enumeration.
 
-use minlp::{Options, Status, minlp};
+use minlp::{Options, SolveError, Status, minlp};
 
 fn least(costs: impl Iterator<Item = f64>) -> f64 {
     costs.fold(f64::INFINITY, f64::min)
@@ -120,7 +120,7 @@ fn subscripts_may_be_several_variables_or_pick_from_a_family() {
             var tip[s in 0..4]: f64 in 0.1 * s..=1.0;
             minimize sum(far[seat[i - 1]][seat[i]] for i in 1..3) + toll[size - 1] + tip[seat[0]];
             subject to {
-                for i in 0..3, j in 0..i { (seat[i] != seat[j]) }
+                for i in 0..3, j in 0..i { seat[i] != seat[j] }
                 if size < 4 { seat[1] == 3 }
             }
         }
@@ -162,9 +162,8 @@ fn what_cannot_be_split_into_cases_is_a_mistake_in_the_data() {
         }
 
         model Smooth {
-            var x: f64 in 0.0..=1.0;
-            expr twice = 2 * x;
-            subject to { odd: if twice >= 1 { x <= 0.7 } }
+            var k: u32 in 0..=9;
+            subject to { odd: if sqrt(k) >= 1.5 { k <= 7 } }
         }
     }
     let short = Beam::new(grades().into_iter().take(3).collect()).compile().unwrap_err().to_string();
@@ -173,6 +172,42 @@ fn what_cannot_be_split_into_cases_is_a_mistake_in_the_data() {
         Wide::new(vec![0.1]).compile().unwrap_err().to_string().starts_with("`k`: as a subscript it must be")
     );
     assert!(
-        Smooth.compile().unwrap_err().to_string().starts_with("`odd`: a condition must compare formulas of")
+        Smooth
+            .compile()
+            .unwrap_err()
+            .to_string()
+            .starts_with("`odd`: a condition, `<`, `>` and `!=` must compare")
     );
+}
+
+#[test]
+fn a_conflict_lists_the_bounds_that_a_table_rests_on() {
+    minlp! {
+        model Beyond {
+            param price: [f64; 3] = [0.1, 0.2, 0.3];
+            var k: usize in 0..3;
+            minimize price[k];
+            subject to { high: k >= 5; }
+        }
+    }
+    let Err(SolveError::Infeasible { conflict, .. }) = Beyond::default().solve() else { panic!() };
+    assert!(conflict.to_string().contains("`high`") && conflict.to_string().contains("k <= 2"), "{conflict}");
+}
+
+#[test]
+fn a_strict_inequality_of_integers_needs_no_bounds_and_a_sum_may_filter_on_a_variable() {
+    minlp! {
+        model Strict {
+            param worth: Vec<f64> = vec![0.5, 0.25, 4.0];
+            var a: i64;
+            var b: i64;
+            var small: u32 in 0..=2;
+            expr reached = sum(worth[i] for i in 0..3 if i != 1 if small > i) / sum(worth);
+            maximize a - b + small;
+            subject to { 0.1 * a < 0.1 + 0.2; 0.7 * b > -2.1; }
+        }
+    }
+    let plan = Strict::default().solve().unwrap();
+    assert_eq!((plan.a, plan.b, plan.status()), (2, -2, Status::Optimal));
+    assert_eq!(plan.reached, 0.5 / 4.75);
 }

@@ -3,6 +3,7 @@
 mod explaining;
 mod lazy;
 mod printing;
+mod ranking;
 mod resolving;
 mod sensitivity;
 mod statistics;

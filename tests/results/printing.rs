@@ -73,3 +73,36 @@ fn deep_and_shared_formulas_print_in_linear_space() {
     assert_eq!(text.matches("cos(").count(), 50_000);
     assert!(text.contains("\nwhere\n  #1 = ") && text.len() < 300_000);
 }
+
+#[test]
+fn a_solution_shows_its_expressions_and_folds_the_zeros_of_a_large_family() {
+    minlp! {
+        model Sparse {
+            var pick[i in 0..20]: bool;
+            var idle[i in 0..13]: f64 in 0.0..=1.5;
+            var few[i in 0..2]: bool;
+            expr worth = 0.25 * (pick[3] + pick[17]);
+            expr twice[i in 0..2] = 2 * few[i];
+            maximize 8 * worth - sum(pick) - 0.3 * sum(idle) + few[1] - few[0];
+        }
+    }
+    let plan = Sparse.solve().unwrap();
+    let tables = "
+variable  value
+pick[3]   1
+pick[17]  1
+pick[..]  0 (the other 18)
+idle[..]  0 (all 13)
+few[0]    0
+few[1]    1
+
+expression  value
+worth       0.5
+twice[0]    0
+twice[1]    2";
+    assert!(plan.to_string().ends_with(tables), "{plan}");
+    assert_eq!(format!("{plan:#}").matches("pick[").count(), 20);
+    let outcome = plan.outcome();
+    assert_eq!((outcome.value("worth"), outcome.value("twice[1]")), (Some(0.5), Some(2.0)));
+    assert_eq!((outcome.values().count(), outcome.expressions().count()), (35, 3));
+}

@@ -116,3 +116,43 @@ fn a_bound_has_the_multiplier_that_it_would_have_as_a_constraint() {
         assert!((slope.unwrap() - 2.6).abs() < 1e-5, "{slope:?}");
     }
 }
+
+#[test]
+fn a_constraint_is_found_by_its_field_and_its_key() {
+    #[derive(Debug)]
+    enum Shift {
+        Day,
+        Night,
+    }
+
+    minlp! {
+        model Depot {
+            param demand: Vec<(&'static str, f64)> = vec![("a", 30.0), ("b (north)", 12.5)];
+            var sent[(c, _) in &demand]: f64 in 0.0..;
+            minimize 0.3 * sent["a"] + 0.7 * sent["b (north)"];
+            subject to {
+                serve[(c, d) in &demand]: sent[c] >= d;
+                yield: sum(sent) <= 50;
+                absent: if demand.is_empty() { sum(sent) == 0 };
+                caps: sent <= 40;
+                for shift in [Shift::Day, Shift::Night], crew in 0..2 {
+                    staffed: sent["a"] <= 31 + crew + 2 * matches!(shift, Shift::Night);
+                }
+            }
+        }
+    }
+    let plan = Depot::default().solve().unwrap();
+    let constraints = plan.constraints();
+    let is_near = |actual: f64, expected: f64| (actual - expected).abs() < 1e-5;
+    assert_eq!(
+        (constraints.serve["a"].name(), constraints.serve[("a", 30.0)].name()),
+        ("serve[a, 30]", "serve[a, 30]")
+    );
+    assert_eq!(constraints.serve["a"].multiplier(), plan.multiplier("serve[a, 30]"));
+    assert!(is_near(constraints.serve[&"b (north)".to_string()].multiplier().unwrap(), 0.7));
+    assert!(is_near(constraints.r#yield.slack(), 7.5) && is_near(constraints.caps[1].slack(), 27.5));
+    assert!(is_near(constraints.staffed[(Shift::Night, 1)].slack(), 4.0));
+    assert_eq!((constraints.absent.slack(), constraints.absent.multiplier()), (f64::INFINITY, Some(0.0)));
+    assert!(constraints.serve.get("c").is_none() && constraints.staffed.get(Shift::Day).is_none());
+    assert_eq!(constraints.staffed.iter().len(), 4);
+}

@@ -131,3 +131,25 @@ fn stored_options_open_and_missing_ones_take_their_default() {
     assert_eq!(format!("{:?}", read("{}")), format!("{:?}", Options::default()));
     assert!(read(r#"{"time_limit": -1}"#).check().unwrap_err().to_string().contains("time_limit"));
 }
+
+#[test]
+fn expressions_and_later_objectives_come_back_and_an_outcome_without_them_opens() {
+    minlp! {
+        model Ranked {
+            var k: u32 in 1..=3;
+            var x: f64 in 0.0..=0.5;
+            expr half = k / 2;
+            expr undefined = ln(x - 1);
+            minimize k;
+            then maximize x;
+            subject to { least[i in 0..2]: k >= i; }
+        }
+    }
+    let plan = Ranked.solve().unwrap();
+    let back: Solution<Ranked> = serde_json::from_str(&serde_json::to_string(&plan).unwrap()).unwrap();
+    assert_eq!((back.objectives(), back.to_string()), (plan.objectives(), plan.to_string()));
+    assert_eq!((back.outcome().value("half"), back.constraints().least[0].slack()), (Some(0.5), 1.0));
+    assert!(back.outcome().value("undefined").unwrap().is_nan());
+    let old: Outcome = serde_json::from_str(STORED_OUTCOME).unwrap();
+    assert_eq!((old.objectives(), old.expressions().count()), (&[0.0][..], 0));
+}

@@ -13,6 +13,7 @@ use super::{
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
 use crate::base::statistics::ModelSize;
+use crate::base::work_limits::SHORT_OF_STEPS;
 use crate::model::logic::complete_point;
 use crate::model::problem::Problem;
 use crate::penalty::Round;
@@ -82,10 +83,16 @@ pub fn solve_watched(
 ) -> Result<Outcome, SolveError> {
     let began = Instant::now();
     options.check()?;
+    if problem.objectives().count() > 1 {
+        return super::ranked::solve_ranked(problem, options, previous, watch);
+    }
     let (mut settings, mut budget) = (options.settings(), options.budget(began));
     budget.statistics.original_size = ModelSize::of(&problem);
     if let Some(previous) = previous {
         resume::start_from(previous, Arc::make_mut(&mut problem), &mut settings, &mut budget);
+    }
+    if let Some(part) = problem.short_of_steps().filter(|_| options.method != Method::Local) {
+        resume::start_from_part(&part, SHORT_OF_STEPS, Arc::make_mut(&mut problem), &settings, &mut budget);
     }
     let mut run = Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget };
     let (findings, status) = run.search(watch, None)?;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::report::{self, family_of};
-use super::{Options, Outcome, SolveError, solve};
+use super::{Options, Outcome, SolveError, report, solve};
+use crate::model::display::family_of;
 use crate::model::logic::{DataError, lower};
 use crate::model::problem::{Builder, Condition, Label, Leniency, Logic, Problem, Row, Sense, Sum, Variable};
 use crate::presolve::units::Units;
@@ -59,7 +59,7 @@ fn rows_named(written: &Problem, names: &[&str]) -> Result<Vec<bool>, DataError>
 fn elastic(problem: &Problem, is_elastic: &[bool]) -> Result<Problem, DataError> {
     let written = problem.as_written();
     let mut logic = problem.written.as_ref().map(|written| written.logic.clone()).unwrap_or_default();
-    let mut builder = Builder::resume(written.clone());
+    let mut builder = Builder::resume(Problem { later_objectives: Vec::new(), ..written.clone() });
     let (mut total, mut replaced) = (Sum::default(), Vec::new());
     for (index, row) in written.rows.iter().enumerate().filter(|(index, _)| is_elastic[*index]) {
         let [shortfall, excess] = [row.lower, row.upper].map(|limit| {

@@ -11,6 +11,7 @@ mod multipliers;
 mod options;
 mod outcome;
 mod progress;
+mod ranked;
 mod report;
 mod resume;
 mod status;

@@ -251,6 +251,16 @@ impl Options {
         (self.conflict_time * CONFLICT_WORK_PER_SECOND) as u64
     }
 
+    /// The options for a part of a run that began at `began`, which may take `share` of the time that is left.
+    pub(super) fn time_left(self, began: Instant, share: f64) -> Self {
+        let left = |limit: f64| share * (limit - began.elapsed().as_secs_f64()).max(0.0);
+        Self { time_limit: self.time_limit.map(left), ..self }
+    }
+
+    pub(super) fn without_target(self) -> Self {
+        Self { objective_target: None, ..self }
+    }
+
     pub(super) fn is_cancelled(&self) -> bool {
         self.cancel_token.as_ref().is_some_and(CancelToken::is_cancelled)
     }

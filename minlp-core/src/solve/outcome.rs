@@ -15,7 +15,8 @@ use crate::penalty::Round;
 
 /// A point that was checked against the model as written, with its variables and constraints by name.
 ///
-/// It prints as its status, its objective and a table of the variables.
+/// It prints as its status, its objective and tables of the variables and expressions. The zeros of a large family
+/// are folded into one line, unless it is printed with `{:#}`.
 #[derive(Clone)]
 pub struct Outcome {
     pub(super) objective: f64,
@@ -39,7 +40,9 @@ pub(super) struct Details {
     pub proof_work: u64,
     pub statistics: Statistics,
     pub outputs: OnceLock<Vec<f64>>,
+    pub objectives: OnceLock<Vec<f64>>,
     pub values: OnceLock<Table>,
+    pub expressions: OnceLock<Table>,
     pub slacks: OnceLock<Table>,
     /// Those of the constraints, and those of the variables' bounds.
     pub multipliers: OnceLock<[Table; 2]>,
@@ -49,6 +52,13 @@ impl Outcome {
     /// The value of the objective; 0 if the model has none.
     pub fn objective(&self) -> f64 {
         self.objective
+    }
+
+    /// The value of each objective in order of rank. The first is [`Self::objective`].
+    pub fn objectives(&self) -> &[f64] {
+        let Details { problem, objectives, .. } = &*self.details;
+        let later = problem.as_written().later_objectives.iter().map(|later| outputs_of(self)[later.0]);
+        objectives.get_or_init(|| std::iter::once(self.objective).chain(later).collect())
     }
 
     /// Whether the solution is proved optimal.
@@ -96,14 +106,19 @@ impl Outcome {
         &self.alternatives
     }
 
-    /// The value of a variable, such as `"lots[2]"`.
+    /// The value of a variable or a named expression, such as `"lots[2]"`.
     pub fn value(&self, name: &str) -> Option<f64> {
-        self.value_table().get(name)
+        self.value_table().get(name).or_else(|| self.expression_table().get(name))
     }
 
     /// The name and value of each variable, in the model's order.
     pub fn values(&self) -> impl Iterator<Item = (&str, f64)> {
         self.value_table().iter()
+    }
+
+    /// The name and value of each named expression, in the model's order. One that is undefined is NaN.
+    pub fn expressions(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.expression_table().iter()
     }
 
     /// How far a constraint, such as `"link[2]"`, is from its nearer limit.
@@ -170,6 +185,11 @@ impl Outcome {
         values.get_or_init(|| report::named_values(problem, point).collect())
     }
 
+    fn expression_table(&self) -> &Table {
+        let Details { problem, expressions, .. } = &*self.details;
+        expressions.get_or_init(|| report::expressions(problem, outputs_of(self)))
+    }
+
     fn slack_table(&self) -> &Table {
         let Details { problem, point, slacks, .. } = &*self.details;
         slacks.get_or_init(|| report::slacks(problem, point, 0.0.into(), |_| false))
@@ -212,7 +232,9 @@ pub fn row_multipliers_of(outcome: &Outcome, budget: &mut Budget) -> Option<Vec<
 impl fmt::Display for Outcome {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "status     {} ({})", self.status, self.stop_reason)?;
-        writeln!(out, "objective  {}", Number(self.objective))?;
+        let objectives: Vec<String> =
+            self.objectives().iter().map(|&value| Number(value).to_string()).collect();
+        writeln!(out, "objective  {}", objectives.join(", then "))?;
         match (&self.bound, self.gap.unwrap_or(0.0)) {
             (Ok(bound), 0.0) if *bound != self.objective => {
                 let distance = (self.objective - bound).abs();
@@ -221,7 +243,8 @@ impl fmt::Display for Outcome {
             (Ok(bound), gap) => write!(out, "bound      {} (gap {:.2}%)", Number(*bound), 100.0 * gap)?,
             (Err(reason), _) => write!(out, "bound      none: {}", printable(reason))?,
         }
-        write_table(out, ["variable", "value"], self.value_table().iter())
+        write_table(out, ["variable", "value"], self.value_table().iter())?;
+        write_table(out, ["expression", "value"], self.expression_table().iter())
     }
 }
 

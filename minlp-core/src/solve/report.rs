@@ -75,6 +75,15 @@ pub(super) fn named_values<'a>(
     shown.map(|variable| (problem.variable_name(variable), point[variable]))
 }
 
+/// The named ones among the values of the problem's `outputs`.
+pub(super) fn expressions(problem: &Problem, outputs: &[f64]) -> Table {
+    let named = problem.as_written().output_labels.iter().zip(outputs).filter_map(|entry| match entry {
+        (Label::Named(name), &value) => Some((name, value)),
+        _ => None,
+    });
+    named.collect()
+}
+
 /// A row has a negative slack only if it `may_miss`, and does by more than `tolerance`.
 pub(super) fn slacks(
     problem: &Problem,
@@ -118,16 +127,4 @@ pub(super) fn violations(
 /// The sum of the multipliers of each constraint's rows.
 pub(super) fn multipliers(problem: &Problem, point: &[f64], of_rows: &[f64]) -> Table {
     Table::of_constraints(problem, point, 0.0, |total, row| total + of_rows[row])
-}
-
-/// The name of the family that an entry such as `link[2]` belongs to. Any other name is its own family.
-pub(super) fn family_of(name: &str) -> &str {
-    let mut depth = 0;
-    for (place, symbol) in name.char_indices().rev() {
-        depth += i32::from(symbol == ']') - i32::from(symbol == '[');
-        if depth <= 0 {
-            return if symbol == '[' { &name[..place] } else { name };
-        }
-    }
-    name
 }

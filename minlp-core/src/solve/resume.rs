@@ -3,7 +3,7 @@
 use super::Outcome;
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
-use crate::base::work_limits::START_COMPLETION;
+use crate::base::work_limits::{START_COMPLETION, WorkLimit};
 use crate::model::logic::complete_start;
 use crate::model::problem::{Label, Problem, Variable};
 use crate::search::{self, Settings};
@@ -36,12 +36,7 @@ pub(super) fn start_from(
     complete_start(problem);
     settings.head_start = HEAD_START * previous.details.proof_work;
     if has_new_decisions && !known.is_empty() {
-        budget.tally(ComponentKind::Heuristic, "start", |budget| {
-            settle_new_decisions(problem, &known, settings, budget)
-        });
-        // That was a heuristic's tree, and its best point counts as found once the search takes it as its start.
-        budget.statistics.nodes = 0;
-        budget.statistics.components.iter_mut().for_each(|component| component.found = 0);
+        settle_new_decisions(problem, &known, settings, budget);
     }
 }
 
@@ -53,9 +48,25 @@ fn settle_new_decisions(problem: &mut Problem, known: &[usize], settings: &Setti
         narrowed.variables[index] =
             Variable { lower: start[index], upper: start[index], ..problem.variables[index] };
     }
-    let settings = Settings { threads: 1, keep: 1, ..settings.clone() };
-    let work = START_COMPLETION.for_size(problem.size());
-    let findings = budget.within(work, |budget| search::run(&narrowed, &settings, budget));
+    start_from_part(&narrowed, START_COMPLETION, problem, settings, budget);
+}
+
+/// Moves the start to the best point that a short search finds in `part`, which has the same variables.
+pub(super) fn start_from_part(
+    part: &Problem,
+    work: WorkLimit,
+    problem: &mut Problem,
+    settings: &Settings,
+    budget: &mut Budget,
+) {
+    let (settings, work) =
+        (Settings { threads: 1, keep: 1, ..settings.clone() }, work.for_size(problem.size()));
+    let findings = budget.tally(ComponentKind::Heuristic, "start", |budget| {
+        budget.within(work, |budget| search::run(part, &settings, budget))
+    });
+    // That was a heuristic's tree, and its best point counts as found once the search takes it as its start.
+    budget.statistics.nodes = 0;
+    budget.statistics.components.iter_mut().for_each(|component| component.found = 0);
     for (variable, &value) in
         problem.variables.iter_mut().zip(findings.solutions.iter().flat_map(|best| &best.point))
     {

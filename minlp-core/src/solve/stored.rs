@@ -38,6 +38,18 @@ struct Stored {
     alternatives: Vec<Outcome>,
     #[serde(default)]
     statistics: Statistics,
+    #[serde(default)]
+    expressions: Vec<StoredExpression>,
+    /// Each is missing where it is undefined.
+    #[serde(default)]
+    later_objectives: Vec<Option<f64>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredExpression {
+    name: String,
+    #[serde(deserialize_with = "number_or_null")]
+    value: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -133,6 +145,14 @@ impl From<Outcome> for Stored {
                 .collect(),
             constraints: outcome.slacks().map(constraint).collect(),
             statistics: outcome.statistics().clone(),
+            expressions: outcome
+                .expressions()
+                .map(|(name, value)| StoredExpression { name: name.into(), value })
+                .collect(),
+            later_objectives: outcome.objectives()[1..]
+                .iter()
+                .map(|value| value.is_finite().then_some(*value))
+                .collect(),
             rounds: outcome.rounds.into_iter().map(round).collect(),
             alternatives: outcome.alternatives,
         }
@@ -146,6 +166,8 @@ impl From<Stored> for Outcome {
             stored.variables.iter().filter_map(|own| Some((&own.name, own.reduced_cost?))).collect();
         let values: Table =
             stored.variables.into_iter().map(|variable| (variable.name, variable.value)).collect();
+        let expressions: Table = stored.expressions.into_iter().map(|own| (own.name, own.value)).collect();
+        let later = stored.later_objectives.into_iter().map(|value| value.unwrap_or(f64::NAN));
         let slacks: Table =
             constraints.clone().map(|row| (&row.name, row.slack.unwrap_or(f64::INFINITY))).collect();
         let multipliers: Table = constraints.filter_map(|row| Some((&row.name, row.multiplier?))).collect();
@@ -168,7 +190,9 @@ impl From<Stored> for Outcome {
             alternatives: stored.alternatives,
             details: Arc::new(Details {
                 statistics: stored.statistics,
+                objectives: std::iter::once(stored.objective).chain(later).collect::<Vec<_>>().into(),
                 values: values.into(),
+                expressions: expressions.into(),
                 slacks: slacks.into(),
                 multipliers: [multipliers, reduced_costs].into(),
                 ..Details::default()

@@ -8,7 +8,7 @@ use super::domain::Entries;
 use super::formula::as_rust;
 use super::scope::Scope;
 use crate::model::{Argument, Call, Degree, Fold, Items, Kind, Term};
-use crate::syntax::{Arguments, Formula, Shape};
+use crate::syntax::{Arguments, Clause, Formula, Shape};
 use crate::tokens::{error_on, is_word, stream, text};
 
 /// The functions of one argument, by their names in the core. A model writes them in lower case.
@@ -126,6 +126,20 @@ pub fn is_not_rust(callee: &Formula) -> bool {
     callee.tokens.len() == 1 && Builtin::called(callee).is_some_and(|(builtin, _)| is_own(builtin))
 }
 
+/// The argument and the function, if `formula` applies one of the language's that takes no other.
+pub fn as_unary(formula: &Formula) -> Option<(&Formula, impl Fn(Term) -> Term)> {
+    let (builtin, argument) = match &formula.shape {
+        Shape::Call(callee, Arguments::Listed(listed)) if listed.len() == 1 => {
+            (Builtin::called(callee)?.0, &listed[0])
+        }
+        Shape::Method(receiver, name, _, Arguments::Listed(listed)) if listed.is_empty() => {
+            (Builtin::named(name, true)?, &**receiver)
+        }
+        _ => return None,
+    };
+    (builtin.arity() == 1).then_some((argument, move |term| builtin.apply(vec![term])))
+}
+
 impl Scope {
     pub fn function(&mut self, whole: &Formula, callee: &Formula, arguments: &Arguments) -> Result<Term> {
         let listed = if let Arguments::Listed(listed) = arguments { &listed[..] } else { &[] };
@@ -135,8 +149,14 @@ impl Scope {
         let Some((builtin, name)) = Builtin::called(callee) else {
             return self.user_function(whole, callee, arguments);
         };
+        if let (Builtin::Fold(Fold::Sum), Arguments::Generated(body, clauses)) = (builtin, arguments) {
+            return self.filtered_sum(body, clauses);
+        }
         let usage = |form: &str| Err(error_on(&whole.tokens, format!("write `{name}({form})`")));
         match (builtin, listed) {
+            (Builtin::Fold(fold), [data]) if !self.is_vector(data) && !self.is_scalar(data) => {
+                Ok(Term::fold(fold, Items::Vector(Box::new(self.vector(data, false)?))))
+            }
             (Builtin::Fold(fold), _) => match (self.items(arguments)?, fold) {
                 (Items::Listed(_), Fold::Sum | Fold::Product) => usage("term for i in 0..n"),
                 (Items::Listed(terms), _) if terms.len() < 2 => {
@@ -155,6 +175,19 @@ impl Scope {
             _ if listed.len() == builtin.arity() => Ok(builtin.apply(self.terms(listed)?)),
             _ => usage(["x", "a, b", "x, low, high"][builtin.arity() - 1]),
         }
+    }
+
+    /// A sum whose filters may use variables: a term then counts where they hold.
+    fn filtered_sum(&mut self, body: &Formula, clauses: &[Clause]) -> Result<Term> {
+        self.within(|scope| {
+            let (loops, conditions) = scope.loops_with_conditions(clauses)?;
+            let only_if = |term: Term, condition| Term {
+                degree: Degree::Linear.times(term.degree),
+                kind: Kind::If(condition, Box::new(term), Box::new(Term::number(0.0))),
+            };
+            let term = conditions.into_iter().rev().fold(scope.term(body)?, only_if);
+            Ok(Term::fold(Fold::Sum, Items::Generated(loops, Box::new(term))))
+        })
     }
 
     fn user_function(&mut self, whole: &Formula, callee: &Formula, arguments: &Arguments) -> Result<Term> {
@@ -192,7 +225,10 @@ impl Scope {
         if !self.is_mathematics(whole) {
             return self.leaf(whole);
         }
-        let mut call = self.call(text(name), quote!(#name #turbofish), Some(receiver), listed)?;
+        let (call, is_continuous) = self.watching_continuity(|scope| {
+            scope.call(text(name), quote!(#name #turbofish), Some(receiver), listed)
+        });
+        let mut call = call?;
         if let Kind::Call(Call { arguments, .. }) = &mut call.kind
             && ROUNDINGS.iter().any(|rounding| name == rounding)
             && let [Argument::One { term, .. }] = &mut arguments[..]
@@ -201,6 +237,7 @@ impl Scope {
             let argument = Box::new(std::mem::replace(term, Term::number(0.0)));
             return Ok(Term { kind: Kind::Rounded(name.clone(), argument), degree: Degree::Nonlinear });
         }
+        self.met_continuous |= is_continuous;
         match &call.kind {
             Kind::Call(Call { arguments, .. }) if arguments[0].degree() != Degree::Data => {
                 let message = match (builtin, &arguments[0]) {
@@ -268,10 +305,11 @@ impl Scope {
     }
 
     /// All the entries of a family, if `formula` is the name of one.
-    pub fn family(&self, formula: &Formula) -> Result<Option<Items>> {
+    pub fn family(&mut self, formula: &Formula) -> Result<Option<Items>> {
         let Shape::Name(name) = &formula.shape else { return Ok(None) };
-        let family = self.declaration(name)?.filter(|declaration| !declaration.key.is_empty());
-        Ok(family.map(|family| Items::Family(family.handle.clone(), family.degree.max(Degree::Linear))))
+        let family = self.declaration(name)?.filter(|declaration| !declaration.key.is_empty()).cloned();
+        self.met_continuous |= family.as_ref().is_some_and(|family| family.is_continuous);
+        Ok(family.map(|family| Items::Family(family.handle, family.degree.max(Degree::Linear))))
     }
 
     pub fn items(&mut self, arguments: &Arguments) -> Result<Items> {

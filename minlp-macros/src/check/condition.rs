@@ -1,7 +1,7 @@
 //! Conditions: data, `bool` variables, comparisons of discrete formulas, and `!`, `&&` and `||` of those.
 
 use proc_macro2::TokenTree;
-use syn::{Expr, Result};
+use syn::{Error, Expr, Result};
 
 use super::entry::Wanted;
 use super::scope::Scope;
@@ -26,20 +26,44 @@ impl Scope {
             Logic::Not(inner) => self.condition(&inner).map(not),
             Logic::Group(inner) => self.condition(&inner),
             Logic::Comparison(relation, sides) if self.compares_numbers(relation, &sides) => {
-                let mut sides = [self.term(&sides[0])?, self.term(&sides[1])?];
-                if sides.iter_mut().any(is_continuous) {
-                    let message = "a condition cannot compare a continuous variable, as its opposite would be \
-                                   strict: write `either { x <= 2; .. } or { x >= 2; .. }`";
-                    return Err(error_on(tokens, message));
-                }
-                Ok(Condition::Comparison(relation, Box::new(sides)))
+                let advice = "a condition cannot compare a continuous formula, as its opposite would be strict: \
+                              write `either { x <= 2; .. } or { x >= 2; .. }`";
+                self.comparison(relation, &sides, tokens, advice)
             }
             _ => self.truth(rust?, tokens),
         }
     }
 
+    /// A condition that stands as a constraint. A comparison there is one of formulas, even on data alone.
+    pub fn requirement(&mut self, tokens: &[TokenTree]) -> Result<Condition> {
+        let Logic::Comparison(relation, sides) = logic(tokens)? else { return self.condition(tokens) };
+        let advice = match relation {
+            "Less" => "a solver cannot keep an inequality of continuous formulas strict: write `<=`",
+            "Greater" => "a solver cannot keep an inequality of continuous formulas strict: write `>=`",
+            _ if !self.compares_numbers(relation, &sides) => return self.condition(tokens),
+            _ => "continuous formulas need a distance to differ: write `abs(a - b) >= 0.01`",
+        };
+        self.comparison(relation, &sides, tokens, advice)
+    }
+
+    /// `advice` is the error if a side is continuous.
+    fn comparison(
+        &mut self,
+        relation: &'static str,
+        sides: &[Formula; 2],
+        tokens: &[TokenTree],
+        advice: &str,
+    ) -> Result<Condition> {
+        match self
+            .watching_continuity(|scope| Ok::<_, Error>([scope.term(&sides[0])?, scope.term(&sides[1])?]))
+        {
+            (Ok(_), true) => Err(error_on(tokens, advice)),
+            (sides, _) => Ok(Condition::Comparison(relation, Box::new(sides?))),
+        }
+    }
+
     /// Whether the sides are formulas, and not entries of data of any type, as in `colour[k] == Colour::Red`.
-    fn compares_numbers(&mut self, relation: &str, sides: &[Formula]) -> bool {
+    fn compares_numbers(&mut self, relation: &str, sides: &[Formula; 2]) -> bool {
         let is_arithmetic = |side: &Formula| {
             matches!(
                 side.shape,
@@ -79,13 +103,5 @@ fn has_logic(tokens: &[TokenTree]) -> bool {
     match logic(tokens) {
         Ok(Logic::Group(inner)) => has_logic(&inner),
         other => matches!(other, Ok(Logic::Or(..) | Logic::And(..) | Logic::Comparison(..))),
-    }
-}
-
-fn is_continuous(term: &mut Term) -> bool {
-    match &term.kind {
-        Kind::Read(read) => read.is_continuous,
-        Kind::Rounded(..) => false,
-        _ => term.children_mut().into_iter().any(is_continuous),
     }
 }

@@ -27,6 +27,7 @@ impl Scope {
             return Ok(Constraint {
                 attributes,
                 name: None,
+                label: None,
                 loops: Vec::new(),
                 body: self.binding(binding)?,
             });
@@ -42,7 +43,7 @@ impl Scope {
                 loops.iter_mut().for_each(name_by_count);
             }
             let body = scope.body(&constraint.body, needs_name && constraint.name.is_none())?;
-            Ok(Constraint { attributes, name, loops, body })
+            Ok(Constraint { attributes, name, label: constraint.name.clone(), loops, body })
         });
         self.in_loop = was_in_loop;
         checked
@@ -51,7 +52,7 @@ impl Scope {
     fn body(&mut self, body: &syntax::Body, is_unnamed: bool) -> Result<Body> {
         Ok(match body {
             syntax::Body::Relation(comparison, sides) => self.relation(*comparison, sides)?,
-            syntax::Body::Holds(condition) => Body::Holds(self.condition(condition)?),
+            syntax::Body::Holds(condition) => Body::Holds(self.requirement(condition)?),
             syntax::Body::If(condition, then, otherwise) => {
                 let (condition, then) = self.within(|scope| {
                     Ok::<_, Error>((scope.condition(condition)?, scope.branch(then, false)?))
@@ -107,7 +108,8 @@ impl Scope {
             return plain.map(Body::Rust);
         };
         self.forget_since(mark);
-        let term = formula.as_ref().map_err(Clone::clone).and_then(|formula| self.term(formula));
+        let (term, is_continuous) =
+            self.watching_continuity(|scope| scope.term(formula.as_ref().map_err(Clone::clone)?));
         let handle = format_ident!("__declared_{}", name, span = Span::mixed_site());
         let declaration = |degree| Declaration {
             handle: handle.clone(),
@@ -115,6 +117,7 @@ impl Scope {
             clause_sizes: Vec::new(),
             degree,
             role: Role::Expr,
+            is_continuous,
         };
         self.bind(
             name,

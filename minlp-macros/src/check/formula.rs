@@ -66,6 +66,10 @@ impl Scope {
         {
             return Err(wrong_count(name, declaration, stream(&formula.tokens)));
         }
+        if !matches!(base.shape, Shape::Array(_)) && self.is_vector(base) {
+            let message = "only a family has subscripts: for one row of `a * x`, write `dot(a.row(i), x)`";
+            return Err(error_on(&formula.tokens, message));
+        }
         if self.is_mathematics(base)
             && let Term { kind: Kind::Call(mut call), degree } = self.term(base)?
         {

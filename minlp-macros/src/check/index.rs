@@ -6,15 +6,36 @@ use syn::spanned::Spanned;
 use syn::{BinOp, Error, Expr, ExprLit, Lit, Pat, Result, Type, parse_quote};
 
 use super::plain::{as_name, bare};
-use super::scope::{Declaration, Meaning, Role, Scope, bindings};
-use crate::model::{KeyForm, KeyPart, Loop, Read};
+use super::scope::{Declaration, Meaning, Scope, bindings};
+use crate::model::{Condition, KeyForm, KeyPart, Loop, Read};
 use crate::syntax::Clause;
 use crate::tokens::{beside, is_integer_type, text};
 
 impl Scope {
     /// The loops of `clauses`, whose indices are then in scope. With `is_key` they make the key of a family.
     pub fn loops(&mut self, clauses: &[Clause], is_key: bool) -> Result<Vec<Loop>> {
-        clauses.iter().map(|clause| self.one_loop(clause, is_key)).collect()
+        let filtered = |clause: &Clause| {
+            let each = self.one_loop(clause, is_key)?;
+            let filters = clause.filters.iter().map(|filter| self.plain(filter, "a filter"));
+            Ok(Loop { filters: filters.collect::<Result<_>>()?, ..each })
+        };
+        clauses.iter().map(filtered).collect()
+    }
+
+    /// The same, with the filters that use a variable set apart as conditions.
+    pub fn loops_with_conditions(&mut self, clauses: &[Clause]) -> Result<(Vec<Loop>, Vec<Condition>)> {
+        let (mut loops, mut conditions) = (Vec::new(), Vec::new());
+        for clause in clauses {
+            let mut each = self.one_loop(clause, false)?;
+            for filter in &clause.filters {
+                match self.mentions_variable(filter) {
+                    true => conditions.push(self.condition(&Vec::from_iter(filter.to_token_stream()))?),
+                    false => each.filters.push(self.plain(filter, "a filter")?),
+                }
+            }
+            loops.push(each);
+        }
+        Ok((loops, conditions))
     }
 
     fn one_loop(&mut self, clause: &Clause, is_key: bool) -> Result<Loop> {
@@ -37,8 +58,6 @@ impl Scope {
             };
             self.bind_all(&clause.pattern, &meaning);
         }
-        each.filters =
-            clause.filters.iter().map(|filter| self.plain(filter, "a filter")).collect::<Result<_>>()?;
         Ok(each)
     }
 
@@ -85,9 +104,8 @@ impl Scope {
         };
         let Some(subscripts) = subscripts else { return Err(wrong_count(name, &declaration, expr)) };
         let handle = Ident::new(&declaration.handle.to_string(), beside(name.span()));
-        let (text, is_continuous) =
-            (expr.to_token_stream().to_string(), declaration.role == Role::Continuous);
-        Ok(Some((Read { handle, subscripts, text, is_continuous }, declaration)))
+        self.met_continuous |= declaration.is_continuous;
+        Ok(Some((Read { handle, subscripts, text: expr.to_token_stream().to_string() }, declaration)))
     }
 
     /// `None` if their count is wrong.

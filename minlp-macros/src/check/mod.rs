@@ -33,7 +33,7 @@ use scope::{Declaration, Meaning, Role, Scope, bindings};
 
 /// The statements, whose mistakes are added to `errors`. Of those with one, only `var` and `expr` are kept.
 pub fn items<'a>(model: &'a Model, errors: &mut Vec<Error>) -> (Vec<Item>, Vec<Warnings<'a>>) {
-    let mut checker = Checker::default();
+    let mut checker = Checker { may_have_objective: !errors.is_empty(), ..Checker::default() };
     for (_, statement) in &model.statements {
         match statement {
             Statement::Var(var) => checker.scope.bind(&var.name, Meaning::Later),
@@ -83,6 +83,8 @@ struct Checker {
     declared: HashSet<String>,
     constraint_names: HashSet<String>,
     has_objective: bool,
+    /// Whether it has one under some `cfg`, or one that was left out for its mistake.
+    may_have_objective: bool,
 }
 
 /// Whether it may be compiled out, in which case another may take its place.
@@ -146,13 +148,24 @@ impl Checker {
                 let (declared, term) = self.declare(name, clauses, Role::Expr, check)?;
                 Ok(ItemKind::Expr(declared, term))
             }
-            Statement::Objective { keyword, formula } => {
-                if !is_conditional(attributes) && std::mem::replace(&mut self.has_objective, true) {
+            Statement::Objective { keyword, is_later, formula } => {
+                if *is_later && !self.may_have_objective {
                     let message =
-                        "a model has at most one objective; add the two up, or make one a constraint";
+                        format!("no objective comes before this one: write `{keyword}` with no `then`");
                     return Err(Error::new(keyword.span(), message));
                 }
-                Ok(ItemKind::Objective { maximize: keyword == "maximize", term: self.scope.term(formula)? })
+                self.may_have_objective = true;
+                if !is_later
+                    && !is_conditional(attributes)
+                    && std::mem::replace(&mut self.has_objective, true)
+                {
+                    let message = format!(
+                        "the model has an objective: add the two up, or write `then {keyword}` to rank this one below it"
+                    );
+                    return Err(Error::new(keyword.span(), message));
+                }
+                let (maximize, term) = (keyword == "maximize", self.scope.term(formula)?);
+                Ok(ItemKind::Objective { maximize, is_later: *is_later, term })
             }
             Statement::Constraint(constraint) => {
                 if !is_conditional(attributes) {
@@ -188,9 +201,10 @@ impl Checker {
                 clause_sizes,
                 degree: Degree::Linear,
                 role,
+                is_continuous: role == Role::Continuous,
             };
-            let (degree, checked) = check(scope, &own);
-            own.degree = degree;
+            let ((degree, checked), is_continuous) = scope.watching_continuity(|scope| check(scope, &own));
+            (own.degree, own.is_continuous) = (degree, own.is_continuous || is_continuous);
             meaning = Meaning::Declared(own);
             Ok((Declared { name: name.clone(), handle, loops, key }, checked))
         });

@@ -37,6 +37,8 @@ pub struct Declaration {
     pub clause_sizes: Vec<usize>,
     pub degree: Degree,
     pub role: Role,
+    /// Whether it is known to take all the values of a range, and not to move in steps.
+    pub is_continuous: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,6 +62,8 @@ pub struct Scope {
     pub in_start: bool,
     /// Whether this is inside a loop or a family of constraints.
     pub in_loop: bool,
+    /// Whether something continuous has been read, other than to be rounded.
+    pub met_continuous: bool,
     /// The type of each param.
     pub param_types: HashMap<String, Type>,
 }
@@ -104,6 +108,13 @@ impl Scope {
     pub fn fresh(&mut self) -> usize {
         self.fresh_count += 1;
         self.fresh_count
+    }
+
+    /// What `check` gives, and whether it read something continuous.
+    pub fn watching_continuity<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+        let outer = std::mem::take(&mut self.met_continuous);
+        let checked = check(self);
+        (checked, std::mem::replace(&mut self.met_continuous, outer))
     }
 
     pub fn mark(&self) -> usize {

@@ -1,11 +1,14 @@
 //! Formulas of whole families: their sums, their products with data, `dot` and `norm`.
 
+use proc_macro2::{Ident, Span};
+use quote::quote;
 use syn::Result;
 
+use super::call::as_unary;
 use super::formula::as_rust;
 use super::scope::Scope;
 use crate::limits::MOST_NESTING;
-use crate::model::{Data, Kind, Term, Vector};
+use crate::model::{Data, Kind, Read, Term, Vector};
 use crate::syntax::{Arguments, Formula, Shape};
 use crate::tokens::{error_on, stream, text};
 
@@ -17,7 +20,8 @@ impl Scope {
             Shape::Array(items) => self.any_is_mathematics(items),
             Shape::Group(inner) | Shape::Reference(inner) => self.is_vector(inner),
             Shape::Terms(parts) | Shape::Factors(parts) => parts.iter().any(|part| self.is_vector(&part.1)),
-            _ => false,
+            Shape::Power(base, _) => self.is_vector(base),
+            _ => as_unary(formula).is_some_and(|(argument, _)| self.is_vector(argument)),
         }
     }
 
@@ -66,6 +70,9 @@ impl Scope {
             return Ok(Vector::Items(family));
         }
         let is_vector = self.is_vector(formula);
+        if let Some((argument, function)) = as_unary(formula).filter(|_| is_vector) {
+            return self.mapped(argument, function);
+        }
         match &formula.shape {
             Shape::Group(inner) | Shape::Reference(inner) => self.vector(inner, may_be_number),
             Shape::Array(items) if is_vector || is_written_out(items) => self.items(items).map(Vector::Items),
@@ -81,13 +88,24 @@ impl Scope {
                 Some(at) => self.product(formula, factors, at, may_be_number),
                 None => self.filled(formula),
             },
+            Shape::Power(base, exponent) if is_vector => {
+                let exponent = self.term(exponent)?;
+                self.mapped(base, |entry| Term::operator("Pow", vec![entry, exponent]))
+            }
             _ if self.is_scalar(formula) => self.filled(formula),
             _ => Ok(Vector::Data { data: self.data(formula)?, may_be_number }),
         }
     }
 
+    fn mapped(&mut self, argument: &Formula, function: impl FnOnce(Term) -> Term) -> Result<Vector> {
+        let (vector, handle) = (self.vector(argument, false)?, Ident::new("__each", Span::mixed_site()));
+        let read = Read { handle: handle.clone(), subscripts: quote!(()), text: handle.to_string() };
+        let entry = function(Term { kind: Kind::Read(read), degree: vector.degree() });
+        Ok(Vector::Mapped { vector: Box::new(vector), handle, entry })
+    }
+
     /// Whether it is surely one number.
-    fn is_scalar(&mut self, formula: &Formula) -> bool {
+    pub fn is_scalar(&mut self, formula: &Formula) -> bool {
         match &formula.shape {
             Shape::Number(_) | Shape::Remainder(..) => true,
             Shape::Group(inner) => self.is_scalar(inner),

@@ -40,6 +40,11 @@ impl Emitter {
                 let sides = sides.iter().map(|side| self.vector(side));
                 code!(let __sides = [#(#sides),*]; __draft.compare_vectors(&__sides, #lower, #upper)?;)
             }
+            Body::Holds(Condition::Comparison(relation @ ("Less" | "Greater"), sides)) => {
+                let (left, right) = (self.value(&sides[0]), self.value(&sides[1]));
+                let order = if *relation == "Less" { code!(__left, __right) } else { code!(__right, __left) };
+                code!(let (__left, __right) = (#left, #right); __draft.require_less(#order)?;)
+            }
             Body::Holds(holds) => {
                 let holds = self.condition(holds);
                 code!(let __condition = #holds; __draft.require(&__condition);)

@@ -5,6 +5,7 @@ mod constraint;
 mod data;
 mod kernel;
 mod methods;
+mod named_constraints;
 mod statement;
 mod term;
 mod types;
@@ -51,6 +52,7 @@ pub fn model(
     let constructors = types::constructors(model);
     let values = Values::new(model, items);
     let methods = methods::methods(model, values.may_borrow);
+    let named_constraints = named_constraints::definition(model, items);
     let receiver = Ident::new("self", name.span());
 
     let Values { definition: values_definition, ty: values_type, reader, .. } = &values;
@@ -81,6 +83,7 @@ pub fn model(
             #(#warnings)*
             #support
             #values_definition
+            #named_constraints
             #constructors
 
             impl #impl_generics __minlp::Model for #name #type_generics #where_clause {

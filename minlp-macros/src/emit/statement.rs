@@ -74,10 +74,11 @@ impl Emitter {
                     });
                 vec![holder, item(&text(&declared.name), body)]
             }
-            ItemKind::Objective { maximize, term } => {
+            ItemKind::Objective { maximize, is_later, term } => {
                 let (objective, sense) =
                     (self.value(term), if *maximize { quote!(Maximize) } else { quote!(Minimize) });
-                let body = code!(let __objective = #objective; __draft.set_objective(__objective, __minlp::Sense::#sense););
+                let add = if *is_later { quote!(add_later_objective) } else { quote!(set_objective) };
+                let body = code!(let __objective = #objective; __draft.builder().#add(__objective, __minlp::Sense::#sense););
                 vec![item("objective", body)]
             }
             ItemKind::Constraint(constraint) => {

@@ -38,6 +38,17 @@ impl Emitter {
                 let op = if *divides { code!(Div) } else { code!(Mul) };
                 code!(({ let __both = (#vector, #factor); __draft.scale(__minlp::Binary::#op, __both.0, &__both.1) }))
             }
+            Vector::Mapped { vector, handle, entry } => {
+                let (vector, entry) = (self.vector(vector), self.value(entry));
+                code!(({
+                    let mut __vector = #vector;
+                    for __entry in __vector.each_mut() {
+                        let #handle = __minlp::LocalFormula::new(::core::mem::take(__entry));
+                        *__entry = #entry;
+                    }
+                    __vector
+                }))
+            }
             Vector::Product { vector, factor: Data(data, source), is_on_left } => {
                 let vector = self.vector(vector);
                 quote_spanned! {beside(data.span())=>

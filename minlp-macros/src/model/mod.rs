@@ -27,7 +27,7 @@ pub enum ItemKind {
     Let(TokenStream),
     Var(Declared, Box<Var>),
     Expr(Declared, Term),
-    Objective { maximize: bool, term: Term },
+    Objective { maximize: bool, is_later: bool, term: Term },
     Constraint(Constraint),
 }
 
@@ -97,6 +97,8 @@ pub struct Constraint {
     pub attributes: Vec<Attribute>,
     /// `None` inside a named block, whose name it shares, and for a loop whose constraints have their own.
     pub name: Option<String>,
+    /// The name, if one was written.
+    pub label: Option<Ident>,
     pub loops: Vec<Loop>,
     pub body: Body,
 }
@@ -130,6 +132,4 @@ pub struct Read {
     pub handle: Ident,
     pub subscripts: TokenStream,
     pub text: String,
-    /// Whether it is known to be a variable that takes all the values of a range.
-    pub is_continuous: bool,
 }

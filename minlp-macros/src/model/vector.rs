@@ -1,5 +1,6 @@
 //! A formula with an entry for each of a family's, once it is checked.
 
+use proc_macro2::Ident;
 use syn::Expr;
 
 use super::{Degree, Items, Term};
@@ -21,6 +22,12 @@ pub enum Vector {
         factor: Term,
         divides: bool,
     },
+    /// A function of each entry, which `entry` reads from the local `handle`.
+    Mapped {
+        vector: Box<Vector>,
+        handle: Ident,
+        entry: Term,
+    },
     /// The product with data that is a matrix or a number.
     Product {
         vector: Box<Vector>,
@@ -41,6 +48,7 @@ impl Vector {
             Self::Scaled { vector, factor, divides } => {
                 vector.degree().times(if *divides { factor.degree.curved() } else { factor.degree })
             }
+            Self::Mapped { entry, .. } => entry.degree,
             Self::Product { vector, .. } => vector.degree(),
         }
     }
@@ -50,7 +58,9 @@ impl Vector {
             Self::Items(items) => items.terms_mut(),
             Self::Data { .. } | Self::Filled(_) => Vec::new(),
             Self::Sum(parts) => parts.iter_mut().flat_map(|part| part.1.terms_mut()).collect(),
-            Self::Scaled { vector, factor, .. } => vector.terms_mut().into_iter().chain([factor]).collect(),
+            Self::Scaled { vector, factor: own, .. } | Self::Mapped { vector, entry: own, .. } => {
+                vector.terms_mut().into_iter().chain([own]).collect()
+            }
             Self::Product { vector, .. } => vector.terms_mut(),
         }
     }

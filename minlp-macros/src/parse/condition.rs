@@ -59,7 +59,7 @@ pub fn logic(tokens: &[TokenTree]) -> Result<Logic> {
     {
         let right = formula::next(&mut input)?;
         input.finish("a condition compares two formulas; join it to another with `&&` or `||`")?;
-        return Ok(Logic::Comparison(relation, [left, right]));
+        return Ok(Logic::Comparison(relation, Box::new([left, right])));
     }
     Ok(match tokens {
         [_, rest @ ..] if whole.at("!") && !rest.is_empty() => Logic::Not(rest.to_vec()),

@@ -218,7 +218,9 @@ fn relation(input: &mut Cursor) -> Result<Body> {
     let mut sides = vec![formula::next(input)?];
     let is_number =
         matches!(sides[0].shape, Shape::Number(_) | Shape::Terms(_) | Shape::Factors(_) | Shape::Power(..));
-    if condition::at_connective(input) || (input.is_empty() && !is_number) {
+    let is_strict = input.at("!=")
+        || (condition::at_relation(input) && !["<=", ">=", "=="].iter().any(|own| input.at(own)));
+    if is_strict || condition::at_connective(input) || (input.is_empty() && !is_number) {
         input.advance(input.rest.len());
         return Ok(Body::Holds(start.rest.to_vec()));
     }
@@ -243,7 +245,7 @@ fn relation(input: &mut Cursor) -> Result<Body> {
 }
 
 fn comparison(input: &mut Cursor) -> Result<Option<Comparison>> {
-    const STRICT: &str = "a solver cannot keep an inequality strict";
+    const STRICT: &str = "only `<=` and `>=` make a chain; write two constraints";
     for (symbols, comparison) in
         [("<=", Comparison::AtMost), (">=", Comparison::AtLeast), ("==", Comparison::Equal)]
     {
@@ -252,17 +254,14 @@ fn comparison(input: &mut Cursor) -> Result<Option<Comparison>> {
         }
     }
     let mistakes = [
-        ("=<", "write `<=`".into()),
-        ("=>", "write `>=`; for an implication, write `if on { .. }`".into()),
-        ("=", "write `==` for an equality".into()),
-        ("<", format!("{STRICT}: write `<=`, and for integers `a <= b - 1`")),
-        (">", format!("{STRICT}: write `>=`, and for integers `a >= b + 1`")),
-        (
-            "!=",
-            "`!=` is not a constraint: for integers write `either { a <= b - 1 } or { a >= b + 1 }`".into(),
-        ),
-        ("&&", "write two constraints, with `;` between them".into()),
-        ("||", String::from("write `either { .. } or { .. }`")),
+        ("=<", "write `<=`"),
+        ("=>", "write `>=`; for an implication, write `if on { .. }`"),
+        ("=", "write `==` for an equality"),
+        ("<", STRICT),
+        (">", STRICT),
+        ("!=", STRICT),
+        ("&&", "write two constraints, with `;` between them"),
+        ("||", "write `either { .. } or { .. }`"),
     ];
     match mistakes.into_iter().find(|(symbols, _)| input.at(symbols)) {
         Some((symbols, message)) => Err(error_on(input.advance(symbols.len()), message)),

@@ -99,6 +99,11 @@ fn statement(input: &mut Cursor, model: &mut Model, errors: &mut Vec<Error>) -> 
     input.eat(";");
     let attributes = attributes?;
     limits::check(own.rest)?;
+    let then = own;
+    let is_later = own.eat_word("then");
+    if is_later && !["minimize", "maximize"].iter().any(|sense| own.at_word(sense)) {
+        return Err(then.error("write `then minimize ..;` or `then maximize ..;`"));
+    }
     let Some(first) = own.advance(1).first() else { return Ok(()) };
     let statement = match first {
         TokenTree::Ident(keyword) if keyword == "param" => {
@@ -108,7 +113,7 @@ fn statement(input: &mut Cursor, model: &mut Model, errors: &mut Vec<Error>) -> 
         TokenTree::Ident(keyword) if keyword == "var" => declaration::var(own, errors)?,
         TokenTree::Ident(keyword) if keyword == "expr" => declaration::expr(own, errors)?,
         TokenTree::Ident(keyword) if keyword == "minimize" || keyword == "maximize" => {
-            Statement::Objective { keyword: keyword.clone(), formula: formula::whole(own)? }
+            Statement::Objective { keyword: keyword.clone(), is_later, formula: formula::whole(own)? }
         }
         _ => match is_word(first, "let").then(|| rust::parse(Cursor { rest: input.since(whole), ..own })) {
             Some(Ok(Stmt::Local(local))) => Statement::Let(Box::new(local)),

@@ -1,7 +1,7 @@
 minlp::minlp! {
     model Comparisons {
-        var x: i32;
-        var y: i32;
+        var x: f64;
+        var y: f64;
         minimize x <= y;
         subject to {
             less: x < y;
@@ -11,6 +11,7 @@ minlp::minlp! {
             reversed: x =< y;
             none: x + y;
             both_ways: 0 <= x >= y;
+            half_open: 0 <= x < y;
             joined: x <= 1 && y <= 1;
         }
         x + y <= 3;

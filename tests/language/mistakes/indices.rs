@@ -11,7 +11,7 @@ minlp::minlp! {
             too_few: grid[0] <= 1;
             too_many: x[0, 1] <= 1;
             nested: grid[0][1] <= 1;
-            missing: sqrt(x) <= 1;
+            missing: max(x, 0) <= 1;
             scalar: count[0] <= 1;
             in_set: sum(x[i] for i in 0..count) <= 1;
             in_filter[i in 0..3 if x[i] > 0.0]: x[i] <= 1;

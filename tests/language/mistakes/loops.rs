@@ -12,7 +12,7 @@ minlp::minlp! {
             for i in x { x[i] <= 1 }
             for i in 0..3 {
                 let (low, high) = (x[i], 1);
-                sqrt(x) <= 1;
+                max(x, 0) <= 1;
             }
         }
     }

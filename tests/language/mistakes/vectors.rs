@@ -10,6 +10,7 @@ minlp::minlp! {
             one_number: x <= 100 * y[0];
             one_argument: dot(a * x) <= 1;
             two_arguments: norm(x - y, 2) <= 1;
+            one_row: (a * x)[0] <= 1;
             method: x.norm() <= 1;
         }
     }

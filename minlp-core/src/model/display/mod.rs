@@ -2,12 +2,13 @@
 
 mod formula;
 mod model;
+mod table;
 
 use std::borrow::Cow;
 use std::fmt;
 
-/// A table's first column is no wider than this, so that one long name does not push out every line.
-const WIDEST_NAME: usize = 60;
+pub use table::family_of;
+pub(crate) use table::write_table;
 
 /// A number to nine significant digits, or in full if it is whole.
 #[derive(Clone, Copy, Debug)]
@@ -30,19 +31,4 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     text.chars().map(|c| if acts(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-/// Writes an empty line and two columns, with no line break at the end. A table with no rows is left out.
-pub(crate) fn write_table<'a>(
-    out: &mut fmt::Formatter<'_>,
-    [left, right]: [&str; 2],
-    rows: impl Iterator<Item = (&'a str, f64)> + Clone,
-) -> fmt::Result {
-    let Some(longest) = rows.clone().map(|(name, _)| printable(name).chars().count()).max() else {
-        return Ok(());
-    };
-    let width = longest.clamp(left.len(), WIDEST_NAME);
-    write!(out, "\n\n{left:width$}  {right}")?;
-    rows.into_iter()
-        .try_for_each(|(name, number)| write!(out, "\n{:width$}  {}", printable(name), Number(number)))
 }

@@ -28,6 +28,14 @@ impl fmt::Display for Problem {
 
         out.write_str(if problem.sense == Sense::Minimize { "minimize\n  " } else { "maximize\n  " })?;
         formulas.write(out, &problem.objective, problem.objective.constant)?;
+        for &(output, sense) in &self.as_written().later_objectives {
+            out.write_str(if sense == Sense::Minimize {
+                "\nthen minimize\n  "
+            } else {
+                "\nthen maximize\n  "
+            })?;
+            formulas.write(out, &problem.outputs[output], problem.outputs[output].constant)?;
+        }
         write_constraints(out, problem, logic, &formulas)?;
         formulas.write_definitions(out)?;
         write_variables(out, problem, logic)

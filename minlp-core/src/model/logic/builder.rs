@@ -4,10 +4,11 @@ use std::ops::{Deref, DerefMut};
 
 use rustc_hash::FxHashMap;
 
+use super::Cases;
 use super::check::{DataError, check_problem, check_variable};
 use super::curve::CurveKernels;
 use super::lowering::{add_choice, add_selectors};
-use super::{Cases, complete_start, lower};
+use super::start::lower_with_start;
 use crate::model::problem::{
     Builder, Condition, Guard, Label, Leniency, Logic, Problem, Restriction, Sos, Sum, Variable,
 };
@@ -184,10 +185,8 @@ impl ModelBuilder {
     pub fn finish(self) -> Result<Problem, DataError> {
         let written = self.builder.finish();
         check_problem(&written, &self.logic)?;
-        let mut problem = lower(written, self.logic)?;
-        if problem.variables.iter().any(|variable| variable.start.is_some()) {
-            complete_start(&mut problem);
-        }
+        let problem = lower_with_start(written, self.logic)?;
+        problem.check_ranks()?;
         Ok(problem)
     }
 

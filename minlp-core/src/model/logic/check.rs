@@ -26,7 +26,9 @@ pub(super) fn check_problem(problem: &Problem, logic: &Logic) -> Result<(), Data
         Some(number) => Err(format!("with this data, a number in it is {number}")),
         None => Ok(()),
     };
-    check(&problem.objective).map_err(|reason| DataError::new("objective", reason))?;
+    for (objective, _) in problem.objectives() {
+        check(objective).map_err(|reason| DataError::new("objective", reason))?;
+    }
     let mut conditional = logic.conditions.iter().map(|condition| condition.row).peekable();
     for (index, row) in problem.rows.iter().enumerate() {
         // In a branch, an empty range only rules the branch out.

@@ -30,13 +30,31 @@ pub enum Relation {
 /// The sides of a condition can be as near as they like without being equal, so no row can say that they differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "a condition must compare formulas of integers that move in steps of at least 1/{LARGEST_DENOMINATOR}; \
-     for others write `either`"
+    "a condition, `<`, `>` and `!=` must compare formulas of integers that move in steps of at least 1/{LARGEST_DENOMINATOR}; \
+     for others write `<=`, `>=` or `either`"
 )]
 pub struct NotDiscrete;
 
 impl ModelBuilder {
     pub fn compare(&mut self, left: Sum, relation: Relation, right: Sum) -> Result<Proposition, NotDiscrete> {
+        let (terms, limit) = self.in_whole_numbers(left, right)?;
+        let (lower, upper) = match relation {
+            Relation::Equal | Relation::Unequal => (limit.ceil(), limit.floor()),
+            Relation::AtLeast | Relation::Less => (limit.ceil(), f64::INFINITY),
+            Relation::AtMost | Relation::Greater => (f64::NEG_INFINITY, limit.floor()),
+        };
+        let within = self.is_within(terms, lower, upper);
+        let is_opposite = matches!(relation, Relation::Unequal | Relation::Less | Relation::Greater);
+        Ok(if is_opposite { within.negated() } else { within })
+    }
+
+    /// The body and the upper limit of the row that keeps `smaller` below `larger`.
+    pub fn row_for_less(&mut self, smaller: Sum, larger: Sum) -> Result<(Sum, f64), NotDiscrete> {
+        self.in_whole_numbers(smaller, larger).map(|(terms, limit)| (terms, limit.ceil() - 1.0))
+    }
+
+    /// A formula with whole values and a number, which compare as `left` and `right` do.
+    fn in_whole_numbers(&mut self, left: Sum, right: Sum) -> Result<(Sum, f64), NotDiscrete> {
         let mut terms = (left - right).normalized();
         let offset = terms.offset();
         terms.set_offset(Default::default());
@@ -48,15 +66,7 @@ impl ModelBuilder {
         let limit = -offset.value * denominator;
         let is_whole = (limit - limit.round()).abs() <= offset.error * denominator;
         let limit = if is_whole { limit.round() } else { whole_if_near(limit) };
-
-        let (lower, upper) = match relation {
-            Relation::Equal | Relation::Unequal => (limit.ceil(), limit.floor()),
-            Relation::AtLeast | Relation::Less => (limit.ceil(), f64::INFINITY),
-            Relation::AtMost | Relation::Greater => (f64::NEG_INFINITY, limit.floor()),
-        };
-        let within = self.is_within(terms, lower, upper);
-        let is_opposite = matches!(relation, Relation::Unequal | Relation::Less | Relation::Greater);
-        Ok(if is_opposite { within.negated() } else { within })
+        Ok((terms, limit))
     }
 
     /// The values that an integer or catalogue variable can take, in rising order.

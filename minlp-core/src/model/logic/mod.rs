@@ -17,6 +17,7 @@ mod lower;
 mod lowering;
 mod proposition;
 mod ranges;
+mod ranks;
 mod rounding;
 mod stand_ins;
 mod start;

@@ -33,13 +33,13 @@ impl ModelBuilder {
         if range.lower > -0.25 {
             return self.floor(argument + half);
         }
-        let if_negative = self.ceil(argument.clone() - half.clone());
         if range.upper < 0.25 {
-            return if_negative;
+            return self.ceil(argument - half);
         }
-        let if_positive = self.floor(argument + half);
-        self.binary(Binary::Max, if_positive, Sum::default())
-            + self.binary(Binary::Min, if_negative, Sum::default())
+        // The part that does not apply rests between two steps, so the two never pull a point opposite ways.
+        let positive = self.binary(Binary::Max, argument.clone(), Sum::default());
+        let negative = self.binary(Binary::Min, argument, Sum::default());
+        self.floor(positive + half.clone()) + self.ceil(negative - half)
     }
 
     fn rounded(&mut self, op: Unary, side: f64, argument: Sum) -> Sum {
@@ -48,18 +48,23 @@ impl ModelBuilder {
             Some(1) if argument.weights().chain([argument.constant]).all(is_exact) => return argument,
             // Halfway between two of its values, it never comes near a step.
             Some(denominator) => 0.5 / denominator as f64,
-            None => widening(&argument),
+            None if is_computed_exactly(&argument) => 0.0,
+            None => STEP_WIDENING,
         };
-        self.unary(op, argument + Sum::constant(side * shift))
+        let rounded = self.unary(op, argument + Sum::constant(side * shift));
+        if shift == STEP_WIDENING {
+            self.logic.widened.extend(rounded.elements.iter().map(|term| term.0));
+        }
+        rounded
     }
 }
 
-/// None for an argument that has the same value however it is computed.
-fn widening(argument: &Sum) -> f64 {
+/// Whether it has the same value however it is computed.
+fn is_computed_exactly(argument: &Sum) -> bool {
     let is_power_of_two = |weight: f64| weight.to_bits().trailing_zeros() >= f64::MANTISSA_DIGITS - 1;
     let is_lone =
         matches!(argument.linear[..], [(_, weight)] if is_power_of_two(weight)) && argument.is_linear();
-    if is_lone && is_exact(argument.constant) { 0.0 } else { STEP_WIDENING }
+    is_lone && is_exact(argument.constant)
 }
 
 /// 1 for a `floor`, and -1 for a `ceil`, which is the floor of the negated argument, negated.
@@ -75,7 +80,7 @@ pub(super) fn side_of(element: &Element) -> Option<f64> {
 pub(super) fn roundings(written: &Problem, logic: &Logic) -> Vec<Rounding> {
     let is_continuous =
         |variable: usize| !written.variables[variable].integer && !logic.is_catalogue(variable);
-    let rounding = |element: &Element| {
+    let rounding = |(index, element): (usize, &Element)| {
         let side = side_of(element)?;
         let argument = written.input_sum(element.inputs[0]);
         let support = Support::of(written, &argument);
@@ -86,8 +91,9 @@ pub(super) fn roundings(written: &Problem, logic: &Logic) -> Vec<Rounding> {
             |&index: &usize| Sum::variable(builder.add_variable(written.variables[index], Label::Helper));
         let copies: Vec<Sum> = support.variables.iter().map(&mut copy).collect();
         let alone = substituted(&mut builder, written, &argument, &support, &copies);
-        builder.set_objective(alone * side, Sense::Minimize);
-        let (widening, argument) = (widening(&argument), builder.finish());
+        let widening = if logic.widened.contains(&index) { STEP_WIDENING } else { 0.0 };
+        builder.set_objective(alone * side - Sum::constant(widening), Sense::Minimize);
+        let argument = builder.finish();
         (!movable.is_empty()).then_some(Rounding {
             argument,
             widening,
@@ -95,7 +101,7 @@ pub(super) fn roundings(written: &Problem, logic: &Logic) -> Vec<Rounding> {
             movable,
         })
     };
-    written.elements.iter().filter_map(rounding).collect()
+    written.elements.iter().enumerate().filter_map(rounding).collect()
 }
 
 impl Lowering {

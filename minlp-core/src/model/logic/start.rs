@@ -2,10 +2,20 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::problem::{Condition, Guard, Problem, Restriction, Written};
+use super::{DataError, lower};
+use crate::model::problem::{Condition, Guard, Logic, Problem, Restriction, Written};
 
 /// Stands for the violation of an undefined row, so that violations can still be added and subtracted.
 const WORST_VIOLATION: f64 = 1e9;
+
+/// Lowers a model, and completes its start if it has one.
+pub(super) fn lower_with_start(written: Problem, logic: Logic) -> Result<Problem, DataError> {
+    let mut problem = lower(written, logic)?;
+    if problem.variables.iter().any(|variable| variable.start.is_some()) {
+        complete_start(&mut problem);
+    }
+    Ok(problem)
+}
 
 pub(crate) fn complete_start(problem: &mut Problem) {
     if problem.written.is_some() {

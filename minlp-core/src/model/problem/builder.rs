@@ -83,9 +83,16 @@ impl Builder {
     }
 
     /// Adds a formula whose value is wanted at the solution.
-    pub fn add_output(&mut self, formula: Sum) -> usize {
+    pub fn add_output(&mut self, formula: Sum, label: Label) -> usize {
         self.problem.outputs.push(formula.normalized());
+        self.problem.output_labels.push(label);
         self.problem.outputs.len() - 1
+    }
+
+    /// Adds an objective that chooses among the best solutions for those before it.
+    pub fn add_later_objective(&mut self, objective: Sum, sense: Sense) {
+        let output = self.add_output(objective, Label::Helper);
+        self.problem.later_objectives.push((output, sense));
     }
 
     /// Has `variable` take the value of `formula`, which holds no element, once the integers are rounded.

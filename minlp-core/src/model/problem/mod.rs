@@ -136,6 +136,9 @@ pub struct Problem {
     pub(crate) elements: Vec<Element>,
     /// Named formulas, whose values are reported and constrain nothing.
     pub(crate) outputs: Vec<Sum>,
+    pub(crate) output_labels: Vec<Label>,
+    /// The objectives that rank below the first, in order, each by its place among the outputs.
+    pub(crate) later_objectives: Vec<(usize, Sense)>,
     /// Variables that take the exact value of a sum once the integers are rounded.
     pub(crate) definitions: Vec<(usize, Sum)>,
     pub(crate) variable_labels: Vec<Label>,

@@ -2,6 +2,7 @@
 
 use std::ops::{Not, Range};
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{FeasibilityTolerance, Label, Problem, Rounding, Sum};
@@ -123,6 +124,8 @@ pub(crate) struct Logic {
     pub restrictions: Vec<(Restriction, Range<usize>)>,
     /// In the order of their rows. A formula may use the guards of those before it.
     pub splits: Vec<Split>,
+    /// The `floor` and `ceil` elements whose argument has had its rounding error added.
+    pub widened: FxHashSet<usize>,
     /// The variables that come from a catalogue, in rising order.
     pub catalogues: Vec<usize>,
     pub leniency: Leniency,
@@ -220,6 +223,11 @@ impl Written {
                 point[variable] = self.problem.variables[variable].clamp(within) + 0.0;
             }
         }
+        self.set_helpers(point);
+    }
+
+    /// Gives the helpers that lowering added their values, from those of the variables as written.
+    pub fn set_helpers(&self, point: &mut [f64]) {
         for stand_in in &self.helpers.stand_ins {
             let in_force = self.logic.conditions[stand_in.condition].holds_at(point);
             point[stand_in.variable] = if in_force { point[stand_in.original] } else { stand_in.idle };
@@ -251,9 +259,10 @@ impl Problem {
 
     /// The worst violation of a row as written, free of the rounding error of any big-M term.
     pub(super) fn violation_as_written(&self, point: &[f64], tolerance: FeasibilityTolerance) -> f64 {
-        let Some(Written { problem, .. }) = self.written.as_deref() else { return 0.0 };
+        let Some(written @ Written { problem, .. }) = self.written.as_deref() else { return 0.0 };
         let values = problem.values_at(point);
-        let undefined = if values.of(&problem.objective).is_finite() { 0.0 } else { f64::INFINITY };
+        let is_sound = values.of(&problem.objective).is_finite() && !written.has_doubtful_step(point);
+        let undefined = if is_sound { 0.0 } else { f64::INFINITY };
         self.rows_in_force(point)
             .map(|row| values.violation_in_units(problem, &problem.rows[row], tolerance))
             .fold(undefined, f64::max)

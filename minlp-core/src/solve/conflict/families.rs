@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Cause;
+use crate::model::display::family_of;
 use crate::model::display::printable;
-use crate::solve::report::family_of;
 
 /// What several causes of this kind are called, and the name in this one.
 fn kind_and_name(cause: &Cause) -> (&'static str, &str) {

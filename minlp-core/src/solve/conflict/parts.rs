@@ -98,6 +98,13 @@ impl<'a> Parts<'a> {
                 }
             }
         }
+        for split in &logic.splits {
+            let is_changed =
+                |&index: &usize| problem.variables[index].range() != self.written.variables[index].range();
+            if Support::of(self.written, &split.formula).variables.iter().any(is_changed) {
+                split.rows.clone().for_each(|row| problem.rows[row].release());
+            }
+        }
         problem.definitions.retain(|definition| !unlisted[definition.0]);
         logic.conditions.retain(|condition| {
             let row = &problem.rows[condition.row];

@@ -28,6 +28,10 @@ pub fn solve_lazily(problem: Problem, options: &Options, extend: Extend) -> Resu
         let reason = "lazy constraints need the default method".into();
         return Err(SolveError::InvalidOption { name: "method".into(), reason });
     }
+    if problem.objectives().count() > 1 {
+        let reason = "lazy constraints need a model with one objective, and this has ranked ones".into();
+        return Err(SolveError::InvalidData { name: "objective".into(), reason });
+    }
     let (mut problem, mut statistics, mut work) = (Arc::new(problem), Statistics::default(), 0);
     loop {
         let (settings, mut budget) = (Settings { threads: 1, ..options.settings() }, options.budget(began));
