@@ -9,11 +9,17 @@ mod floor_plan;
 #[path = "../examples/heat_pump.rs"]
 mod heat_pump;
 #[expect(dead_code)]
+#[path = "../examples/nurse_roster.rs"]
+mod nurse_roster;
+#[expect(dead_code)]
 #[path = "../examples/suspension.rs"]
 mod suspension;
 #[expect(dead_code)]
 #[path = "../examples/unit_commitment.rs"]
 mod unit_commitment;
+#[expect(dead_code)]
+#[path = "../examples/water_network.rs"]
+mod water_network;
 
 #[test]
 fn warm_control_steps_match_cold_ones_and_keep_the_house_warm() {
@@ -78,4 +84,46 @@ fn the_suspension_beats_a_grid_search_and_claims_no_proof() {
             );
         }
     }
+}
+
+#[test]
+fn the_roster_keeps_every_rule_with_the_one_agency_shift_that_the_contracts_leave() {
+    use nurse_roster::{SHIFTS, Shift};
+
+    let ward = nurse_roster::model();
+    let plan = ward.solve().unwrap();
+    // The ward needs 28 shifts and the contracts allow 27.
+    assert_eq!((plan.status(), plan.objectives()), (Status::Optimal, &[1.0, 0.0][..]));
+    for (n, nurse) in ward.nurses.iter().enumerate() {
+        let shifts = |d: usize| SHIFTS.into_iter().filter(|&s| plan.works[(n, d, s)]).count() as u32;
+        assert_eq!((0..7).map(shifts).sum::<u32>(), nurse.most_shifts);
+        assert!((0..7).all(|d| shifts(d) <= u32::from(!nurse.days_off.contains(&d))));
+        assert!(!(1..7).any(|d| plan.works[(n, d - 1, Shift::Night)] && plan.works[(n, d, Shift::Early)]));
+    }
+}
+
+#[test]
+fn the_pipes_are_the_cheapest_of_all_that_keep_up_the_pressure() {
+    let network = water_network::model();
+    let cost_if_enough = |code: usize| {
+        let size = |p: usize| &network.sizes[code >> (2 * p) & 3];
+        let loss = |p: usize, flow: f64| {
+            water_network::FRICTION * network.pipes[p].metres / size(p).bore.powi(5) * flow * flow.abs()
+        };
+        // The heads at nodes 2 and 3, and at node 4 by each way round the loop, for a flow from node 1 to node 2.
+        let heads = |flow: f64| {
+            let first = 60.0 - loss(0, 0.09);
+            let (second, third) = (first - loss(1, flow), first - loss(2, 0.07 - flow));
+            [second, third, second - loss(3, flow - 0.025), third - loss(4, 0.055 - flow)]
+        };
+        let (flow, _) = (0..60).fold((0.0, 0.07), |(low, high), _| {
+            let middle = (low + high) / 2.0;
+            if heads(middle)[2] > heads(middle)[3] { (middle, high) } else { (low, middle) }
+        });
+        let cost = (0..5).map(|p| network.pipes[p].metres * size(p).price_a_metre).sum::<f64>();
+        heads(flow).iter().all(|&head| head >= 30.0).then_some(cost)
+    };
+    let plan = network.solve().unwrap();
+    let cheapest = (0..1024).filter_map(cost_if_enough).fold(f64::INFINITY, f64::min);
+    assert_eq!((plan.status(), plan.objective()), (Status::Optimal, cheapest));
 }
