@@ -102,7 +102,7 @@ impl<T: Copy + Default> Lists<T> {
 
     /// Keeps the lists before `first`, then those in `kept`, which is ascending.
     pub fn keep(&mut self, first: usize, kept: &[usize]) {
-        keep(&mut self.spans, first, kept);
+        keep(&mut self.spans, 0, first, kept);
         let used: usize = self.spans.iter().map(|span| span.capacity as usize).sum();
         if self.items.len() > 2 * used {
             let mut packed =
@@ -113,12 +113,12 @@ impl<T: Copy + Default> Lists<T> {
     }
 }
 
-/// Keeps the items before `first`, then those in `kept`, which is ascending.
-pub fn keep<T: Copy>(items: &mut Vec<T>, first: usize, kept: &[usize]) {
+/// Counting from `start`, keeps the items before `first`, then those in `kept`, which is ascending.
+pub fn keep<T: Copy>(items: &mut Vec<T>, start: usize, first: usize, kept: &[usize]) {
     for (offset, &from) in kept.iter().enumerate() {
-        items[first + offset] = items[from];
+        items[start + first + offset] = items[start + from];
     }
-    items.truncate(first + kept.len());
+    items.truncate(start + first + kept.len());
 }
 
 impl<T> Index<usize> for Lists<T> {

@@ -1,5 +1,6 @@
 //! Linear programs that are solved again and again under small changes, with bounds that are safe to prune on.
 
+mod accumulator;
 mod data;
 mod factor;
 mod lists;
@@ -7,10 +8,12 @@ mod safe;
 mod scaling;
 mod simplex;
 mod solution;
+mod status;
 #[cfg(test)]
 mod tests;
 
 pub use simplex::Basis;
+pub use status::LpStatus;
 
 use crate::base::budget::Budget;
 use data::{Bounds, Data, FREE, is_crossed, tidy_row};
@@ -21,21 +24,6 @@ use solution::Solution;
 
 /// Serial numbers of rows start again here, so that they fit a basis. Older bases then merely start worse.
 const LAST_SERIAL: u32 = 1 << 30;
-
-/// How a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LpStatus {
-    Optimal,
-    /// No point seems to meet the rows; `proves_infeasible` says whether that is certain.
-    Infeasible,
-    /// The optimum is above the cutoff; `safe_bound` says whether that is certain.
-    Cutoff,
-    Unbounded,
-    /// The iterations or the budget ran out. Another solve goes on from there.
-    Limit,
-    /// Rounding error defeated the method.
-    Failed,
-}
 
 /// Minimises `cost * x` with bounds on the columns and the rows, any of which may be infinite.
 #[derive(Clone, Debug)]
@@ -124,7 +112,7 @@ impl Lp {
         }
         self.serials.push(self.next_serial);
         self.next_serial += 1;
-        self.solution.duals.push(0.0);
+        self.solution.add_row();
         self.replaced_bounds = None;
         row
     }
@@ -155,11 +143,8 @@ impl Lp {
             self.data.bounds.push(FREE);
             self.data.set_bounds(self.data.bounds.len() - 1, tail[row - first]);
         }
-        keep(&mut self.serials, first, &kept);
-        keep(&mut self.solution.duals, first, &kept);
-        self.solution.multipliers.retain_mut(|(row, _)| {
-            *row < first || kept.binary_search(row).map(|place| *row = first + place).is_ok()
-        });
+        keep(&mut self.serials, 0, first, &kept);
+        self.solution.keep_rows(first, &kept);
         if let Some(simplex) = &mut self.simplex {
             simplex.keep_rows(first, &kept);
         }
@@ -215,7 +200,7 @@ impl Lp {
                 break status;
             }
         };
-        budget.spend(std::mem::take(&mut self.simplex().work));
+        budget.spend(self.simplex().take_work());
         budget.statistics.lp_iterations += (self.iterations() - first) as u64;
         status
     }
@@ -230,7 +215,7 @@ impl Lp {
         self.simplex.as_ref().map(|simplex| simplex.basis(&self.serials)).unwrap_or_default()
     }
 
-    /// Makes the next solve start from `basis`, at the cost of a factorization.
+    /// Makes the next solve start from `basis`, at the cost of a factorization, or from a vertex a few iterations away.
     pub fn set_basis(&mut self, basis: &Basis) {
         self.simplex.get_or_insert_with(|| Simplex::new(&self.data)).set_basis(basis, &self.serials);
     }

@@ -37,8 +37,8 @@ impl Tally {
 
     /// Whether it truly falls towards a bound that counts as missing.
     fn runs_away(self, (lower, upper): Bounds) -> bool {
-        let is_open = if self.sum > 0.0 { lower <= -DISTANT } else { upper >= DISTANT };
-        is_open && self.sum.abs() > UNCANCELLED * self.rounded
+        let noise = UNCANCELLED * self.rounded;
+        ((self.sum > noise) & (lower <= -DISTANT)) | ((self.sum < -noise) & (upper >= DISTANT))
     }
 
     /// Whether it is zero but for the accuracy of the simplex method.
@@ -96,10 +96,10 @@ impl Certificate {
                 data.rows[row]
                     .iter()
                     .for_each(|&(column, value)| self.tallies[column].add(-multiplier * value));
-                *work += 10 + 2 * data.rows[row].len();
+                *work += 15 + 2 * data.rows[row].len();
             }
         }
-        *work += 4 * columns;
+        *work += 8 * columns;
         total
     }
 
@@ -132,11 +132,17 @@ impl Certificate {
         self.reduced_costs.clear();
         self.reduced_costs.resize(columns, 0.0);
         for (column, tally) in self.tallies.iter().enumerate() {
+            let (least, most) = (tally.sum - tally.error(), tally.sum + tally.error());
+            let (mut lower, mut upper) = data.bounds[column];
+            // The common case, without a branch on the sign: a product of two ranges is least at a corner.
+            if (lower.abs() < DISTANT) & (upper.abs() < DISTANT) & (most - least).is_finite() {
+                self.reduced_costs[column] = lesser(most, 0.0) - lesser(-least, 0.0);
+                total.add(lesser(lesser(least * lower, least * upper), lesser(most * lower, most * upper)));
+                continue;
+            }
             if tally.sum == 0.0 && tally.rounded == 0.0 {
                 continue;
             }
-            let (least, most) = (tally.sum - tally.error(), tally.sum + tally.error());
-            let (mut lower, mut upper) = data.bounds[column];
             if lower <= -DISTANT || upper >= DISTANT {
                 let unit = context.units[column];
                 if tally.is_negligible(column, context) && !tally.runs_away((lower, upper)) {
@@ -168,4 +174,10 @@ impl Certificate {
 #[inline]
 fn least_product((least, most): (f64, f64), value: f64) -> f64 {
     value * if value > 0.0 { least } else { most }
+}
+
+/// One instruction, where `f64::min` takes several to deal with a NaN.
+#[inline]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }

@@ -1,7 +1,7 @@
 //! What a solve leaves: the point, the duals, and the safe bound that follows from them.
 
 use super::Lp;
-use super::lists::{Entry, dot};
+use super::lists::{Entry, dot, keep};
 use super::safe::Context;
 use crate::base::budget::Budget;
 
@@ -11,14 +11,26 @@ pub(super) struct Solution {
     point: Vec<f64>,
     objective: f64,
     /// The rows with a nonzero dual.
-    pub multipliers: Vec<Entry>,
-    pub duals: Vec<f64>,
-    reduced_costs: Vec<f64>,
+    multipliers: Vec<Entry>,
+    /// Of the columns, then of the rows.
+    duals: Vec<f64>,
 }
 
 impl Solution {
     pub fn new(columns: usize) -> Self {
-        Self { point: vec![0.0; columns], reduced_costs: vec![0.0; columns], ..Self::default() }
+        Self { point: vec![0.0; columns], duals: vec![0.0; columns], ..Self::default() }
+    }
+
+    pub fn add_row(&mut self) {
+        self.duals.push(0.0);
+    }
+
+    /// Keeps the rows before `first`, then those in `kept`, which is ascending.
+    pub fn keep_rows(&mut self, first: usize, kept: &[usize]) {
+        keep(&mut self.duals, self.point.len(), first, kept);
+        self.multipliers.retain_mut(|(row, _)| {
+            *row < first || kept.binary_search(row).map(|place| *row = first + place).is_ok()
+        });
     }
 
     /// Like `clone`, without allocating.
@@ -27,7 +39,6 @@ impl Solution {
         self.objective = other.objective;
         self.multipliers.clone_from(&other.multipliers);
         self.duals.clone_from(&other.duals);
-        self.reduced_costs.clone_from(&other.reduced_costs);
     }
 }
 
@@ -35,21 +46,10 @@ impl Lp {
     pub(super) fn read_solution(&mut self) {
         let (Some(simplex), solution) = (&mut self.simplex, &mut self.solution) else { return };
         let columns = solution.point.len();
-        simplex.write_point(&mut solution.point);
+        simplex.write_solution(&mut solution.point, &mut solution.duals, &mut solution.multipliers);
         solution.objective =
             solution.point.iter().zip(&self.data.cost).map(|(value, cost)| value * cost).sum();
-        solution.multipliers.drain(..).for_each(|(row, _)| solution.duals[row] = 0.0);
-        solution.reduced_costs.fill(0.0);
-        for (variable, dual) in simplex.duals() {
-            match variable.checked_sub(columns) {
-                None => solution.reduced_costs[variable] = dual,
-                Some(row) => {
-                    solution.duals[row] = dual;
-                    solution.multipliers.push((row, dual));
-                }
-            }
-        }
-        simplex.work += 100 + 6 * columns;
+        simplex.work += 100 + 8 * columns;
     }
 
     pub(super) fn check_ray(&mut self) -> bool {
@@ -75,12 +75,12 @@ impl Lp {
 
     /// The multiplier of each row: positive at its lower bound.
     pub fn duals(&self) -> &[f64] {
-        &self.solution.duals
+        &self.solution.duals[self.column_count()..]
     }
 
-    /// The multiplier of each column: positive at its lower bound.
+    /// The multiplier of each column: positive at its lower bound. That of a fixed column may be left at zero.
     pub fn reduced_costs(&self) -> &[f64] {
-        &self.solution.reduced_costs
+        &self.solution.duals[..self.column_count()]
     }
 
     /// The value of a row at `primal`.
@@ -133,6 +133,6 @@ impl Lp {
         budget: &mut Budget,
     ) {
         self.simplex().write_tableau_multipliers(column, multipliers);
-        budget.spend(std::mem::take(&mut self.simplex().work));
+        budget.spend(self.simplex().take_work());
     }
 }

@@ -12,6 +12,13 @@ fn solve(lp: &mut Lp) -> LpStatus {
     lp.solve(INFINITY, usize::MAX, &mut Budget::unlimited())
 }
 
+/// Makes the next solve begin with a factorization of the present basis.
+fn discard_factor(lp: &mut Lp) {
+    let basis = lp.basis();
+    lp.set_basis(&Basis::default());
+    lp.set_basis(&basis);
+}
+
 /// The optimum by microlp, infinite if there is none; `None` if it gives up.
 fn reference(lp: &Lp) -> Option<f64> {
     let mut problem = microlp::Problem::new(OptimizationDirection::Minimize);
@@ -208,7 +215,7 @@ fn probes_are_bounded_safely_and_leave_no_trace() {
                 cutoffs += 1;
             }
             if column % 2 == 0 {
-                lp.set_basis(&lp.basis());
+                discard_factor(&mut lp);
                 check(&mut lp, expected, seed);
             }
             lp.restore();
@@ -293,7 +300,7 @@ fn an_interrupted_solve_stops_inside_the_factorization_and_can_be_taken_up() {
     check(&mut lp, COLUMNS as f64, 0);
     let [whole, interrupted] = [false, true].map(|is_raised| {
         let mut budget = Budget::unlimited().stopped_by(std::sync::Arc::new(is_raised.into()));
-        lp.set_basis(&lp.basis());
+        discard_factor(&mut lp);
         let status = lp.solve(INFINITY, usize::MAX, &mut budget);
         assert_eq!(status, if is_raised { LpStatus::Limit } else { LpStatus::Optimal });
         budget.used()
@@ -310,4 +317,78 @@ fn the_iterations_of_every_solve_are_counted() {
         assert_eq!(lp.solve(f64::INFINITY, usize::MAX, &mut budget), LpStatus::Optimal);
         assert_eq!(budget.statistics.lp_iterations, iterations);
     }
+}
+
+#[test]
+fn columns_that_were_fixed_at_a_factorization_can_move_again() {
+    let mut moved = 0;
+    for seed in 0..200 {
+        let mut generator = Generator::new(seed, 30);
+        let mut lp = generator.program();
+        let Some(free) = reference(&lp) else { continue };
+        let declared: Vec<_> =
+            (0..lp.column_count()).step_by(2).map(|column| (column, lp.bounds(column))).collect();
+        for shift in [0.0, 0.5] {
+            for &(column, (lower, upper)) in &declared {
+                let value = (generator.centre[column] + shift).clamp(lower, upper);
+                lp.set_bounds(column, value, value);
+            }
+            let Some(fixed) = reference(&lp) else { continue };
+            check(&mut lp, fixed, seed);
+            moved += usize::from(free.is_finite() && fixed.is_finite() && fixed > free + 0.1);
+        }
+        declared.iter().for_each(|&(column, (lower, upper))| lp.set_bounds(column, lower, upper));
+        check(&mut lp, free, seed);
+    }
+    assert!(moved > 30, "{moved}");
+}
+
+/// Covers the edges of a path, whose inner nodes cost 2.2 and whose ends cost 1.1: the optimum is 1.1 an edge.
+fn path_cover(edges: usize) -> Lp {
+    let cost = (0..=edges).map(|node| if node % edges == 0 { 1.1 } else { 2.2 }).collect();
+    let mut lp = Lp::new(cost, vec![0.0; edges + 1], vec![1.0; edges + 1]);
+    (0..edges).for_each(|edge| _ = lp.add_row(&[(edge, 1.0), (edge + 1, 1.0)], 1.0, INFINITY));
+    lp
+}
+
+#[test]
+fn the_work_on_separate_blocks_grows_with_their_number() {
+    let [small, large] = [1000, 8000].map(|blocks: usize| {
+        let mut rng = Rng::with_seed(1);
+        let mut lp = Lp::new([1.5, 2.5].repeat(blocks), vec![0.0; 2 * blocks], vec![9.0; 2 * blocks]);
+        let mut optimum = 0.0;
+        for block in 0..blocks {
+            let demand = 0.1 * f64::from(rng.u32(1..50));
+            lp.add_row(&[(2 * block, 1.0), (2 * block + 1, 1.0)], demand, INFINITY);
+            lp.add_row(&[(2 * block, 1.0), (2 * block + 1, -1.0)], -INFINITY, 0.0);
+            optimum += 2.0 * demand;
+        }
+        // Stopped half way, with most candidates of the pricing in its heap.
+        let mut budget = Budget::unlimited();
+        assert_eq!(lp.solve(INFINITY, blocks, &mut budget), LpStatus::Limit);
+        lp.snapshot(&mut budget);
+        assert_eq!(lp.solve(INFINITY, usize::MAX, &mut budget), LpStatus::Optimal);
+        lp.restore();
+        check(&mut lp, optimum, 0);
+        budget.used()
+    });
+    assert!(large < 16 * small, "{large} against {small}");
+}
+
+#[test]
+fn a_basis_that_is_near_costs_no_factorization() {
+    let mut lp = path_cover(500);
+    check(&mut lp, 550.0, 0);
+    let [near, afresh] = [false, true].map(|is_discarded| {
+        lp.solve(INFINITY, usize::MAX, &mut Budget::unlimited());
+        if is_discarded {
+            discard_factor(&mut lp)
+        } else {
+            lp.set_basis(&lp.basis())
+        }
+        let mut budget = Budget::unlimited();
+        assert_eq!(lp.solve(INFINITY, usize::MAX, &mut budget), LpStatus::Optimal);
+        budget.used()
+    });
+    assert!(3 * near < afresh, "{near} against {afresh}");
 }

@@ -134,7 +134,13 @@ impl Relaxation {
     /// Makes the program a relaxation on the bounds of `propagator`. Returns how many terms' rows changed.
     pub fn follow(&mut self, propagator: &Fbbt, budget: &mut Budget) -> usize {
         let columns = self.structure.ranges.len();
-        (0..columns).for_each(|column| self.follow_column(column, propagator));
+        for (column, (&lower, &upper)) in
+            propagator.lower()[..columns].iter().zip(propagator.upper()).enumerate()
+        {
+            if self.lp.bounds(column) != (lower, upper) {
+                self.follow_column(column, propagator);
+            }
+        }
         let Structure { graph, ranges, .. } = &self.structure;
         self.pool.drop_invalid(&mut self.lp, |column| propagator.bounds(column));
         let mut rewritten = 0;
@@ -165,7 +171,7 @@ impl Relaxation {
                 }
             }
         }
-        budget.spend(3 * columns + 12 * self.terms.len() + 300 * rewritten);
+        budget.spend(2 * columns + 12 * self.terms.len() + 300 * rewritten);
         rewritten
     }
 

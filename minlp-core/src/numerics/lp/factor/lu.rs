@@ -1,148 +1,77 @@
 //! The factors, with their solves (FTRAN and BTRAN) and updates (Forrest and Tomlin, 1972).
 //!
-//! Everything is stored by *position* in the pivot order. An update retires the position of the column that
-//! leaves and appends a new one, so nothing is overwritten and updates are undone by truncation. A solve
-//! marks its nonzeros in a bit set and visits those alone, which is fast at any density.
+//! Most columns of the matrix are unit columns. They and their rows are the *border*, and only the *kernel* that
+//! is left is factorized, so that a wide program costs no more than its basic columns do. A unit column joins the
+//! kernel when it is replaced.
+//!
+//! The kernel is stored by *position* in the pivot order. An update retires the position of the column that leaves
+//! and appends a new one, with the row eta as its row of `L` and the spike as its column of `U`. Nothing is
+//! overwritten, so updates are undone by truncation, and a solve visits only those that its nonzeros reach.
 
-use crate::numerics::lp::lists::{Entry, dot};
+use super::pivots::NONE;
+use super::triangle::{Marked, Triangle};
+use crate::numerics::lp::accumulator::Accumulator;
+use crate::numerics::lp::lists::Entry;
 
-/// The most updates between two factorizations.
-const MAX_UPDATES: usize = 128;
+/// The most updates between two factorizations, since rounding error grows with them. Those of a large matrix
+/// seldom touch one another, so it gets one for every so many columns.
+const MOST_UPDATES: usize = 128;
+const COLUMNS_PER_UPDATE: usize = 16;
+/// Updates cost about this many times what is counted: the backward half of each solve.
+const WEAR: usize = 2;
 /// Smaller results of a solve are cancellation noise.
 const NOISE: f64 = 1e-14;
 /// Work for a nonzero of a result, mostly mispredicted branches, against 1 for a multiplication.
-const VISIT_WORK: usize = 8;
-/// A smaller pivot means that the matrix is singular.
-pub const SINGULAR: f64 = 1e-11;
-/// The position of a row or column that has no pivot yet.
-pub const NONE: usize = usize::MAX;
+const VISIT_WORK: usize = 12;
 
-/// A row, a column and the value there.
-pub type Triple = (usize, usize, f64);
-
-/// Sparse vectors stored end to end.
-#[derive(Clone, Debug, Default)]
-pub struct Packed {
-    pub starts: Vec<u32>,
-    entries: Vec<Entry>,
+/// Where a row of the matrix is.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
+    /// At this position.
+    Kernel(u32),
+    /// With this unit column.
+    Border(u32),
+    /// With a unit column whose part of an FTRAN is not wanted.
+    Skipped,
 }
 
-impl Packed {
-    #[inline]
-    pub fn get(&self, index: usize) -> &[Entry] {
-        &self.entries[self.starts[index] as usize..self.starts[index + 1] as usize]
-    }
-
-    fn clear(&mut self) {
-        self.starts.clear();
-        self.starts.push(0);
-        self.entries.clear();
-    }
-
-    /// Ends the vector whose entries were just pushed.
-    fn close(&mut self) {
-        self.starts.push(self.entries.len() as u32);
-    }
-
-    fn truncate(&mut self, count: usize) {
-        self.starts.truncate(count + 1);
-        self.entries.truncate(self.starts[count] as usize);
-    }
-
-    /// Fills `count` vectors from (vector, index, value) triples.
-    pub fn fill(&mut self, count: usize, triples: impl Iterator<Item = (usize, usize, f64)> + Clone) {
-        self.starts.clear();
-        self.starts.resize(count + 1, 0);
-        triples.clone().for_each(|(vector, _, _)| self.starts[vector] += 1);
-        let mut end = 0;
-        for start in &mut self.starts {
-            end += *start;
-            *start = end;
-        }
-        self.entries.resize(end as usize, (0, 0.0));
-        for (vector, index, value) in triples {
-            self.starts[vector] -= 1;
-            self.entries[self.starts[vector] as usize] = (index, value);
-        }
-    }
-}
-
-/// A dense vector, zero between solves, and a bit for each place that may not be.
-#[derive(Clone, Debug, Default)]
-struct Marked {
-    values: Vec<f64>,
-    bits: Vec<u64>,
-}
-
-impl Marked {
-    #[inline]
-    fn add(&mut self, place: usize, value: f64) {
-        self.values[place] += value;
-        self.bits[place / 64] |= 1 << (place % 64);
-    }
-
-    /// Subtracts a multiple of `entries`, and returns the work.
-    #[inline]
-    fn subtract(&mut self, entries: &[Entry], multiple: f64) -> usize {
-        let (values, bits) = (&mut self.values[..], &mut self.bits[..]);
-        for &(place, value) in entries {
-            values[place] -= multiple * value;
-            bits[place / 64] |= 1 << (place % 64);
-        }
-        VISIT_WORK + entries.len()
-    }
-
-    /// Visits the marked places below `end` upwards, those marked on the way included. Marks stay.
-    #[inline]
-    fn ascend(&mut self, end: usize, mut visit: impl FnMut(&mut Self, usize)) {
-        for word in 0..end.div_ceil(64) {
-            let mut ahead = if end - word * 64 < 64 { (1 << (end % 64)) - 1 } else { u64::MAX };
-            while self.bits[word] & ahead != 0 {
-                let bit = (self.bits[word] & ahead).trailing_zeros();
-                ahead &= !1 << bit;
-                visit(self, word * 64 + bit as usize);
-            }
-        }
-    }
-
-    /// Takes out the values downwards, those added on the way included.
-    #[inline]
-    fn drain(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
-        for word in (0..self.bits.len()).rev() {
-            while self.bits[word] != 0 {
-                let bit = self.bits[word].ilog2();
-                self.bits[word] ^= 1 << bit;
-                let place = word * 64 + bit as usize;
-                let value = std::mem::take(&mut self.values[place]);
-                visit(self, place, value);
-            }
-        }
-    }
+/// What a position of the kernel holds.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Position {
+    /// Zero once it is retired, which makes the solves ignore its part of `U`.
+    pub inverse_pivot: f64,
+    /// The row of the matrix, or `NONE` if an update made it from other rows.
+    pub row: usize,
+    pub column: usize,
+    /// The column's part of `Factor::border`.
+    pub border: (u32, u32),
 }
 
 /// The factors of a matrix `M`.
 #[derive(Clone, Debug, Default)]
 pub struct Factor {
+    /// Of the kernel, before any update.
     pub(super) size: usize,
-    pub(super) row_position: Vec<usize>,
-    pub(super) row_at: Vec<usize>,
+    pub(super) row_places: Vec<Place>,
+    /// `NONE` in the border.
     pub(super) column_position: Vec<usize>,
-    column_at: Vec<usize>,
-    /// Zero at a retired position, which makes the solves ignore it.
-    pub(super) inverse_pivot: Vec<f64>,
-    pub(super) lower_columns: Packed,
-    pub(super) lower_rows: Packed,
-    /// The columns that updates bring in are appended here, and are not in `upper_rows`.
-    pub(super) upper_columns: Packed,
-    pub(super) upper_rows: Packed,
-    /// For each update, the combination of rows that makes its new row.
-    row_etas: Packed,
-    /// For each update, the position that it retired and the inverse pivot there.
+    /// For each column of the border, the row of its one.
+    pub(super) unit_row: Vec<u32>,
+    pub(super) positions: Vec<Position>,
+    pub(super) lower: Triangle,
+    pub(super) upper: Triangle,
+    /// The entries that the kernel's columns have in the border, by unit column.
+    pub(super) border: Vec<Entry>,
+    /// For each update, the position that it retired, if any, and the inverse pivot there.
     retired: Vec<Entry>,
     scratch: Marked,
+    border_sums: Accumulator,
+    /// What the last solves keep for an update.
     spike: Vec<Entry>,
+    spike_border: Vec<Entry>,
     eta: Vec<Entry>,
-    pub(super) build_work: usize,
+    /// What the factorization cost.
+    pub build_work: usize,
     /// Work that solves have spent on updates, which a fresh factorization would have saved.
     update_work: usize,
 }
@@ -151,33 +80,18 @@ pub struct Factor {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Checkpoint {
     updates: usize,
+    border: usize,
     update_work: usize,
 }
 
 impl Factor {
-    pub(super) fn begin(&mut self, size: usize) {
-        self.size = size;
-        for positions in [&mut self.row_position, &mut self.column_position] {
-            positions.clear();
-            positions.resize(size, NONE);
-        }
-        self.row_at.clear();
-        self.column_at.clear();
-        self.inverse_pivot.clear();
-        self.row_etas.clear();
+    /// Forgets all updates, once the other fields describe a fresh factorization.
+    pub(super) fn begin(&mut self) {
+        self.size = self.positions.len();
         self.retired.clear();
         self.update_work = 0;
-        self.scratch.values.resize(size + MAX_UPDATES, 0.0);
-        self.scratch.bits.resize((size + MAX_UPDATES).div_ceil(64), 0);
-    }
-
-    #[inline]
-    pub(super) fn push_pivot(&mut self, row: usize, column: usize, value: f64) {
-        self.row_position[row] = self.row_at.len();
-        self.column_position[column] = self.row_at.len();
-        self.row_at.push(row);
-        self.column_at.push(column);
-        self.inverse_pivot.push(1.0 / value);
+        self.scratch.resize(self.size);
+        self.border_sums.resize(self.row_places.len());
     }
 
     /// Updates since the factorization.
@@ -187,144 +101,193 @@ impl Factor {
 
     /// Whether a fresh factorization is due, given the other work that comes with one.
     pub fn is_worn(&self, other_work: usize) -> bool {
-        self.updates() >= MAX_UPDATES || self.update_work > self.build_work + other_work
+        self.updates() >= MOST_UPDATES.max(self.row_places.len() / COLUMNS_PER_UPDATE)
+            || WEAR * self.update_work > self.build_work + other_work
+    }
+
+    /// Whether FTRAN leaves out the unit column of this row.
+    pub fn skips(&self, row: usize) -> bool {
+        matches!(self.row_places.get(row), Some(Place::Skipped))
     }
 
     /// FTRAN: solves `M result = right`, and keeps what `update` needs to bring `right` in. Returns the work.
     pub fn ftran(&mut self, right: &[Entry], result: &mut Vec<Entry>) -> usize {
-        let scratch = &mut self.scratch;
-        let mut work = self.size / 16;
-        right.iter().for_each(|&(row, value)| scratch.add(self.row_position[row], value));
-        scratch.ascend(self.size, |scratch, position| {
-            let value = scratch.values[position];
-            if value.abs() > NOISE {
-                work += scratch.subtract(self.lower_columns.get(position), value);
-            }
-        });
-        for (update, &(retired, _)) in self.retired.iter().enumerate() {
-            let value = dot(self.row_etas.get(update), &scratch.values);
-            scratch.values[retired] = 0.0;
-            if value != 0.0 {
-                scratch.add(self.size + update, value);
+        self.spike_border.clear();
+        for &(row, value) in right {
+            match self.row_places[row] {
+                Place::Kernel(position) => self.scratch.add(position as usize, value),
+                Place::Border(column) => self.spike_border.push((column as usize, value)),
+                Place::Skipped => {}
             }
         }
-        let update_work = self.row_etas.entries.len() + 4 * self.retired.len();
-        self.update_work += update_work;
-        self.spike.clear();
-        scratch.ascend(self.size + self.retired.len(), |scratch, position| {
-            if scratch.values[position].abs() > NOISE {
-                self.spike.push((position, scratch.values[position]));
-            }
-        });
+        self.border_sums.add(&self.spike_border, 1.0);
         result.clear();
-        scratch.drain(|scratch, position, value| {
-            let value = value * self.inverse_pivot[position];
-            if value.abs() > NOISE {
-                result.push((self.column_at[position], value));
-                work += scratch.subtract(self.upper_columns.get(position), value);
-            }
-        });
-        work + update_work
-    }
-
-    /// BTRAN: solves `M' result = right`. Returns the work.
-    pub fn btran(&mut self, right: &[Entry], result: &mut Vec<Entry>) -> usize {
-        self.btran_upper(right) + self.btran_lower(result)
-    }
-
-    /// BTRAN of a unit vector, a row of the inverse. Keeps what `update` needs to replace `column`. Returns the work.
-    pub fn btran_unit(&mut self, column: usize, result: &mut Vec<Entry>) -> usize {
-        let work = self.btran_upper(&[(column, 1.0)]);
-        let pivot = 1.0 / self.inverse_pivot[self.column_position[column]];
-        self.eta.clear();
-        self.scratch.ascend(self.size + self.retired.len(), |scratch, position| {
-            if scratch.values[position] != 0.0 {
-                self.eta.push((position, pivot * scratch.values[position]));
-            }
-        });
-        work + 2 * self.eta.len() + self.btran_lower(result)
-    }
-
-    fn btran_upper(&mut self, right: &[Entry]) -> usize {
-        let scratch = &mut self.scratch;
-        let mut work = self.size / 32;
-        right.iter().for_each(|&(column, value)| scratch.add(self.column_position[column], value));
-        scratch.ascend(self.size, |scratch, position| {
-            let value = scratch.values[position] * self.inverse_pivot[position];
-            if value.abs() > NOISE {
-                scratch.values[position] = value;
-                work += scratch.subtract(self.upper_rows.get(position), value);
-            } else {
-                scratch.values[position] = 0.0;
-            }
-        });
-        let mut update_work = 0;
-        for position in self.size..self.inverse_pivot.len() {
-            if self.inverse_pivot[position] != 0.0 {
-                let column = self.upper_columns.get(position);
-                let rest = std::mem::take(&mut scratch.values[position]) - dot(column, &scratch.values);
-                let value = rest * self.inverse_pivot[position];
-                if value.abs() > NOISE {
-                    scratch.add(position, value);
-                }
-                update_work += 4 + column.len();
-            }
-        }
-        self.update_work += update_work;
-        work + update_work
-    }
-
-    fn btran_lower(&mut self, result: &mut Vec<Entry>) -> usize {
-        let scratch = &mut self.scratch;
-        let mut work = self.retired.len();
-        for update in (0..self.retired.len()).rev() {
-            let value = std::mem::take(&mut scratch.values[self.size + update]);
-            if value.abs() > NOISE {
-                work += scratch.subtract(self.row_etas.get(update), -value);
-            }
-        }
-        self.update_work += work;
-        result.clear();
-        scratch.drain(|scratch, position, value| {
-            if value.abs() > NOISE {
-                result.push((self.row_at[position], value));
-                work += scratch.subtract(self.lower_rows.get(position), value);
+        let mut work = self.ftran_kernel(result);
+        work += 20 + 2 * (right.len() + self.border_sums.count()) + self.positions.len() / 64;
+        self.border_sums.drain(|column, value| {
+            // A column that has since joined the kernel has had its turn there.
+            if value.abs() > NOISE && self.column_position[column] == NONE {
+                result.push((column, value));
             }
         });
         work
     }
 
+    fn ftran_kernel(&mut self, result: &mut Vec<Entry>) -> usize {
+        let (mut work, mut update_work) = (0, 0);
+        self.spike.clear();
+        self.scratch.ascend(|scratch, position| {
+            let value = scratch.values[position];
+            if value.abs() > NOISE {
+                self.spike.push((position, value));
+                let entries = &self.lower.later[position];
+                scratch.subtract(entries, value);
+                work += VISIT_WORK + entries.len();
+            }
+        });
+        self.scratch.drain(|scratch, position, value| {
+            let Position { inverse_pivot, column, border: (start, end), .. } = self.positions[position];
+            let value = value * inverse_pivot;
+            if value.abs() > NOISE {
+                result.push((column, value));
+                let entries = self.upper.earlier.get(position);
+                scratch.subtract(entries, value);
+                self.border_sums.add(&self.border[start as usize..end as usize], -value);
+                work += 2 * VISIT_WORK + entries.len() + (end - start) as usize;
+                update_work += if position >= self.size { VISIT_WORK + entries.len() } else { 0 };
+            }
+        });
+        self.update_work += update_work;
+        work
+    }
+
+    /// BTRAN: solves `M' result = right`. Returns the work.
+    ///
+    /// `border_row` gives the entries of a row of the border in the kernel's columns.
+    pub fn btran<Row: Iterator<Item = Entry>>(
+        &mut self,
+        right: &[Entry],
+        border_row: impl Fn(usize) -> Row,
+        result: &mut Vec<Entry>,
+    ) -> usize {
+        self.load_btran(right, border_row, result) + self.btran_kernel::<false>(result)
+    }
+
+    /// BTRAN of a unit vector, a row of the inverse. Keeps what `update` needs to replace `column`. Returns the work.
+    pub fn btran_unit<Row: Iterator<Item = Entry>>(
+        &mut self,
+        column: usize,
+        border_row: impl Fn(usize) -> Row,
+        result: &mut Vec<Entry>,
+    ) -> usize {
+        self.eta.clear();
+        self.load_btran(&[(column, 1.0)], border_row, result) + self.btran_kernel::<true>(result)
+    }
+
+    /// Solves for the border, and leaves the kernel's right side in `scratch`.
+    fn load_btran<Row: Iterator<Item = Entry>>(
+        &mut self,
+        right: &[Entry],
+        border_row: impl Fn(usize) -> Row,
+        result: &mut Vec<Entry>,
+    ) -> usize {
+        let mut work = 20 + 2 * right.len() + self.positions.len() / 64;
+        result.clear();
+        for &(column, value) in right {
+            if self.column_position[column] != NONE {
+                self.scratch.add(self.column_position[column], value);
+                continue;
+            }
+            let row = self.unit_row[column] as usize;
+            result.push((row, value));
+            work += VISIT_WORK;
+            for (other, entry) in border_row(row) {
+                self.scratch.add(self.column_position[other], -value * entry);
+                work += 4;
+            }
+        }
+        work
+    }
+
+    fn btran_kernel<const KEEPS_ETA: bool>(&mut self, result: &mut Vec<Entry>) -> usize {
+        let (mut work, mut update_work) = (0, 0);
+        self.scratch.ascend(|scratch, position| {
+            let value =
+                std::mem::take(&mut scratch.values[position]) * self.positions[position].inverse_pivot;
+            if value.abs() > NOISE {
+                scratch.values[position] = value;
+                if KEEPS_ETA {
+                    self.eta.push((position, value));
+                }
+                let entries = &self.upper.later[position];
+                scratch.subtract(entries, value);
+                work += VISIT_WORK + entries.len();
+            }
+        });
+        self.scratch.drain(|scratch, position, value| {
+            if value.abs() > NOISE {
+                let row = self.positions[position].row;
+                if row != NONE {
+                    result.push((row, value));
+                }
+                let entries = self.lower.earlier.get(position);
+                scratch.subtract(entries, value);
+                work += VISIT_WORK + entries.len();
+                update_work += if position >= self.size { VISIT_WORK + entries.len() } else { 0 };
+            }
+        });
+        self.update_work += update_work;
+        work
+    }
+
     /// Replaces `column`, that of the last `btran_unit`, by the right side of the last `ftran`, whose result
-    /// held `pivot` there. There must be fewer than `MAX_UPDATES` updates so far.
-    pub fn update(&mut self, column: usize, pivot: f64) {
-        let old = self.column_position[column];
-        let inverse = std::mem::take(&mut self.inverse_pivot[old]);
+    /// held `pivot` there. Returns the work.
+    pub fn update(&mut self, column: usize, pivot: f64) -> usize {
+        let new = self.positions.len();
+        let old = std::mem::replace(&mut self.column_position[column], new);
+        let (row, inverse) = match self.positions.get_mut(old) {
+            Some(position) => (NONE, std::mem::take(&mut position.inverse_pivot)),
+            None => {
+                let row = self.unit_row[column] as usize;
+                self.row_places[row] = Place::Kernel(new as u32);
+                (row, 1.0)
+            }
+        };
         self.retired.push((old, inverse));
-        self.column_position[column] = self.column_at.len();
-        self.column_at.push(column);
-        self.inverse_pivot.push(inverse / pivot);
-        self.upper_columns.entries.extend(self.spike.iter().filter(|entry| entry.0 != old));
-        self.upper_columns.close();
-        self.row_etas.entries.extend_from_slice(&self.eta);
-        self.row_etas.close();
+        let scale = -1.0 / inverse;
+        self.lower.push(self.eta.iter().map(|&(position, value)| (position, scale * value)));
+        self.upper
+            .push(self.spike.iter().copied().filter(|entry| self.positions[entry.0].inverse_pivot != 0.0));
+        let start = self.border.len() as u32;
+        self.border.extend_from_slice(&self.spike_border);
+        let border = (start, self.border.len() as u32);
+        self.positions.push(Position { inverse_pivot: inverse / pivot, row, column, border });
+        self.scratch.resize(new + 1);
+        40 + 4 * (self.eta.len() + self.spike.len())
     }
 
     /// The present state.
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { updates: self.updates(), update_work: self.update_work }
+        Checkpoint { updates: self.updates(), border: self.border.len(), update_work: self.update_work }
     }
 
     /// Undoes the updates since `checkpoint`.
     pub fn rewind(&mut self, checkpoint: Checkpoint) {
-        for (position, inverse) in self.retired.drain(checkpoint.updates..).rev() {
-            self.inverse_pivot[position] = inverse;
-            self.column_position[self.column_at[position]] = position;
+        for (update, &(old, inverse)) in self.retired.iter().enumerate().skip(checkpoint.updates).rev() {
+            let Position { row, column, .. } = self.positions[self.size + update];
+            self.column_position[column] = old;
+            match self.positions.get_mut(old) {
+                Some(position) => position.inverse_pivot = inverse,
+                None => self.row_places[row] = Place::Border(column as u32),
+            }
         }
-        let positions = self.size + checkpoint.updates;
-        self.column_at.truncate(positions);
-        self.inverse_pivot.truncate(positions);
-        self.upper_columns.truncate(positions);
-        self.row_etas.truncate(checkpoint.updates);
+        let size = self.size + checkpoint.updates;
+        self.retired.truncate(checkpoint.updates);
+        self.positions.truncate(size);
+        self.lower.truncate(size);
+        self.upper.truncate(size);
+        self.scratch.resize(size);
+        self.border.truncate(checkpoint.border);
         self.update_work = checkpoint.update_work;
     }
 }

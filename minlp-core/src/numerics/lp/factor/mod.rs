@@ -3,6 +3,8 @@
 mod build;
 mod lu;
 mod nucleus;
+mod pivots;
+mod triangle;
 
 pub use build::{Factorizer, Source};
 pub use lu::{Checkpoint, Factor};

@@ -1,6 +1,7 @@
 //! Gaussian elimination with Markowitz's pivot choice (1957) and a stability threshold.
 
-use super::lu::{Factor, NONE, SINGULAR, Triple};
+use super::pivots::{NONE, Pivots, SINGULAR};
+use super::triangle::Triple;
 use crate::base::budget::Budget;
 use crate::numerics::lp::lists::{Entry, Lists};
 
@@ -74,7 +75,7 @@ impl Nucleus {
     pub fn eliminate(
         &mut self,
         entries: &[Triple],
-        factor: &mut Factor,
+        pivots: &mut Pivots,
         lower: &mut Vec<Triple>,
         upper: &mut Vec<Triple>,
         budget: &mut Budget,
@@ -82,17 +83,17 @@ impl Nucleus {
         if entries.is_empty() {
             return;
         }
-        self.load(entries, factor);
-        while factor.row_at.len() < factor.size && !budget.interrupted() {
+        self.load(entries, pivots);
+        while pivots.order.len() < pivots.size && !budget.interrupted() {
             let Some((row, column, value)) = self.choose_pivot() else { break };
-            factor.push_pivot(row, column, value);
+            pivots.push(row, column, value);
             self.pivot((row, column, value), lower, upper);
             budget.spend(std::mem::take(&mut self.work));
         }
     }
 
-    fn load(&mut self, entries: &[Triple], factor: &Factor) {
-        let size = factor.size;
+    fn load(&mut self, entries: &[Triple], pivots: &Pivots) {
+        let size = pivots.size;
         self.counts.clear();
         self.counts.resize(size, (0, 0));
         for &(row, column, _) in entries {
@@ -106,7 +107,7 @@ impl Nucleus {
             self.rows.push(row, column);
             self.columns.push(column, (row, value));
         }
-        let remaining = size - factor.row_at.len();
+        let remaining = size - pivots.order.len();
         self.row_buckets.reset(size, remaining);
         self.column_buckets.reset(size, remaining);
         self.least_pivot.resize(size, 0.0);

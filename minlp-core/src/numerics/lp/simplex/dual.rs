@@ -1,10 +1,10 @@
-//! The dual simplex method, with steepest-edge pricing (Forrest and Goldfarb, 1992).
+//! The dual simplex method, with steepest-edge pricing (Forrest and Goldfarb, 1992) or Devex (Harris, 1973).
 
 use super::ratio::Ratio;
-use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex};
+use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex, held_entries};
 use crate::base::tolerances::DUAL_FEASIBILITY;
-use crate::numerics::lp::LpStatus;
-use crate::numerics::lp::lists::dot;
+use crate::numerics::lp::lists::{Entry, dot};
+use crate::numerics::lp::status::LpStatus;
 
 /// Steps without progress before ties are broken by changing the cost, which then needs a clean-up.
 const STALL_LIMIT: usize = 100;
@@ -16,6 +16,8 @@ const LEAST_WEIGHT: f64 = 1e-4;
 const SMALL_PIVOT: f64 = 1e-6;
 /// Iterations between two tries at a cutoff that a shifted cost has spoilt.
 const CUTOFF_PAUSE: usize = 5;
+/// The work of a step is averaged over about this many.
+const STEPS_REMEMBERED: usize = 100;
 
 impl Simplex {
     /// Runs until no variable is violated.
@@ -31,6 +33,7 @@ impl Simplex {
                 }
                 next_cutoff_try = self.iterations + CUTOFF_PAUSE;
             }
+            let work_before = limits.budget.used() + self.work as u64;
             let Some(violated) = self.choose_violated() else {
                 if !self.objective.is_finite() {
                     return End::Stop(LpStatus::Failed);
@@ -57,6 +60,9 @@ impl Simplex {
                         0
                     };
                     self.dual_step(violated, slot, pivot);
+                    let work = (limits.budget.used() + self.work as u64).saturating_sub(work_before);
+                    self.step_work +=
+                        (work as f64 - self.step_work) / self.iterations.clamp(1, STEPS_REMEMBERED) as f64;
                     if stalled > STALL_LIMIT {
                         self.break_ties();
                         stalled = 0;
@@ -68,18 +74,18 @@ impl Simplex {
 
     /// The bound on the true cost that the duals give, but for rounding.
     fn dual_bound(&mut self) -> f64 {
-        self.work += 3 * self.slots.len();
+        let (columns, mut bound) = (self.slots.len(), self.objective);
         if !self.is_shifted {
-            return self.slots.iter().map(|slot| slot.dual * slot.target).sum();
+            return bound;
         }
-        let columns = self.slots.len();
-        let rows = self.slots.iter().filter(|slot| slot.variable as usize >= columns);
-        let mut bound: f64 = rows.map(|slot| slot.dual * slot.target).sum();
+        self.work += 3 * columns;
         for (column, variable) in self.variables[..columns].iter().enumerate() {
             let dual = self.slots.get(variable.slot as usize).map_or(0.0, |slot| slot.dual);
             let reduced = dual + self.cost[column] - self.shifted_cost[column];
             let side = if reduced > 0.0 { variable.lower } else { variable.upper };
-            bound += reduced * if reduced.abs() <= DUAL_FEASIBILITY.absolute { variable.value } else { side };
+            if reduced.abs() > DUAL_FEASIBILITY.absolute {
+                bound += reduced * (side - variable.value);
+            }
         }
         bound
     }
@@ -96,22 +102,7 @@ impl Simplex {
 
     /// The variable with the greatest violation for its weight.
     pub(super) fn most_violated(&mut self) -> Option<usize> {
-        let (mut best, mut best_merit) = (None, -1.0);
-        let infeasibilities = &mut self.infeasibilities;
-        self.work += 3 * infeasibilities.list.len();
-        infeasibilities.list.retain(|&index| {
-            let variable = &self.variables[index];
-            if variable.slot != NONE || !variable.is_violated() {
-                infeasibilities.listed[index] = false;
-                return false;
-            }
-            let square = variable.violation().powi(2);
-            if square > best_merit * variable.weight {
-                (best, best_merit) = (Some(index), square / variable.weight);
-            }
-            true
-        });
-        best
+        self.infeasibilities.most_violated(&self.variables, &mut self.work)
     }
 
     /// Chooses the variable to bring to its bound, and computes its tableau row and its true weight.
@@ -123,14 +114,11 @@ impl Simplex {
         loop {
             let index = self.most_violated()?;
             self.compute_tableau_row(index);
-            let scratch = &mut self.scratch;
-            scratch.right.clear();
-            let of_rows =
-                scratch.tableau_row.iter().filter(|entry| self.slots[entry.0].variable as usize >= columns);
-            scratch.right.extend(of_rows);
+            let of_rows = |&(slot, value): &Entry| {
+                value * value * f64::from(self.slots[slot].variable as usize >= columns)
+            };
             let own = if index < columns { 0.0 } else { 1.0 };
-            let weight =
-                scratch.right.iter().fold(own, |sum, entry| sum + entry.1 * entry.1).max(LEAST_WEIGHT);
+            let weight = (own + self.scratch.tableau_row.iter().map(of_rows).sum::<f64>()).max(LEAST_WEIGHT);
             let recorded = std::mem::replace(&mut self.variables[index].weight, weight);
             tries += 1;
             if weight <= WEIGHT_SURPRISE * recorded || tries == MAX_TRIES {
@@ -147,14 +135,19 @@ impl Simplex {
             (Side::Upper, variable.upper)
         };
         self.compute_edge(slot);
-        if !self.confirm_pivot(pivot, self.scratch.rates[violated]) {
+        if !self.confirm_pivot(pivot, self.scratch.rates.get(violated)) {
             if !self.stale.factor {
                 // Others go first, after which this one may have a better pivot.
                 self.variables[violated].weight *= 1e6;
             }
             return;
         }
-        self.update_weights(variable.weight, pivot);
+        if self.solve_lengths.call_for_steepest_edge() {
+            self.update_steepest_edge_weights(variable.weight, pivot);
+        } else {
+            self.update_devex_weights(variable.weight, pivot);
+        }
+        self.solve_lengths.count_step();
         self.variables[self.slots[slot].variable as usize].weight =
             (variable.weight / (pivot * pivot)).max(LEAST_WEIGHT);
         let flipped = self.flip_targets();
@@ -191,18 +184,35 @@ impl Simplex {
         effect
     }
 
-    /// The update of Forrest and Goldfarb. `scratch.right` holds the tableau row's entries for rows.
-    fn update_weights(&mut self, weight: f64, pivot: f64) {
+    /// A guess from below that needs no solve. The weight of a chosen variable is still computed exactly.
+    fn update_devex_weights(&mut self, weight: f64, pivot: f64) {
+        let scale = weight / (pivot * pivot);
+        for (index, rate) in self.scratch.rates.entries() {
+            let (old, new) = (&mut self.variables[index].weight, rate * rate * scale);
+            *old = if new > *old { new } else { *old };
+        }
+        self.work += 2 * self.scratch.rates.count();
+    }
+
+    /// The update of Forrest and Goldfarb.
+    fn update_steepest_edge_weights(&mut self, weight: f64, pivot: f64) {
         let columns = self.slots.len();
         let scratch = &mut self.scratch;
         scratch.solution.clear();
+        scratch.right.clear();
+        scratch.right.extend(
+            scratch.tableau_row.iter().filter(|entry| self.slots[entry.0].variable as usize >= columns),
+        );
         if !scratch.right.is_empty() {
-            self.work += self.factor.btran(&scratch.right, &mut scratch.solution);
+            self.work += self.factor.btran(
+                &scratch.right,
+                |column| held_entries(&self.columns[column], &self.variables),
+                &mut scratch.solution,
+            );
         }
         scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
         let inverse = 1.0 / pivot;
-        for &index in &scratch.touched[..scratch.touched_count] {
-            let index = index as usize;
+        for (index, rate) in scratch.rates.entries() {
             let variable = &mut self.variables[index];
             if variable.slot != NONE {
                 continue;
@@ -210,15 +220,15 @@ impl Simplex {
             let (overlap, least) = match index.checked_sub(columns) {
                 None => (scratch.dense[index], LEAST_WEIGHT),
                 Some(row) => {
-                    self.work += self.rows[row].len();
+                    self.work += 4 + self.rows[row].len();
                     (dot(&self.rows[row], &scratch.dense), 1.0)
                 }
             };
-            let ratio = scratch.rates[index] * inverse;
+            let ratio = rate * inverse;
             let updated = variable.weight + ratio * (ratio * weight - 2.0 * overlap);
             variable.weight = if updated > least { updated } else { least };
         }
         scratch.solution.iter().for_each(|&(column, _)| scratch.dense[column] = 0.0);
-        self.work += 6 * scratch.touched_count;
+        self.work += 6 * scratch.rates.count();
     }
 }

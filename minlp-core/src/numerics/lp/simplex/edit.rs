@@ -1,6 +1,6 @@
 //! Scaling the data in, and changing it under a vertex.
 
-use super::{NONE, Simplex, UNTOUCHED, Variable};
+use super::{NONE, Simplex, Variable, held_entries};
 use crate::base::tolerances::PRIMAL_FEASIBILITY;
 use crate::numerics::lp::data::{Bounds, Data};
 use crate::numerics::lp::lists::{Entry, keep};
@@ -45,9 +45,8 @@ impl Simplex {
     }
 
     fn size_buffers(&mut self) {
-        self.infeasibilities.listed.resize(self.variables.len(), false);
-        self.scratch.rates.resize(self.variables.len(), UNTOUCHED);
-        self.scratch.touched.resize(self.variables.len() + 1, 0);
+        self.infeasibilities.resize(self.variables.len());
+        self.scratch.rates.resize(self.variables.len());
     }
 
     pub fn set_cost(&mut self, cost: &[f64]) {
@@ -70,6 +69,7 @@ impl Simplex {
         variable.upper = if upper * scale < HUGE { upper * scale } else { f64::INFINITY };
         if variable.slot != NONE {
             self.unsettled.push(variable.slot as usize);
+            self.stale.factor |= !variable.is_fixed() && self.factor.skips(index);
         }
         self.reset_tolerance(index);
         self.work += 15;
@@ -157,8 +157,12 @@ impl Simplex {
             if row.iter().all(|entry| REWRITE_PIVOT * entry.1.abs() < pivot.abs())
                 && pivot.abs() > REWRITE_PIVOT
             {
-                self.work += self.factor.btran_unit(slot, &mut self.scratch.direction);
-                self.factor.update(slot, pivot);
+                self.work += self.factor.btran_unit(
+                    slot,
+                    |column| held_entries(&self.columns[column], &self.variables),
+                    &mut self.scratch.direction,
+                );
+                self.work += self.factor.update(slot, pivot);
                 self.check_wear();
             } else {
                 self.stale.factor = true;
@@ -178,12 +182,10 @@ impl Simplex {
                 self.stale.factor |= kept.binary_search(&row).is_err();
             }
         }
-        self.infeasibilities.listed.truncate(columns + first);
-        self.infeasibilities.list.retain(|&index| index < columns + first);
+        self.infeasibilities.resize(columns + first);
         self.rows.keep(first, kept);
-        let kept_variables: Vec<usize> = kept.iter().map(|row| columns + row).collect();
-        keep(&mut self.variables, columns + first, &kept_variables);
-        keep(&mut self.units, columns + first, &kept_variables);
+        keep(&mut self.variables, columns, first, kept);
+        keep(&mut self.units, columns, first, kept);
         self.size_buffers();
         for index in columns + first..self.variables.len() {
             self.link_row(index - columns);

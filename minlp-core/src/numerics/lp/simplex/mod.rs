@@ -7,6 +7,7 @@
 
 mod dual;
 mod edit;
+mod pricing;
 mod primal;
 mod ratio;
 mod saved;
@@ -14,9 +15,10 @@ mod vertex;
 
 pub use saved::Basis;
 
-use super::LpStatus;
+use super::accumulator::Accumulator;
 use super::factor::{Factor, Factorizer};
 use super::lists::{Entry, Lists};
+use super::status::LpStatus;
 use crate::base::budget::Budget;
 use crate::base::tolerances::PRIMAL_FEASIBILITY;
 
@@ -28,9 +30,6 @@ const MAX_ROUNDS: usize = 6;
 const MAX_TROUBLES: usize = 30;
 /// The slot of a variable that has none, and the variable of a vacant slot.
 const NONE: u32 = u32::MAX;
-/// The rate of a variable that is not listed as moving. No sum with a positive zero in it gives this, so a rate
-/// that cancels is not listed twice.
-const UNTOUCHED: f64 = -0.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Variable {
@@ -52,6 +51,11 @@ impl Variable {
     }
 
     #[inline]
+    fn is_fixed(&self) -> bool {
+        self.lower >= self.upper
+    }
+
+    #[inline]
     fn is_violated(&self) -> bool {
         self.violation() > f64::from(self.tolerance)
     }
@@ -62,7 +66,7 @@ impl Variable {
 enum Side {
     Lower,
     Upper,
-    /// At both bounds: any dual will do.
+    /// At both bounds: any dual will do, and that of a column may be left at zero.
     Fixed,
     /// At neither, for want of a near one: the dual must be zero.
     Between,
@@ -82,12 +86,8 @@ impl NonbasicSlot {
     /// How wrong the sign of the dual is, negative if right.
     #[inline]
     fn dual_violation(&self) -> f64 {
-        match self.side {
-            Side::Lower => -self.dual,
-            Side::Upper => self.dual,
-            Side::Fixed => 0.0,
-            Side::Between => self.dual.abs(),
-        }
+        // A table in the order of `Side`, since a branch would be mispredicted.
+        [-self.dual, self.dual, 0.0, self.dual.abs()][self.side as usize]
     }
 }
 
@@ -102,26 +102,6 @@ struct Stale {
     cost: bool,
 }
 
-/// The candidates of dual pricing: every basic variable that is out of bounds, and some that no longer are.
-#[derive(Clone, Debug, Default)]
-struct InfeasibilityList {
-    list: Vec<usize>,
-    listed: Vec<bool>,
-}
-
-impl InfeasibilityList {
-    #[inline]
-    fn check(&mut self, index: usize, variable: &Variable) {
-        if variable.is_violated() && !std::mem::replace(&mut self.listed[index], true) {
-            self.list.push(index);
-        }
-    }
-
-    fn clear(&mut self) {
-        self.list.drain(..).for_each(|index| self.listed[index] = false);
-    }
-}
-
 /// Buffers, so that an iteration allocates nothing.
 #[derive(Clone, Debug, Default)]
 struct Scratch {
@@ -129,10 +109,8 @@ struct Scratch {
     tableau_row: Vec<Entry>,
     /// How the columns move along an edge.
     direction: Vec<Entry>,
-    /// How the variables in `touched` move along it; `UNTOUCHED` for all others.
-    rates: Vec<f64>,
-    touched: Vec<u32>,
-    touched_count: usize,
+    /// How the variables move along it.
+    rates: Accumulator,
     right: Vec<Entry>,
     solution: Vec<Entry>,
     /// A value for each column, zero between uses.
@@ -143,6 +121,12 @@ struct Scratch {
     primal_weights: Vec<f64>,
     repairs: Vec<(usize, usize)>,
     factorizer: Factorizer,
+}
+
+/// For a column, its entry in each row that has a slot, by that slot: a row of the matrix that is factorized.
+fn held_entries<'a>(column: &'a [Entry], variables: &'a [Variable]) -> impl Iterator<Item = Entry> + 'a {
+    let with_slots = column.iter().map(|&(row, value)| (variables[row].slot, value));
+    with_slots.filter(|entry| entry.0 != NONE).map(|(slot, value)| (slot as usize, value))
 }
 
 /// Why a phase ended.
@@ -171,7 +155,7 @@ pub struct Simplex {
     slots: Vec<NonbasicSlot>,
     factor: Factor,
     stale: Stale,
-    infeasibilities: InfeasibilityList,
+    infeasibilities: pricing::Infeasibilities,
     /// Slots whose variables have new bounds.
     unsettled: Vec<usize>,
     /// Slots whose rows have new coefficients.
@@ -188,6 +172,9 @@ pub struct Simplex {
     /// Whether this solve has had its one fresh start.
     has_restarted: bool,
     iterations: usize,
+    solve_lengths: pricing::SolveLengths,
+    /// What a dual step has lately cost.
+    step_work: f64,
     /// Work not yet charged to a budget.
     pub work: usize,
     saved: saved::Saved,
@@ -208,6 +195,14 @@ impl Simplex {
         self.iterations
     }
 
+    /// Hands over the work not yet charged.
+    pub fn take_work(&mut self) -> usize {
+        /// With more variables the data outgrows the processor's cache, and all work takes half as long again.
+        const CACHED_VARIABLES: usize = 50_000;
+        let work = std::mem::take(&mut self.work);
+        if self.variables.len() > CACHED_VARIABLES { work + work / 2 } else { work }
+    }
+
     /// Forgets the concessions of the last solve.
     pub fn begin_solve(&mut self) {
         self.pivot_tolerance = PIVOT_TOLERANCE;
@@ -219,6 +214,7 @@ impl Simplex {
 
     /// Goes on from the present vertex.
     pub fn solve(&mut self, limits: &mut Limits) -> LpStatus {
+        self.solve_lengths.begin_solve();
         let status = self.alternate(limits);
         if status != LpStatus::Failed || std::mem::replace(&mut self.has_restarted, true) {
             return status;
@@ -264,7 +260,7 @@ impl Simplex {
 
     /// Charges the work so far, and says whether the solve must end.
     fn must_stop(&mut self, limits: &mut Limits, phase_start: usize) -> Option<End> {
-        limits.budget.spend(std::mem::take(&mut self.work));
+        limits.budget.spend(self.take_work());
         // Several times what a sound solve needs.
         let hopeless = self.iterations - phase_start > 1000 + 10 * self.variables.len();
         if hopeless || self.troubles > MAX_TROUBLES || !self.objective.is_finite() {
@@ -314,18 +310,28 @@ impl Simplex {
         self.variables[variable].slot == NONE
     }
 
-    /// Writes the columns' values, in original units.
-    pub fn write_point(&self, point: &mut [f64]) {
-        for ((value, variable), unit) in point.iter_mut().zip(&self.variables).zip(&self.units) {
-            *value = unit * self.slots.get(variable.slot as usize).map_or(variable.value, |slot| slot.target);
+    /// Writes the columns' values, the duals of all variables and the nonzero ones of the rows, in original units.
+    pub fn write_solution(&self, point: &mut Vec<f64>, duals: &mut [f64], multipliers: &mut Vec<Entry>) {
+        let columns = self.slots.len();
+        point.clear();
+        point.extend(
+            self.variables[..columns].iter().zip(&self.units).map(|(variable, unit)| unit * variable.value),
+        );
+        // Columns and rows take turns at random, so both lists get a spare place for what is not theirs.
+        point.push(0.0);
+        multipliers.resize(columns + 1, (0, 0.0));
+        duals.fill(0.0);
+        let mut count = 0;
+        for slot in self.slots.iter().filter(|slot| slot.variable != NONE) {
+            let variable = slot.variable as usize;
+            let dual = slot.dual * self.objective_unit / self.units[variable];
+            point[variable.min(columns)] = self.units[variable] * slot.target;
+            duals[variable] = dual;
+            multipliers[count] = (variable.wrapping_sub(columns), dual);
+            count += usize::from((variable >= columns) & (dual != 0.0));
         }
-    }
-
-    /// The variables with a nonzero dual, and that dual in original units.
-    pub fn duals(&self) -> impl Iterator<Item = Entry> {
-        self.slots.iter().filter(|slot| slot.dual != 0.0 && slot.variable != NONE).map(|slot| {
-            (slot.variable as usize, slot.dual * self.objective_unit / self.units[slot.variable as usize])
-        })
+        point.pop();
+        multipliers.truncate(count);
     }
 
     /// After an infeasible solve: the multipliers of the rows that show it, in original units.

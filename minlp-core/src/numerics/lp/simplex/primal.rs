@@ -2,7 +2,7 @@
 
 use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex};
 use crate::base::tolerances::DUAL_FEASIBILITY;
-use crate::numerics::lp::LpStatus;
+use crate::numerics::lp::status::LpStatus;
 
 /// Every step moves the blocking variable at least this share of its tolerance, so that none can cycle.
 const LEAST_PROGRESS: f64 = 1e-3;
@@ -44,9 +44,8 @@ impl Simplex {
     fn steepest_slot(&mut self) -> Option<usize> {
         let (mut best, mut best_merit) = (None, 0.0);
         for (index, (slot, weight)) in self.slots.iter().zip(&self.scratch.primal_weights).enumerate() {
-            if slot.dual * slot.dual > best_merit * weight
-                && slot.dual_violation() > DUAL_FEASIBILITY.absolute
-            {
+            let is_wrong = slot.dual_violation() > DUAL_FEASIBILITY.absolute;
+            if is_wrong & (slot.dual * slot.dual > best_merit * weight) {
                 (best, best_merit) = (Some(index), slot.dual * slot.dual / weight);
             }
         }
@@ -73,7 +72,7 @@ impl Simplex {
             self.iterations += 1;
             return true;
         };
-        let rate = self.scratch.rates[blocking];
+        let rate = self.scratch.rates.get(blocking);
         self.compute_tableau_row(blocking);
         let pivot =
             self.scratch.tableau_row.iter().find(|entry| entry.0 == index).map_or(0.0, |entry| entry.1);
@@ -103,18 +102,18 @@ impl Simplex {
     /// Harris's test: of the variables that block first, within tolerance, the fastest, and the step to it.
     fn primal_ratio_test(&mut self, way: f64) -> Option<(usize, f64)> {
         let scratch = &self.scratch;
-        let movers = scratch.touched[..scratch.touched_count].iter().filter_map(|&index| {
-            let (variable, rate) = (&self.variables[index as usize], way * scratch.rates[index as usize]);
+        let movers = scratch.rates.entries().filter_map(|(index, rate)| {
+            let (variable, rate) = (&self.variables[index], way * rate);
             let room =
                 if rate > 0.0 { variable.upper - variable.value } else { variable.value - variable.lower };
             let blocks = variable.slot == NONE && rate.abs() > self.pivot_tolerance && room.is_finite();
-            blocks.then_some((index as usize, rate.abs(), room.max(0.0), f64::from(variable.tolerance)))
+            blocks.then_some((index, rate.abs(), room.max(0.0), f64::from(variable.tolerance)))
         });
         let reach = |(_, speed, room, tolerance): (usize, f64, f64, f64)| (room + 0.5 * tolerance) / speed;
         let limit = movers.clone().map(reach).fold(f64::INFINITY, f64::min);
         let first = movers.filter(|&(_, speed, room, _)| room / speed <= limit);
         let (index, speed, room, tolerance) = first.max_by(|left, right| left.1.total_cmp(&right.1))?;
-        self.work += 10 * scratch.touched_count;
+        self.work += 10 * scratch.rates.count();
         Some((index, room.max(LEAST_PROGRESS * tolerance) / speed))
     }
 }

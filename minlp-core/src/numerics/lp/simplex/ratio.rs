@@ -7,7 +7,7 @@ use crate::base::tolerances::DUAL_FEASIBILITY;
 const PIVOT_SHARE: f64 = 0.05;
 
 /// A slot whose dual reaches zero at a dual step of `room / size`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Breakpoint {
     /// In the tableau row.
     place: usize,
@@ -85,24 +85,22 @@ impl Simplex {
     /// all their duals within tolerance.
     fn collect_breakpoints(&mut self, sign: f64) -> f64 {
         let scratch = &mut self.scratch;
-        scratch.breakpoints.clear();
-        let mut limit = f64::INFINITY;
+        // Half of the entries qualify, at random, so each is written down and counted without a branch.
+        scratch.breakpoints.resize(scratch.tableau_row.len(), Breakpoint::default());
+        let mut count = 0;
         for (place, &(index, value)) in scratch.tableau_row.iter().enumerate() {
-            let slot = &self.slots[index];
-            let way = match slot.side {
-                Side::Lower => 1.0,
-                Side::Upper => -1.0,
-                Side::Fixed => 0.0,
-                Side::Between => (sign * value).signum(),
-            };
-            let size = way * sign * value;
-            if size > self.pivot_tolerance {
-                let room = (way * slot.dual).max(-0.5 * DUAL_FEASIBILITY.absolute);
-                scratch.breakpoints.push(Breakpoint { place, size, room });
-                if room + DUAL_FEASIBILITY.absolute < limit * size {
-                    limit = (room + DUAL_FEASIBILITY.absolute) / size;
-                }
-            }
+            let (slot, rate) = (&self.slots[index], sign * value);
+            // In the order of `Side`.
+            let way = [1.0, -1.0, 0.0, 1.0f64.copysign(rate)][slot.side as usize];
+            scratch.breakpoints[count] = Breakpoint { place, size: way * rate, room: way * slot.dual };
+            count += usize::from(way * rate > self.pivot_tolerance);
+        }
+        scratch.breakpoints.truncate(count);
+        let mut limit = f64::INFINITY;
+        for point in &mut scratch.breakpoints {
+            point.room = point.room.max(-0.5 * DUAL_FEASIBILITY.absolute);
+            let step = (point.room + DUAL_FEASIBILITY.absolute) / point.size;
+            limit = if step < limit { step } else { limit };
         }
         self.work += 6 * scratch.tableau_row.len();
         limit

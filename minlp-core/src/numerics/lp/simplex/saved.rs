@@ -4,6 +4,9 @@ use super::{NONE, NonbasicSlot, Side, Simplex, Stale, Variable};
 use crate::base::budget::Budget;
 use crate::numerics::lp::factor::{Checkpoint, Factor};
 
+/// About how many iterations it takes to make up for one variable by which two bases differ.
+const STEPS_PER_DIFFERENCE: f64 = 2.0;
+
 /// The variables that a vertex holds at a bound. It stays usable when rows come and go.
 #[derive(Clone, Debug, Default)]
 pub struct Basis {
@@ -62,7 +65,7 @@ impl Simplex {
         saved.variables.clone_from(&self.variables);
         saved.slots.clone_from(&self.slots);
         saved.shifted_cost.clone_from(&self.shifted_cost);
-        saved.infeasibilities.clone_from(&self.infeasibilities.list);
+        self.infeasibilities.candidates().clone_into(&mut saved.infeasibilities);
         saved.unsettled.clone_from(&self.unsettled);
         (saved.is_shifted, saved.stale) = (self.is_shifted, self.stale);
         (saved.objective, saved.travel) = (self.objective, self.travel);
@@ -105,8 +108,40 @@ impl Simplex {
         Basis { held }
     }
 
-    /// Takes up a basis. The slots of rows that have gone are filled when it is factorized.
+    /// The variables that a basis holds and that are still there, each with its slot and side.
+    fn decode<'a>(
+        basis: &'a Basis,
+        columns: usize,
+        serials: &'a [u32],
+    ) -> impl Iterator<Item = (usize, usize, Side)> + 'a {
+        basis.held.iter().enumerate().take(columns).filter_map(move |(slot, &code)| {
+            let name = code as usize / 2;
+            let serial = name.saturating_sub(columns) as u32;
+            // The first rows are seldom removed, so most are still where they began.
+            let is_in_place = (name < columns) | (serials.get(serial as usize) == Some(&serial));
+            let index = if is_in_place { name } else { columns + serials.binary_search(&serial).ok()? };
+            Some((index, slot, if code % 2 == 1 { Side::Upper } else { Side::Lower }))
+        })
+    }
+
+    /// Whether iterations from the present vertex are likely to make up the difference for less than a factorization.
+    fn is_near(&mut self, basis: &Basis, serials: &[u32]) -> bool {
+        if self.stale.factor || basis.held.is_empty() {
+            return false;
+        }
+        let held = Self::decode(basis, self.slots.len(), serials);
+        let differences = held.filter(|&(index, ..)| self.variables[index].slot == NONE).count();
+        self.work += 3 * self.slots.len();
+        (differences + self.rewritten.len()) as f64 * self.step_work * STEPS_PER_DIFFERENCE
+            < (self.factor.build_work + self.refresh_work()) as f64
+    }
+
+    /// Takes up a basis, unless the present one is near it. The slots of rows that have gone are filled when it is
+    /// factorized.
     pub fn set_basis(&mut self, basis: &Basis, serials: &[u32]) {
+        if self.is_near(basis, serials) {
+            return;
+        }
         let columns = self.slots.len();
         for slot in &mut self.slots {
             if let Some(variable) = self.variables.get_mut(slot.variable as usize) {
@@ -114,19 +149,9 @@ impl Simplex {
             }
             slot.variable = NONE;
         }
-        for (slot, &code) in basis.held.iter().enumerate().take(columns) {
-            let name = code as usize / 2;
-            let index = match name.checked_sub(columns) {
-                None => Ok(name),
-                // The first rows are seldom removed, so most are still where they began.
-                Some(serial) if serials.get(serial) == Some(&(serial as u32)) => Ok(name),
-                Some(serial) => serials.binary_search(&(serial as u32)).map(|row| columns + row),
-            };
-            if let Ok(index) = index {
-                self.variables[index].slot = slot as u32;
-                let side = if code % 2 == 1 { Side::Upper } else { Side::Lower };
-                self.slots[slot] = NonbasicSlot { dual: 0.0, target: 0.0, variable: index as u32, side };
-            }
+        for (index, slot, side) in Self::decode(basis, columns, serials) {
+            self.variables[index].slot = slot as u32;
+            self.slots[slot] = NonbasicSlot { dual: 0.0, target: 0.0, variable: index as u32, side };
         }
         self.shifted_cost.copy_from_slice(&self.cost);
         (self.is_shifted, self.stale.factor) = (false, true);

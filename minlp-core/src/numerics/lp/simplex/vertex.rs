@@ -1,6 +1,6 @@
 //! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
 
-use super::{NONE, NonbasicSlot, Side, Simplex, Stale, UNTOUCHED};
+use super::{NONE, NonbasicSlot, Side, Simplex, Stale, held_entries};
 use crate::base::budget::Budget;
 use crate::base::tolerances::DUAL_FEASIBILITY;
 use crate::numerics::lp::factor::Source;
@@ -52,8 +52,10 @@ impl Simplex {
         let columns = self.slots.len();
         let source = |slot: usize| match self.slots[slot].variable {
             NONE => Source::Sparse(&[]),
-            column if (column as usize) < columns => Source::Unit(column as usize),
-            row => Source::Sparse(&self.rows[row as usize - columns]),
+            row if row as usize >= columns => Source::Sparse(&self.rows[row as usize - columns]),
+            // Deep in a tree most columns are fixed, and no iteration needs their duals.
+            column if self.variables[column as usize].is_fixed() => Source::Skipped(column as usize),
+            column => Source::Unit(column as usize),
         };
         self.scratch.factorizer.factorize(
             columns,
@@ -82,7 +84,7 @@ impl Simplex {
     }
 
     /// The work of computing all values afresh.
-    fn refresh_work(&self) -> usize {
+    pub(super) fn refresh_work(&self) -> usize {
         6 * self.variables.len() + self.rows.footprint()
     }
 
@@ -121,7 +123,11 @@ impl Simplex {
         self.scratch.right.clear();
         if std::mem::take(&mut self.stale.sides) {
             self.unsettled.clear();
-            (0..self.slots.len()).for_each(|slot| self.place(slot, for_duals));
+            for slot in 0..self.slots.len() {
+                if !(self.stale.values && self.keeps_side(slot)) {
+                    self.place(slot, for_duals);
+                }
+            }
             self.work += 5 * self.slots.len();
         }
         while let Some(slot) = self.unsettled.pop() {
@@ -132,6 +138,22 @@ impl Simplex {
         } else {
             self.follow_targets();
         }
+    }
+
+    /// The common case of `place`, without its branches: puts a slot on the bound of its side, if that suits the dual.
+    #[inline]
+    fn keeps_side(&mut self, index: usize) -> bool {
+        let slot = &mut self.slots[index];
+        let variable = &self.variables[slot.variable as usize];
+        let (is_fixed, is_upper) = (variable.is_fixed(), slot.side == Side::Upper);
+        let bound = [variable.lower, variable.upper][usize::from(is_upper & !is_fixed)];
+        let suits =
+            (is_upper | (slot.side == Side::Lower)) & (slot.dual_violation() <= DUAL_FEASIBILITY.absolute);
+        let keeps = is_fixed | (suits & bound.is_finite());
+        if keeps {
+            (slot.side, slot.target) = ([slot.side, Side::Fixed][usize::from(is_fixed)], bound);
+        }
+        keeps
     }
 
     /// Chooses the side of a slot, and adds the change of its target to `scratch.right`.
@@ -188,7 +210,11 @@ impl Simplex {
         if size > 0.0 {
             let size = size.min(1.0);
             scratch.right.iter_mut().for_each(|entry| entry.1 /= size);
-            self.work += self.factor.btran(&scratch.right, &mut scratch.direction);
+            self.work += self.factor.btran(
+                &scratch.right,
+                |column| held_entries(&self.columns[column], &self.variables),
+                &mut scratch.direction,
+            );
             self.compute_rates();
             self.advance(size);
         }
@@ -201,7 +227,11 @@ impl Simplex {
         scratch
             .right
             .extend(self.slots.iter().map(|slot| slot.target).enumerate().filter(|entry| entry.1 != 0.0));
-        self.work += self.factor.btran(&scratch.right, &mut scratch.solution);
+        self.work += self.factor.btran(
+            &scratch.right,
+            |column| held_entries(&self.columns[column], &self.variables),
+            &mut scratch.solution,
+        );
         scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
         self.infeasibilities.clear();
         for (index, variable) in self.variables.iter_mut().enumerate() {
@@ -248,38 +278,33 @@ impl Simplex {
 
     /// Finds the edge along which the variable of `slot` rises at rate one, and all rates along it.
     pub(super) fn compute_edge(&mut self, slot: usize) {
-        self.work += self.factor.btran_unit(slot, &mut self.scratch.direction);
+        self.work += self.factor.btran_unit(
+            slot,
+            |column| held_entries(&self.columns[column], &self.variables),
+            &mut self.scratch.direction,
+        );
         self.compute_rates();
     }
 
     fn compute_rates(&mut self) {
         let scratch = &mut self.scratch;
-        let (rates, touched) = (&mut scratch.rates[..], &mut scratch.touched[..]);
-        let mut count = 0;
         for &(column, rate) in &scratch.direction {
-            rates[column] = rate;
-            touched[count] = column as u32;
-            count += 1;
             let entries = &self.columns[column];
-            for &(variable, value) in entries {
-                let old = rates[variable];
-                touched[count] = variable as u32;
-                count += usize::from(old.to_bits() == UNTOUCHED.to_bits());
-                rates[variable] = old + (rate * value + 0.0);
-            }
-            self.work += 6 + 3 * entries.len() / 2;
+            scratch.rates.add(&[(column, 1.0)], rate);
+            scratch.rates.add(entries, rate);
+            self.work += 12 + 2 * entries.len();
         }
-        scratch.touched_count = count;
     }
 
     /// Moves by `step` at the computed rates, and clears them.
     pub(super) fn advance(&mut self, step: f64) {
         let scratch = &mut self.scratch;
-        for &index in &scratch.touched[..scratch.touched_count] {
-            let variable = &mut self.variables[index as usize];
-            variable.value += step * std::mem::replace(&mut scratch.rates[index as usize], UNTOUCHED);
-            self.infeasibilities.check(index as usize, variable);
-        }
+        self.work += 5 * scratch.rates.count();
+        scratch.rates.drain(|index, rate| {
+            let variable = &mut self.variables[index];
+            variable.value += step * rate;
+            self.infeasibilities.check(index, variable);
+        });
         let (mut slope, mut length) = (0.0, 0.0);
         for &(column, rate) in &scratch.direction {
             slope += rate * self.cost[column];
@@ -287,7 +312,6 @@ impl Simplex {
         }
         self.objective += step * slope;
         self.travel += step.abs() * length;
-        self.work += 4 * std::mem::take(&mut scratch.touched_count);
     }
 
     /// Whether a pivot from the tableau row agrees with the rate of its variable along the edge. If not, the
@@ -316,10 +340,10 @@ impl Simplex {
         self.infeasibilities.check(released, &self.variables[released]);
         let variable = &mut self.variables[entering.variable as usize];
         variable.slot = index as u32;
-        let side = if variable.lower >= variable.upper { Side::Fixed } else { entering.side };
+        let side = if variable.is_fixed() { Side::Fixed } else { entering.side };
         self.slots[index] = NonbasicSlot { dual, side, ..entering };
-        self.factor.update(index, pivot);
+        self.work += self.factor.update(index, pivot);
         self.check_wear();
-        self.work += 150 + 2 * self.scratch.tableau_row.len();
+        self.work += 250 + 2 * self.scratch.tableau_row.len();
     }
 }
