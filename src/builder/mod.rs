@@ -29,6 +29,7 @@ pub struct ProblemBuilder {
     id: usize,
     translator: Translator,
     variable_count: usize,
+    has_objective: bool,
     value_names: FxHashSet<String>,
     constraint_names: FxHashSet<String>,
     /// The first, after which no formula is read.
@@ -41,7 +42,15 @@ impl ProblemBuilder {
         let (id, mut translator) = (new_id(), Translator::default());
         translator.model.set_maker(id);
         let (value_names, constraint_names) = Default::default();
-        Self { id, translator, variable_count: 0, value_names, constraint_names, mistake: None }
+        Self {
+            id,
+            translator,
+            variable_count: 0,
+            has_objective: false,
+            value_names,
+            constraint_names,
+            mistake: None,
+        }
     }
 
     /// Adds a real variable. `..` leaves it free, and `0.0..` gives it no top.
@@ -93,14 +102,35 @@ impl ProblemBuilder {
         }
     }
 
-    /// Sets the objective, in place of any before it. With none, any feasible point will do.
+    /// Sets the first objective, in place of any before it. With none, any feasible point will do.
     pub fn minimize(&mut self, objective: impl Into<Expr>) {
         self.set_objective(&objective.into(), Sense::Minimize);
     }
 
-    /// Sets the objective, in place of any before it.
+    /// Sets the first objective, in place of any before it.
     pub fn maximize(&mut self, objective: impl Into<Expr>) {
         self.set_objective(&objective.into(), Sense::Maximize);
+    }
+
+    /// Adds an objective that chooses among the best solutions for those before it.
+    pub fn then_minimize(&mut self, objective: impl Into<Expr>) {
+        self.add_later_objective(&objective.into(), Sense::Minimize);
+    }
+
+    /// Adds an objective that chooses among the best solutions for those before it.
+    pub fn then_maximize(&mut self, objective: impl Into<Expr>) {
+        self.add_later_objective(&objective.into(), Sense::Maximize);
+    }
+
+    /// Names a formula, whose value a result then shows and [`Outcome::value`] finds.
+    pub fn expression(&mut self, name: impl Into<String>, formula: impl Into<Expr>) {
+        let (name, formula) = (name.into(), formula.into());
+        self.read(&name, &formula, |translator| {
+            translator
+                .formula(&formula)
+                .map(|sum| _ = translator.model.add_output(sum, Label::Named(name.clone())))
+        });
+        self.claim_value_name(name);
     }
 
     /// The problem so far. The builder can go on, and build again.
@@ -146,13 +176,26 @@ impl ProblemBuilder {
 
     fn claim_value_name(&mut self, name: String) {
         if let Some(name) = self.value_names.replace(name) {
-            self.mistake.get_or_insert(DataError::new(name, "two variables have this name"));
+            self.mistake.get_or_insert(DataError::new(name, "two variables or expressions have this name"));
         }
     }
 
     fn set_objective(&mut self, objective: &Expr, sense: Sense) {
+        self.has_objective = true;
         self.read("objective", objective, |translator| {
             translator.formula(objective).map(|objective| translator.model.set_objective(objective, sense))
+        });
+    }
+
+    fn add_later_objective(&mut self, objective: &Expr, sense: Sense) {
+        let has_objective = self.has_objective;
+        self.read("objective", objective, |translator| {
+            if !has_objective {
+                return Err("`then_minimize` and `then_maximize` must follow `minimize` or `maximize`".into());
+            }
+            translator
+                .formula(objective)
+                .map(|objective| translator.model.add_later_objective(objective, sense))
         });
     }
 

@@ -121,3 +121,32 @@ fn decimal_data_that_cancels_leaves_nothing() {
     model.maximize(y);
     proved(&model, 0.0);
 }
+
+#[test]
+fn objectives_have_ranks_and_formulas_have_names() {
+    let mut model = ProblemBuilder::new();
+    let (a, b) = (model.integer("a", 0..=9), model.integer("b", 0..=9));
+    model.constraint("fits", (0.7 * a + 0.7 * b).leq(4.5));
+    model.expression("load", 0.7 * (a + b));
+    model.maximize(a + b);
+    model.then_minimize((a - 1.8).powi(2));
+    let outcome = proved(&model, 6.0);
+    assert_eq!((outcome[a], outcome[b], outcome.objectives().len()), (2.0, 4.0, 2));
+    assert!((outcome.value("load").unwrap() - 4.2).abs() < 1e-12);
+
+    let (options, mut seen) = (minlp::Options::default(), Vec::new());
+    let watched = model.build().unwrap().solve_watched(&options, |progress| {
+        seen.extend(progress.value("a"));
+        std::ops::ControlFlow::Continue(())
+    });
+    assert_eq!(seen.last(), Some(&watched.unwrap()[a]));
+    let lazy = model.solve_lazily(&options, |_, _| {}).unwrap_err();
+    assert_eq!(
+        lazy.to_string(),
+        "`objective`: lazy constraints need a model with one objective, and this has ranked ones"
+    );
+
+    model.constraint("demand", (a + b).geq(7));
+    let nearest = model.build().unwrap().least_violation(&["fits"], &options).unwrap();
+    assert!(matches!(nearest.objectives(), [miss] if (miss - 0.4).abs() < 1e-5), "{nearest}");
+}

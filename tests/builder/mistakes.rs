@@ -54,8 +54,17 @@ fn an_empty_range_is_refused() {
 }
 
 #[test]
+fn a_later_objective_needs_a_first() {
+    assert!(error_of(|model, x, _| model.then_minimize(x)).contains("must follow `minimize`"));
+}
+
+#[test]
 fn a_name_is_used_once() {
-    assert_eq!(error_of(|model, _, _| _ = model.binary("x")), "`x`: two variables have this name");
+    assert!(error_of(|model, x, _| model.expression("k", x)).contains("have this name"));
+    assert_eq!(
+        error_of(|model, _, _| _ = model.binary("x")),
+        "`x`: two variables or expressions have this name"
+    );
     assert_eq!(
         error_of(|model, x, _| model.constraint("later", x.geq(1))),
         "`later`: two constraints have this name"

@@ -55,6 +55,8 @@ fn a_tour_of_100_cities_is_proved_in_one_search() {
     let best = tour::shortest(tour::distances(100, 1), &Options::default()).unwrap();
     assert_eq!((best.status(), searches(best.statistics())), (Status::Optimal, 1));
     assert_eq!(tour::round_trips(&best.edge).iter().map(Vec::len).collect::<Vec<_>>(), [100]);
+    // As HiGHS finds with a gap of zero.
+    assert_near(best.objective(), 7744.7);
 }
 
 minlp! {

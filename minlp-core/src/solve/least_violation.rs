@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Options, Outcome, SolveError, report, solve};
 use crate::model::display::family_of;
 use crate::model::logic::{DataError, lower};
-use crate::model::problem::{Builder, Condition, Label, Leniency, Logic, Problem, Row, Sense, Sum, Variable};
+use crate::model::problem::{Builder, Condition, Label, Logic, Problem, Row, Sense, Sum, Variable};
 use crate::presolve::units::Units;
 
 impl Problem {
@@ -85,5 +85,5 @@ fn elastic(problem: &Problem, is_elastic: &[bool]) -> Result<Problem, DataError>
     builder.set_objective(total, Sense::Minimize);
     let mut elastic = builder.finish();
     replaced.into_iter().for_each(|(index, row)| elastic.rows[index] = row);
-    lower(elastic, Logic { leniency: Leniency::Everywhere, ..logic })
+    lower(elastic, Logic { keeps_unbounded_kinks: true, ..logic })
 }

@@ -10,7 +10,7 @@ use super::curve::CurveKernels;
 use super::lowering::{add_choice, add_selectors};
 use super::start::lower_with_start;
 use crate::model::problem::{
-    Builder, Condition, Guard, Label, Leniency, Logic, Problem, Restriction, Sos, Sum, Variable,
+    Builder, Condition, Guard, Label, Logic, Problem, Restriction, Sos, Sum, Variable,
 };
 
 /// A [`Builder`] that also takes logic.
@@ -46,7 +46,7 @@ impl ModelBuilder {
 
     /// Leaves an `abs`, `min` or `max` as it is where a bound is missing, which is otherwise an error.
     pub fn keep_unbounded_kinks(&mut self) {
-        self.logic.leniency = Leniency::Kinks;
+        self.logic.keeps_unbounded_kinks = true;
     }
 
     /// Adds a variable, and finds any mistake in its range at once.

@@ -11,7 +11,7 @@ use super::{DataError, curve_of};
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{
-    Builder, Element, Guard, Input, Kernel, Label, Leniency, Lift, Problem, Step, Sum, Variable,
+    Builder, Element, Guard, Input, Kernel, Label, Lift, Problem, Step, Sum, Variable,
 };
 
 pub(super) fn has_kink(element: &Element) -> bool {
@@ -108,7 +108,7 @@ impl Lowering {
         if pressure.up && !lead_range.is_bounded() {
             let direction = if end(lead_range, 1.0).is_infinite() { 1.0 } else { -1.0 };
             return match kink.ranges.unbounded_variable(kink.source, &lead, direction) {
-                Some(missing) if self.leniency == Leniency::Nowhere => {
+                Some(missing) if !self.keeps_unbounded_kinks => {
                     Err(missing_bound(kink.source, missing, &format!("to solve `{name}` exactly")))
                 }
                 // A pole or a user's function leaves it unbounded, and no bound on a variable would help.

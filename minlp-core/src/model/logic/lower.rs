@@ -10,9 +10,7 @@ use super::ranges::Ranges;
 use super::rounding::roundings;
 use super::switching::without_conditions;
 use crate::base::math::inexact::Inexact;
-use crate::model::problem::{
-    Builder, Label, Leniency, Logic, Problem, Rewriter, Row, Substitute, Variable, Written,
-};
+use crate::model::problem::{Builder, Label, Logic, Problem, Rewriter, Row, Substitute, Variable, Written};
 
 /// The problem of `written` and `logic` with no conditions and no kinks.
 pub(crate) fn lower(written: Problem, logic: Logic) -> Result<Problem, DataError> {
@@ -77,7 +75,7 @@ pub(crate) fn with_decisions_fixed(problem: &Problem, point: &[f64]) -> Option<(
 
 /// The problem with no kinks, and what is still to be done for its conditional rows.
 fn smoothed(written: &Problem, logic: &Logic) -> Result<(Problem, Lowering), DataError> {
-    let mut lowering = Lowering { leniency: logic.leniency, ..Lowering::default() };
+    let mut lowering = Lowering { keeps_unbounded_kinks: logic.keeps_unbounded_kinks, ..Lowering::default() };
     let mut problem = with_kinks_exposed(written).into_owned();
     problem.outputs.clear();
     let has_kinks = problem.elements.iter().any(has_kink);
@@ -87,7 +85,7 @@ fn smoothed(written: &Problem, logic: &Logic) -> Result<(Problem, Lowering), Dat
 
     let bounds = propagated_bounds(&problem, logic).unwrap_or_else(|| {
         // The model is infeasible whatever becomes of its logic, and the solver is the one to say so.
-        lowering.leniency = Leniency::Everywhere;
+        lowering.keeps_unbounded_kinks = true;
         declared_bounds(written)
     });
     let ranges = Ranges::new(&problem, bounds);

@@ -2,12 +2,12 @@
 
 use super::DataError;
 use crate::base::interval::Interval;
-use crate::model::problem::{Builder, Condition, Guard, Helpers, Label, Leniency, Problem, Sum, Variable};
+use crate::model::problem::{Builder, Condition, Guard, Helpers, Label, Problem, Sum, Variable};
 
 /// All that is gathered on the way to a smooth problem with conditional rows.
 #[derive(Default)]
 pub(super) struct Lowering {
-    pub leniency: Leniency,
+    pub keeps_unbounded_kinks: bool,
     /// Each with a range that its row's body can keep to where the row is not in force.
     pub conditions: Vec<(Condition, Interval)>,
     /// Bounds of helpers that follow from the rest of the model.

@@ -23,7 +23,7 @@ pub use rewrite::{Rewriter, Substitute};
 pub(crate) use steps::Rounding;
 pub use sum::Sum;
 pub use values::{Assessment, FeasibilityTolerance, Values};
-pub(crate) use written::{Condition, Helpers, Leniency, Lift, Logic, Restriction, Split, StandIn, Written};
+pub(crate) use written::{Condition, Helpers, Lift, Logic, Restriction, Split, StandIn, Written};
 pub use written::{Guard, Sos};
 
 use crate::base::interval::Interval;

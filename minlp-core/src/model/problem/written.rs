@@ -104,15 +104,6 @@ pub(crate) struct Split {
     pub rows: Range<usize>,
 }
 
-/// Where a missing bound is no error, and the formula that needs it is left for the solver as it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Leniency {
-    #[default]
-    Nowhere,
-    Kinks,
-    Everywhere,
-}
-
 /// What a model says beyond the rows of its problem.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Logic {
@@ -128,7 +119,8 @@ pub(crate) struct Logic {
     pub widened: FxHashSet<usize>,
     /// The variables that come from a catalogue, in rising order.
     pub catalogues: Vec<usize>,
-    pub leniency: Leniency,
+    /// Whether a kink that lacks a bound is left for the solver as it is, and is no error.
+    pub keeps_unbounded_kinks: bool,
 }
 
 impl Logic {

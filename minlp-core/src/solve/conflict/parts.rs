@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::cause::Cause;
 use crate::model::logic::{Support, lower};
-use crate::model::problem::{Label, Leniency, Logic, Problem, Row, Sum, Variable};
+use crate::model::problem::{Label, Logic, Problem, Row, Sum, Variable};
 
 /// Where a demand stands in the model.
 enum Place {
@@ -60,7 +60,7 @@ impl<'a> Parts<'a> {
         }
         Self {
             written,
-            logic: Logic { leniency: Leniency::Everywhere, ..logic },
+            logic: Logic { keeps_unbounded_kinks: true, ..logic },
             demands,
             constraint_count,
             size: written.size(),
