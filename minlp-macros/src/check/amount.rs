@@ -10,7 +10,7 @@ use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprMethodCall, Lit, UnOp};
 
 use super::plain::{Rewriter, bare, probe};
 use super::precedence::{regrouped, tightness};
-use super::reading::{Departure, Method, conversion, departure, extreme, is_arithmetic, method_kind};
+use super::reading::{Departure, MethodKind, conversion, departure, extreme, is_arithmetic, method_kind};
 use super::scope::Meaning;
 use crate::tokens::{beside, text};
 
@@ -181,7 +181,7 @@ impl Amounts<'_, '_> {
         let kind = method_kind(call);
         let is_place = matches!(bare(receiver), Expr::Path(_) | Expr::Field(_) | Expr::Index(_));
         let receiver = match kind {
-            Method::Other => self.rust(receiver),
+            MethodKind::Other => self.rust(receiver),
             // A method of the user's may only borrow it.
             _ if is_place && departure(receiver) == Departure::None => {
                 let place = self.plain(receiver);
@@ -189,7 +189,7 @@ impl Amounts<'_, '_> {
             }
             _ => self.amount(receiver),
         };
-        if matches!(kind, Method::OfAmounts) {
+        if matches!(kind, MethodKind::OfAmounts) {
             return self.method_of_amounts(receiver, method, args);
         }
         let arguments = self.arguments(args);

@@ -54,9 +54,9 @@ pub fn departure(expr: &Expr) -> Departure {
         Expr::MethodCall(call) => {
             let (receiver, arguments) = (departure(&call.receiver), furthest(&call.args));
             match method_kind(call) {
-                Method::OfAmounts => receiver.max(arguments),
-                Method::WholePower => receiver.max(arguments.or_none_below(Departure::Power)),
-                Method::Other => receiver.max(arguments).or_none_below(Departure::Power),
+                MethodKind::OfAmounts => receiver.max(arguments),
+                MethodKind::WholePower => receiver.max(arguments.or_none_below(Departure::Power)),
+                MethodKind::Other => receiver.max(arguments).or_none_below(Departure::Power),
             }
             .or_none_below(Departure::Quotient)
         }
@@ -83,20 +83,20 @@ pub fn is_arithmetic(op: &BinOp) -> bool {
     )
 }
 
-pub enum Method {
+pub enum MethodKind {
     OfAmounts,
     /// Its receiver is an amount, and its argument an integer of Rust's.
     WholePower,
     Other,
 }
 
-pub fn method_kind(call: &ExprMethodCall) -> Method {
+pub fn method_kind(call: &ExprMethodCall) -> MethodKind {
     match (call.method.to_string().as_str(), call.args.len()) {
-        _ if call.turbofish.is_some() => Method::Other,
-        ("min" | "max" | "powf", 1) | ("clamp", 2) => Method::OfAmounts,
-        ("pow" | "powi", 1) => Method::WholePower,
-        (name, 0) if UNARY_METHODS.split(' ').any(|known| known == name) => Method::OfAmounts,
-        _ => Method::Other,
+        _ if call.turbofish.is_some() => MethodKind::Other,
+        ("min" | "max" | "powf", 1) | ("clamp", 2) => MethodKind::OfAmounts,
+        ("pow" | "powi", 1) => MethodKind::WholePower,
+        (name, 0) if UNARY_METHODS.split(' ').any(|known| known == name) => MethodKind::OfAmounts,
+        _ => MethodKind::Other,
     }
 }
 
