@@ -3,3 +3,4 @@
 mod exact_penalty;
 mod hard_cases;
 mod parts;
+mod structures;

@@ -4,5 +4,7 @@ pub mod binary_expansion;
 pub mod convexity;
 pub mod cut_pool;
 pub mod cuts;
+pub mod dinkelbach;
+pub mod quadratic;
 pub mod relax;
 pub mod tree;

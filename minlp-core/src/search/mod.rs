@@ -14,6 +14,7 @@ mod proof_tests;
 mod prover;
 mod settings;
 mod solutions;
+mod specialist;
 mod store;
 mod structure;
 mod sub_nlp;

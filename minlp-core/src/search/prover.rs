@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::heuristics::Workspace;
 use super::settings::{Part, Settings};
+use super::specialist::Specialist;
 use crate::base::budget::Budget;
 use crate::base::work_limits::BEFORE_BINARY_EXPANSION;
 use crate::model::problem::Problem;
@@ -28,6 +29,7 @@ pub(super) struct Prover {
     engine: Option<Engine>,
     work: u64,
     bits: TrialOfBits,
+    specialist: Specialist,
 }
 
 /// A tree that proves hard is set aside for a while, to try one with the integer factors of products in bits.
@@ -88,11 +90,12 @@ impl Prover {
             engine: None,
             work: 0,
             bits: TrialOfBits::Awaited,
+            specialist: Specialist::default(),
         }
     }
 
     pub fn is_growing(&self) -> bool {
-        self.status == TreeStatus::Paused
+        self.status == TreeStatus::Paused || self.specialist.is_growing()
     }
 
     /// Whether the tree has had its chance to give a bound, and gave none.
@@ -102,12 +105,22 @@ impl Prover {
 
     pub fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {
         let Workspace { store, settings, rng, guides, has_integers, .. } = workspace;
+        if self.specialist.is_due() || self.status == TreeStatus::Stuck {
+            if let Some(bound) = self.specialist.run(store, budget) {
+                self.bound = better_bound(&self.bound, Ok(bound));
+            }
+            return;
+        }
         let before = budget.used();
         let engine =
             self.engine.get_or_insert_with(|| Engine::new(&store.problem, settings, rng.u64(..), budget));
         let (status, bound) = engine.run(store, budget);
-        (self.status, self.bound) = (status, better_bound(&self.bound, bound));
         self.work += budget.used() - before;
+        if !settings.is_exact_penalty {
+            let turn = (status, bound.as_ref().ok().copied(), self.work);
+            self.specialist.follow(&store.problem, store, turn, settings.seed, budget);
+        }
+        (self.status, self.bound) = (status, better_bound(&self.bound, bound));
         if let Some((tree, point)) = engine.tree().and_then(|tree| Some((tree, tree.relaxed_point()?))) {
             let point = guides.of_tree.insert(point[..store.problem.variables.len()].to_vec());
             if tree.nodes() <= 1 && *has_integers {
@@ -125,7 +138,8 @@ impl Prover {
         let bound = self.bound.clone().unwrap_or(f64::NEG_INFINITY);
         self.bits = match std::mem::replace(&mut self.bits, TrialOfBits::Over) {
             TrialOfBits::Awaited
-                if self.is_growing() && self.work > BEFORE_BINARY_EXPANSION.for_size(problem.size()) =>
+                if self.status == TreeStatus::Paused
+                    && self.work > BEFORE_BINARY_EXPANSION.for_size(problem.size()) =>
             {
                 let expanded =
                     ExpandedTree::new(problem, seed, budget).map(Box::new).map(Engine::ExpandedTree);
@@ -139,9 +153,9 @@ impl Prover {
                 }
             }
             TrialOfBits::UnderWay { set_aside, bound_to_beat, last_work }
-                if self.work >= last_work || !self.is_growing() =>
+                if self.work >= last_work || self.status != TreeStatus::Paused =>
             {
-                if bound <= bound_to_beat || !self.is_growing() {
+                if bound <= bound_to_beat || self.status != TreeStatus::Paused {
                     (self.engine, self.status) = (Some(set_aside), TreeStatus::Paused);
                 }
                 TrialOfBits::Over
@@ -171,6 +185,7 @@ impl Prover {
     fn proving_weight(&self, best: f64, is_stalled: bool, is_convex: bool) -> f64 {
         let gap = self.bound.as_ref().map_or(1.0, |bound| (best - bound) / best.abs().max(bound.abs()));
         let is_closing = gap < NARROW_GAP
+            || self.specialist.leads()
             || self.engine.as_ref().and_then(Engine::tree).is_some_and(|tree| tree.progress() > CLOSED_SHARE);
         let weight = match (is_closing, is_stalled) {
             (true, true) => 5.0,

@@ -24,3 +24,5 @@ pub const TREE_ON_H: WorkLimit = WorkLimit::per_nonzero(300).at_least(100_000);
 pub const THOROUGH_ROUND: WorkLimit = WorkLimit::per_nonzero(0).plus(3_000_000);
 /// The tree's work after which it has proved hard enough to try integer factors in bits. Its cut loop comes first.
 pub const BEFORE_BINARY_EXPANSION: WorkLimit = WorkLimit::per_nonzero(200_000);
+/// The tree's work after which one for quadratic objectives or ratios joins it.
+pub const BEFORE_SPECIALIST: WorkLimit = WorkLimit::per_nonzero(100).plus(200_000);

@@ -14,6 +14,7 @@ pub use objective_step::ObjectiveStep;
 use crate::base::interval::Interval;
 use crate::base::math::inexact::DATA_ERROR;
 use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::Sum;
 
 /// A column and its weight.
 pub type Entry = (usize, f64);
@@ -129,6 +130,12 @@ impl Graph {
     pub fn summands(&self, row: usize) -> &[Entry] {
         let entries = self.entries(row);
         &entries[..entries.len() - usize::from(self.rows[row].defines.is_some())]
+    }
+
+    /// The constant and the summands of a row, with their errors.
+    pub fn form(&self, row: usize) -> Sum {
+        let LinearRow { constant, constant_error, weight_error, .. } = self.rows[row];
+        Sum { constant, constant_error, weight_error, ..Sum::of_linear(self.summands(row).to_vec()) }
     }
 
     /// The columns that the definition of `column` reads.

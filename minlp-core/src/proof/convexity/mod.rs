@@ -6,6 +6,7 @@
 mod cones;
 mod curvature;
 mod divisors;
+mod least_squares;
 mod monomial;
 mod polynomials;
 mod quadratic;
@@ -20,6 +21,9 @@ use std::sync::Arc;
 
 pub use cones::Cone;
 pub use curvature::{Bend, bend};
+pub use least_squares::LinearForms;
+pub use quadratic::factors;
+pub use rewrite::SPARSE_BINARY_FORM;
 pub use shapes::Shape;
 pub use sides::{Side, Sides};
 

@@ -2,11 +2,15 @@
 
 use std::cell::OnceCell;
 
+use rustc_hash::FxHashSet;
+
 use super::curvature::{Bend, bend};
 use super::divisors::{common_divisors, mean_range};
+use super::least_squares::{LinearForms, folded};
 use super::monomial::{Monomial, Monomials};
 use super::polynomials::dominance_rows;
 use super::quadratic::{Block, blocks};
+use super::shapes::Shape;
 use super::sides::{Needs, Side};
 use super::trend::{Trend, trend};
 use crate::base::budget::Budget;
@@ -18,7 +22,7 @@ use crate::model::problem::{Sum, Variable};
 /// From this many factors on, tangents to each logarithm converge much faster than tangents to the product.
 const LONG_PRODUCT: usize = 3;
 /// Up to this many products for each variable, a form in binaries is better linearized than taken as convex.
-const SPARSE_BINARY_FORM: usize = 4;
+pub const SPARSE_BINARY_FORM: usize = 4;
 /// A line between values of very different sizes loses the smaller one: it may be off by this share.
 const CHORD_ERROR: f64 = 1e-13;
 /// A bound this far out gives a square and its linear term no useful bound of their own.
@@ -34,6 +38,7 @@ struct Rewriter<'a> {
     ranges: &'a [Interval],
     /// The ranges under the variables' bounds alone.
     free_ranges: OnceCell<Vec<Interval>>,
+    linear_forms: LinearForms<'a>,
     needs: Needs,
     monomials: Monomials,
     lifter: Lifter,
@@ -57,6 +62,7 @@ pub fn rewritten(graph: &Graph, ranges: &[Interval], budget: &mut Budget) -> Opt
         graph,
         ranges,
         free_ranges: OnceCell::new(),
+        linear_forms: LinearForms::new(graph),
         needs: Needs::new(graph, ranges, false),
         monomials: Monomials::new(graph, ranges),
         lifter: Lifter::new(&variables),
@@ -216,7 +222,19 @@ impl Rewriter<'_> {
 
     fn bound_means(&mut self) {
         let Self { graph, ranges, .. } = *self;
-        for column in (graph.variable_count..graph.column_count()).filter(|&column| !graph.optional[column]) {
+        let columns =
+            || (graph.variable_count..graph.column_count()).filter(|&column| !graph.optional[column]);
+        // A row on the quotient of a relative entropy would bring that nonconvex term back into the relaxation.
+        let shapes = columns().filter_map(|column| match graph.definitions[column] {
+            Definition::Binary(Binary::Mul, a, b) => Shape::entropy(graph, ranges, column, a, b),
+            _ => None,
+        });
+        let covered: FxHashSet<Vec<usize>> =
+            shapes.map(|shape| shape.inputs.iter().map(|x| x.column).collect()).collect();
+        let is_covered = |column: usize| {
+            !covered.is_empty() && covered.contains(&graph.operands(column).collect::<Vec<_>>())
+        };
+        for column in columns().filter(|&column| !is_covered(column)) {
             let is_news = |range: &Interval| range.hull(ranges[column]) != *range;
             if let Some(range) = mean_range(graph, ranges, column).filter(is_news) {
                 self.lifter.add_row(
@@ -272,6 +290,15 @@ impl Rewriter<'_> {
         let side = Side::of_sign(self.needs.of_row[index].single()?.sign() * scale);
         let allowed = Argument { column, scale, offset: row.constant }.preimage(row.limits());
         let found = match (self.monomials.of(column).cloned(), self.graph.definitions[column]) {
+            // A limit on the ratio of a linear form to a norm, or to another linear form, is a cone or a linear row.
+            (_, Definition::Binary(Binary::Div, a, b)) if self.is_cleared_of_divisor(a, b) => {
+                let limit = if side == Side::Under { allowed.upper } else { allowed.lower };
+                let excess = self.form(&a.into()) - self.form(&b.into()) * limit;
+                limit.is_finite().then_some(())?;
+                // The divisor's sign may follow from this very row.
+                self.lifter.add_row(&self.form(&b.into()).normalized(), self.range(b).lower, f64::INFINITY);
+                (excess * side.sign(), Interval::NONPOSITIVE)
+            }
             (Some(monomial), _) if monomial.factors.len() > 1 => {
                 let limits = Unary::Ln.image(allowed);
                 if monomial.exponent_sign()? * side.sign() > 0.0 || limits.is_empty() {
@@ -295,7 +322,16 @@ impl Rewriter<'_> {
         Some(found)
     }
 
-    /// The sum of a row, with its convex quadratic blocks as squares.
+    fn is_cleared_of_divisor(&self, dividend: Argument, divisor: Argument) -> bool {
+        let is_linear = |x: Argument| self.linear_forms.of(x).is_some();
+        let is_norm =
+            matches!(self.graph.definitions[divisor.column], Definition::Unary(Unary::Power(0.5), _));
+        is_linear(dividend)
+            && self.range(divisor).lower >= 0.0
+            && (is_norm || (is_linear(divisor) && self.range(divisor).lower > 0.0))
+    }
+
+    /// The sum of a row, with its residuals folded and its convex quadratic blocks as squares.
     fn row(&mut self, row: usize, budget: &mut Budget) -> Sum {
         let summands = self.graph.summands(row);
         let LinearRow { constant, constant_error, weight_error, .. } = self.graph.rows[row];
@@ -306,9 +342,18 @@ impl Rewriter<'_> {
                 self.lifter.add_row(&self.form(&dominance).normalized(), f64::NEG_INFINITY, 0.0);
                 self.has_changed = true;
             }
+            if let Some(folded) = folded(&self.linear_forms, summands, sign, budget) {
+                form.add_offset(folded.constant.times(sign));
+                for base in folded.bases {
+                    form.add_scaled(&self.unary_of_form(Unary::Power(2.0), base), sign);
+                }
+                (replaced, self.has_changed) = (folded.places, true);
+            }
+            let residuals = replaced.clone();
             for block in blocks(self.graph, summands, sign, |column| self.ranges[column].magnitude() >= FAR) {
+                let is_whole = block.places.iter().all(|place| residuals.binary_search(place).is_err());
                 let Some((squares, rest)) =
-                    self.suits_squares(&block).then(|| block.as_squares(budget)).flatten()
+                    (is_whole && self.suits_squares(&block)).then(|| block.as_squares(budget)).flatten()
                 else {
                     continue;
                 };

@@ -22,8 +22,8 @@ enum Kind {
     Monomial(f64, Vec<f64>),
     /// The logarithm of a constant plus the weighted exponentials of the inputs.
     LogSumExp(f64, Vec<f64>),
-    /// A weight, times the one input, times its logarithm.
-    Entropy(f64),
+    /// `x * (constant + weight * ln(x / y + offset))` of the inputs `x` and `y`. Without a second input, `y` is one.
+    Entropy { constant: f64, weight: f64, offset: f64 },
     /// The first input times a constant plus one part for each other input.
     Perspective(f64, Vec<Part>),
 }
@@ -64,7 +64,8 @@ impl Shape {
         let found = match graph.definitions[column] {
             Definition::Unary(Unary::Ln, x) => Self::log_sum_exp(graph, column, x),
             Definition::Binary(Binary::Mul, a, b) if b.column >= graph.variable_count => {
-                Self::entropy(graph, column, a, b).or_else(|| Self::perspective(graph, ranges, column, a, b))
+                Self::entropy(graph, ranges, column, a, b)
+                    .or_else(|| Self::perspective(graph, ranges, column, a, b))
             }
             _ => None,
         };
@@ -86,18 +87,46 @@ impl Shape {
         Some(Self { column, side: Side::Under, inputs, kind: Kind::LogSumExp(constant, weights) })
     }
 
-    fn entropy(graph: &Graph, column: usize, a: Argument, b: Argument) -> Option<Self> {
-        let Definition::Unary(Unary::Ln, x) = graph.definitions[b.column] else { return None };
-        let sign = (a.scale * x.scale).signum();
-        let weight = sign * multiple(a.scaled(sign), x)? * b.scale;
-        let input = x.scaled((b.offset / b.scale).exp());
-        let kind = Kind::Entropy(weight * x.scale / input.scale);
-        input.scale.is_normal().then(|| Self {
-            column,
-            side: Side::of_sign(weight),
-            inputs: vec![input],
-            kind,
-        })
+    /// The logarithm may be written as a difference, or hold a small offset that keeps it from its pole.
+    pub(super) fn entropy(
+        graph: &Graph,
+        ranges: &[Interval],
+        column: usize,
+        a: Argument,
+        b: Argument,
+    ) -> Option<Self> {
+        let logarithm = |&(own, weight): &Entry| match graph.definitions[own] {
+            Definition::Unary(Unary::Ln, x) => Some((x, weight)),
+            _ => None,
+        };
+        let factor = |x: Argument| {
+            let sign = (a.scale * x.scale).signum();
+            Some(sign * multiple(a.scaled(sign), x)?)
+        };
+        (b.column >= graph.variable_count).then_some(())?;
+        let (constant, entries) = opened(graph, b);
+        let (mut inputs, mut weight, offset) =
+            match entries.iter().map(logarithm).collect::<Option<Vec<_>>>()?[..] {
+                [(x, weight)] if factor(x).is_some() => (vec![x], weight, 0.0),
+                [(x, weight)] => match graph.definitions[x.column] {
+                    Definition::Binary(Binary::Div, above, below) => {
+                        (vec![above.scaled(x.scale), below], weight, x.offset)
+                    }
+                    _ => (vec![Argument { offset: 0.0, ..x }], weight, x.offset),
+                },
+                [(above, weight), (below, other)] if weight == -other => (vec![above, below], weight, 0.0),
+                _ => return None,
+            };
+        if inputs.get(1).is_some_and(|below| below.column == a.column) && offset == 0.0 {
+            inputs.reverse();
+            weight = -weight;
+        }
+        let factor = factor(inputs[0])?;
+        let is_positive = |x: &Argument| x.image(ranges[x.column]).lower >= 0.0;
+        let is_convex =
+            (inputs.len() == 1 && offset == 0.0) || (offset >= 0.0 && inputs.iter().all(is_positive));
+        let kind = Kind::Entropy { constant: factor * constant, weight: factor * weight, offset };
+        is_convex.then(|| Self { column, side: Side::of_sign(factor * weight), inputs, kind })
     }
 
     fn perspective(
@@ -150,9 +179,12 @@ impl Shape {
                 slopes.iter_mut().for_each(|slope| *slope /= total);
                 shift + total.ln()
             }
-            Kind::Entropy(weight) => {
-                slopes.push(weight * (at[0].ln() + 1.0));
-                weight * at[0] * at[0].ln()
+            Kind::Entropy { constant, weight, offset } => {
+                let ratio = at[0] / at.get(1).unwrap_or(&1.0);
+                let (each, growth) =
+                    (constant + weight * (ratio + offset).ln(), weight * ratio / (ratio + offset));
+                slopes.extend(&[each + growth, -growth * ratio][..at.len()]);
+                at[0] * each
             }
             Kind::Perspective(constant, parts) => {
                 slopes.push(*constant);

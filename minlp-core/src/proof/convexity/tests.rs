@@ -25,7 +25,7 @@ fn power(builder: &mut Builder, base: Sum, exponent: f64) -> Sum {
 
 #[test]
 fn hidden_convex_forms_are_found_and_their_negatives_are_not() {
-    let forms: [(&str, f64, Formula); 10] = [
+    let forms: [(&str, f64, Formula); 13] = [
         ("semidefinite", -10.0, |b, [x, y, z]| {
             times(b, &x, &x) + times(b, &y, &y) - times(b, &x, &y) * 2.0 - z
         }),
@@ -56,6 +56,19 @@ fn hidden_convex_forms_are_found_and_their_negatives_are_not() {
         }),
         ("entropy", 0.0, |b, [x, _, z]| {
             let logarithm = b.unary(Unary::Ln, x.clone());
+            times(b, &x, &logarithm) - z
+        }),
+        ("relative entropy", 0.0, |b, [x, y, z]| {
+            let share = b.binary(Binary::Div, x.clone(), x.clone() + y);
+            let potential = b.unary(Unary::Ln, share * 2.5) - Sum::constant(1.2);
+            times(b, &x, &potential) - z
+        }),
+        ("relative entropy as a difference", 0.1, |b, [x, y, z]| {
+            let difference = b.unary(Unary::Ln, y) - b.unary(Unary::Ln, x.clone());
+            -times(b, &x, &difference) - z
+        }),
+        ("entropy kept from its pole", 0.0, |b, [x, _, z]| {
+            let logarithm = b.unary(Unary::Ln, x.clone() + Sum::constant(1e-9));
             times(b, &x, &logarithm) - z
         }),
         ("perspective", 0.1, |b, [x, y, z]| {

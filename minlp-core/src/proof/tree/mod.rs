@@ -24,6 +24,7 @@ mod workspace;
 
 use std::sync::Arc;
 
+pub use cutoff::{Cutoff, reaching};
 use shared::Shared;
 pub use worker::TreeStatus;
 use worker::Worker;

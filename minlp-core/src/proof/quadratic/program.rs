@@ -1,0 +1,129 @@
+//! A strictly convex quadratic program that lies below the model, and the safe bound that any multipliers give on it.
+
+use super::dense::{Matrix, dot};
+use crate::base::interval::Interval;
+use crate::model::graph::Entry;
+
+/// A linear row, or the bounds of a variable.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub entries: Vec<Entry>,
+    pub limits: Interval,
+    /// The absolute error of the limits, and the relative error of the weights.
+    pub limit_error: f64,
+    pub weight_error: f64,
+}
+
+impl Constraint {
+    #[inline]
+    pub fn value(&self, point: &[f64]) -> f64 {
+        self.entries.iter().map(|&(variable, weight)| weight * point[variable]).sum()
+    }
+
+    /// The lower limit for a positive `sign`, and else the upper.
+    #[inline]
+    pub fn limit(&self, sign: f64) -> f64 {
+        if sign > 0.0 { self.limits.lower } else { self.limits.upper }
+    }
+}
+
+/// A term `weight * (x - towards)^2 / 2` that gives a variable curvature. Its greatest value in a node is taken off again.
+#[derive(Clone, Copy, Debug)]
+pub struct Pull {
+    pub variable: usize,
+    pub weight: f64,
+    pub towards: f64,
+}
+
+/// Minimises `constant + slopes * d + d * hessian * d / 2`, where `d` is the step from `centre`.
+pub struct Program {
+    /// A good solution. Near it the terms are small, so that they do not cancel.
+    pub centre: Vec<f64>,
+    pub constant: f64,
+    pub slopes: Vec<f64>,
+    pub slope_errors: Vec<f64>,
+    pub hessian: Matrix,
+    /// The root of each diagonal entry.
+    pub scales: Vec<f64>,
+    /// The Hessian stays semidefinite if this share of its diagonal is taken away.
+    pub least_curvature: f64,
+    pub pulls: Vec<Pull>,
+    /// The bounds of the variables in the node, and then the rows.
+    pub constraints: Vec<Constraint>,
+}
+
+/// The room in which a point is evaluated.
+#[derive(Default)]
+pub struct Evaluation {
+    pub gradient: Vec<f64>,
+    step: Vec<f64>,
+    errors: Vec<f64>,
+}
+
+impl Program {
+    pub fn size(&self) -> usize {
+        self.centre.len()
+    }
+
+    /// The most that the pulls add in the node.
+    pub fn most_pull(&self) -> f64 {
+        let most = |pull: &Pull| {
+            let range = self.constraints[pull.variable].limits;
+            pull.weight * (range.upper - pull.towards).max(pull.towards - range.lower).powi(2)
+        };
+        0.5 * self.pulls.iter().map(most).sum::<f64>()
+    }
+
+    /// The objective at `point`. Its gradient is left in `at`.
+    pub fn evaluate(&self, point: &[f64], at: &mut Evaluation) -> f64 {
+        at.step.clear();
+        at.step.extend(point.iter().zip(&self.centre).map(|(value, centre)| value - centre));
+        at.gradient.clear();
+        at.gradient.extend((0..self.size()).map(|own| self.slopes[own] + dot(&self.hessian[own], &at.step)));
+        self.constant + 0.5 * (dot(&at.gradient, &at.step) + dot(&self.slopes, &at.step))
+    }
+
+    /// A number that the model's objective is not below in the node, from any point and any multipliers.
+    ///
+    /// The Lagrangian is convex, so it lies above its tangent at the point by its least curvature. What is left of its
+    /// gradient can therefore take away only so much, even along a variable with no bounds.
+    pub fn safe_bound(
+        &self,
+        point: &[f64],
+        multipliers: impl Iterator<Item = (usize, f64)>,
+        at: &mut Evaluation,
+    ) -> f64 {
+        let rounding = (2 * self.size() + 8) as f64 * f64::EPSILON;
+        let (objective, pull) = (self.evaluate(point, at), self.most_pull());
+        let Evaluation { gradient, step, errors } = at;
+        // No entry of a semidefinite matrix exceeds the product of its two scales.
+        let reach: f64 = step.iter().zip(&self.scales).map(|(step, scale)| step.abs() * scale).sum();
+        let mut bound = objective - pull;
+        let mut error = rounding * (self.constant.abs() + pull + reach * reach);
+        errors.clear();
+        for (own, step) in step.iter().enumerate() {
+            let slope_error = self.slope_errors[own] + rounding * self.slopes[own].abs();
+            errors.push(slope_error + rounding * self.scales[own] * reach);
+            error += slope_error * step.abs();
+        }
+        for (index, multiplier) in multipliers.filter(|pair| pair.1 != 0.0) {
+            let constraint = &self.constraints[index];
+            let (limit, share) = (constraint.limit(multiplier), rounding + constraint.weight_error);
+            bound += multiplier * (limit - constraint.value(point));
+            error += multiplier.abs() * (constraint.limit_error + share * limit.abs());
+            for &(variable, weight) in &constraint.entries {
+                gradient[variable] -= multiplier * weight;
+                let slope_error = share * (multiplier * weight).abs();
+                errors[variable] += slope_error;
+                error += slope_error * point[variable].abs();
+            }
+        }
+        for own in 0..self.size() {
+            let (slope, range) = (gradient[own].abs() + errors[own], self.constraints[own].limits);
+            let by_curvature = 0.5 * (slope / self.scales[own]).powi(2) / self.least_curvature;
+            error += by_curvature.min(slope * (range.upper - point[own]).max(point[own] - range.lower));
+        }
+        let bound = bound - error * (1.0 + rounding);
+        if bound.is_finite() { bound } else { f64::NEG_INFINITY }
+    }
+}
