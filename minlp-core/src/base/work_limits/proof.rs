@@ -4,9 +4,11 @@ use super::WorkLimit;
 pub const OBBT: WorkLimit = WorkLimit::per_nonzero(10_000);
 /// What strong branching may take before its share of the tree's work counts.
 pub const FIRST_STRONG_BRANCHING: WorkLimit = WorkLimit::per_nonzero(3_000);
-/// The tree's work after which it has proved hard enough for the root's cut loop.
-pub const BEFORE_CUT_LOOP: WorkLimit = WorkLimit::per_nonzero(60_000);
-/// One round of Gomory, MIR and cover cuts.
+/// The tree's work after which it has proved hard enough for the root's first cut loop.
+pub const BEFORE_CUT_LOOP: WorkLimit = WorkLimit::per_nonzero(4_000).plus(4_000_000);
+/// Probing for implications, before the rounds of the cut loop.
+pub const ROOT_PROBING: WorkLimit = WorkLimit::per_nonzero(2_000);
+/// One round of one family of integer cuts.
 pub const INTEGER_CUT_ROUND: WorkLimit = WorkLimit::per_nonzero(400);
 /// One search for odd cycles, where the size is the number of products.
 pub const CYCLE_SEARCH: WorkLimit = WorkLimit::per_nonzero(1_500);

@@ -15,7 +15,7 @@ const LEAST_SHARE: f64 = 1e-6;
 const MODEST_BOUND: f64 = 1e7;
 
 /// What a nonnegative variable stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
     /// A column less its lower bound.
     AboveLower(usize),
@@ -32,6 +32,8 @@ pub struct Term {
     pub value: f64,
     /// The variable's upper bound.
     pub range: f64,
+    /// The size of the variable's unit: for a slack, its row's largest coefficient.
+    pub scale: f64,
 }
 
 /// The inequality `integers + continuous <= side`. All continuous weights are negative.
@@ -55,19 +57,18 @@ impl Term {
         };
         let mut side = Inexact::exact(side);
         side.add_product(Inexact::exact(-self.weight), self.range);
-        (
-            Self { source, weight: -self.weight, value: self.range - self.value, range: self.range },
-            side.most(),
-        )
+        (Self { source, weight: -self.weight, value: self.range - self.value, ..*self }, side.most())
     }
 }
 
 impl Knapsack {
     /// Becomes a relaxation of `sign` times the equation. False if there is none that could give a cut.
+    /// `substitution` gives the variable bound, if any, from which to measure a column that has some weight.
     pub fn relax(
         &mut self,
         equation: &Equation,
         sign: f64,
+        substitution: impl Fn(usize, f64) -> Option<VariableBound>,
         lp: &Lp,
         vertex: &Vertex,
         sum: &mut Combination,
@@ -83,9 +84,13 @@ impl Knapsack {
         equation.rows.iter().for_each(|&(row, multiplier)| self.push_slack(row, sign * multiplier, vertex));
         for &column in &equation.columns.support {
             let weight = sum.get(column).value;
-            if let Some(bound) = variable_bound(&vertex.columns[column], weight) {
+            if let Some(bound) = substitution(column, weight).filter(|_| weight.abs() >= RESIDUE) {
                 let multiplier = -weight / bound.coefficient;
-                sum.add(Inexact::exact(multiplier), lp.row(bound.row), vertex.rows[bound.row].side);
+                sum.add(
+                    Inexact::exact(multiplier),
+                    vertex.entries(lp, bound.row),
+                    vertex.rows[bound.row].side,
+                );
                 self.push_slack(bound.row, multiplier, vertex);
             }
         }
@@ -99,7 +104,10 @@ impl Knapsack {
     fn push_slack(&mut self, index: usize, multiplier: f64, vertex: &Vertex) {
         let row = &vertex.rows[index];
         let (source, weight) = (Source::Slack(index), multiplier * row.sign);
-        self.push(Term { source, weight, value: row.slack, range: f64::INFINITY }, row.integer, row.scale);
+        self.push(
+            Term { source, weight, value: row.slack, range: f64::INFINITY, scale: row.scale },
+            row.integer,
+        );
     }
 
     /// Measures a column from its nearer bound. False if it has none.
@@ -124,26 +132,29 @@ impl Knapsack {
         } else if range > 0.0 {
             // The range of an integer column is exact only while its bounds are modest.
             let range = if range < MODEST_BOUND { range } else { f64::INFINITY };
-            self.push(Term { source, weight: shifted.least(), value: value.max(0.0), range }, integer, 1.0);
+            self.push(
+                Term { source, weight: shifted.least(), value: value.max(0.0), range, scale: 1.0 },
+                integer,
+            );
         }
         bound.is_finite()
     }
 
-    /// Adds a term, unless it only tightens the inequality. `scale` is the size of its variable's unit.
-    fn push(&mut self, term: Term, integer: bool, scale: f64) {
+    /// Adds a term, unless it only tightens the inequality.
+    fn push(&mut self, term: Term, integer: bool) {
         if integer && term.weight != 0.0 {
             self.integers.push(term);
         } else if term.weight < 0.0 {
             self.continuous_activity += term.weight * term.value;
-            self.continuous_square += (term.weight * scale).powi(2);
+            self.continuous_square += (term.weight * term.scale).powi(2);
             self.continuous.push(term);
         }
     }
 }
 
 /// The variable bound to measure a column from, if that is better than a plain one.
-fn variable_bound(column: &Column, weight: f64) -> Option<VariableBound> {
-    if weight.abs() < RESIDUE || (column.below.is_none() && column.above.is_none()) {
+pub fn nearest_variable_bound(column: &Column, weight: f64) -> Option<VariableBound> {
+    if column.below.is_none() && column.above.is_none() {
         return None;
     }
     let (below, above) = column.distances();
@@ -166,6 +177,24 @@ pub struct Rounded {
 }
 
 impl Rounded {
+    /// Becomes `terms <= side`, whose weights are exact, if that is the better cut.
+    pub fn improve(&mut self, terms: impl Iterator<Item = Term> + Clone, side: f64) {
+        let (mut violation, mut square) = (-side, 0.0);
+        for term in terms.clone() {
+            violation += term.weight * term.value;
+            square += (term.weight * term.scale).powi(2);
+        }
+        if square > 0.0 && violation > self.efficacy * square.sqrt() {
+            self.terms.clear();
+            self.terms.extend(
+                terms
+                    .filter(|term| term.weight != 0.0)
+                    .map(|term| (term.source, Inexact::exact(term.weight))),
+            );
+            (self.side, self.efficacy) = (side, violation / square.sqrt());
+        }
+    }
+
     /// The cut in columns, weakened by its rounding error. `None` if that cannot be bounded.
     pub fn in_columns(
         &self,
@@ -183,8 +212,12 @@ impl Rounded {
                     sum.add(weight, &[(column, -1.0)], -vertex.columns[column].upper)
                 }
                 Source::Slack(row) => {
-                    sum.add(weight.times(-vertex.rows[row].sign), lp.row(row), vertex.rows[row].side);
-                    budget.spend(6 * lp.row(row).len());
+                    sum.add(
+                        weight.times(-vertex.rows[row].sign),
+                        vertex.entries(lp, row),
+                        vertex.rows[row].side,
+                    );
+                    budget.spend(6 * vertex.entries(lp, row).len());
                 }
             }
         }

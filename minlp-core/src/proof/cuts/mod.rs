@@ -1,11 +1,17 @@
 //! Cutting planes that follow from integrality, derived so that rounding error cannot cut off a point.
 //!
-//! Every cut takes the same road: rows are summed into an equation, that is relaxed to a knapsack over
+//! Most cuts take the same road: rows are summed into an equation, that is relaxed to a knapsack over
 //! nonnegative variables, the knapsack is rounded, and the result is written in columns again. Each step
 //! carries a bound on its rounding error, which the last one charges to the cut.
 
+mod aggregation;
+mod clique_table;
+mod cliques;
 mod combination;
 mod cover;
+mod flow_cover;
+mod flow_path;
+mod implications;
 mod knapsack;
 mod mir;
 mod rounds;
@@ -14,4 +20,6 @@ mod select;
 mod tests;
 mod vertex;
 
-pub use rounds::IntegerCuts;
+pub use implications::Implications;
+pub use rounds::{Family, IntegerCuts};
+pub use select::best;

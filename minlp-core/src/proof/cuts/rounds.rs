@@ -1,42 +1,79 @@
-//! One round of cuts, from rows of the tableau (Gomory, 1960) and from short paths of tight rows.
+//! One round of cuts: the families, and the equations that each starts from.
 
+use super::aggregation::Aggregation;
 use super::combination::{Combination, Equation};
-use super::knapsack::{Knapsack, RESIDUE, Rounded};
+use super::flow_path::{self, FlowPath};
+use super::implications::Implications;
+use super::knapsack::{Knapsack, RESIDUE, Rounded, nearest_variable_bound};
 use super::vertex::{NEAR, Vertex};
-use super::{cover, mir, select};
+use super::{cliques, cover, flow_cover, mir, select};
 use crate::base::budget::Budget;
 use crate::numerics::lp::Lp;
 use crate::proof::cut_pool::Cut;
 
 /// A cut that is nearer than this to the vertex moves no bound enough to pay for its row.
 const LEAST_EFFICACY: f64 = 1e-4;
+/// A family's round ends after this many paths in a row that give no cut.
+const MAX_FAILURES: usize = 30;
+/// A tableau row with this many times the entries that a cut may have seldom gives one that is short enough.
+const DENSE_TABLEAU_ROW: usize = 2;
 /// Tableau rows rounded in one round, the most fractional first.
-const MAX_TABLEAU_ROWS: usize = 100;
-/// Rows in a path: longer ones seldom give a cut that a tableau row does not.
+const MAX_TABLEAU_ROWS: usize = 50;
+/// Rows in a path that is rounded: longer ones seldom give a cut that a tableau row does not.
 const MAX_PATH: usize = 6;
-/// A row is tight if its slack is below this share of its largest coefficient.
-const TIGHT: f64 = 1e-5;
-/// A row joins a path with a multiplier of at most this size, and at least its inverse, in units of their scales.
-const MAX_MULTIPLIER: f64 = 1e5;
+/// Rows in a path for a flow cover.
+const MAX_FLOW_COVER_PATH: usize = 3;
+/// Rows in a flow path, which costs little for each: about the periods that one lot may serve.
+const MAX_FLOW_PATH: usize = 20;
 
-/// Finds Gomory, MIR and cover cuts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    ImpliedBound,
+    Clique,
+    FlowPath,
+    FlowCover,
+    /// MIR cuts and lifted covers, from paths of tight rows.
+    Mir,
+    /// The same from rows of the tableau (Gomory, 1960).
+    Gomory,
+}
+
+impl Family {
+    /// The cheapest first, each with its name in the statistics.
+    pub const ALL: [(Self, &'static str); 6] = [
+        (Self::ImpliedBound, "implied_bound"),
+        (Self::Clique, "clique"),
+        (Self::FlowPath, "flow_path"),
+        (Self::FlowCover, "flow_cover"),
+        (Self::Mir, "mir_cover"),
+        (Self::Gomory, "gomory"),
+    ];
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct IntegerCuts {
+    pub implications: Implications,
+    /// The program's first rows, this many, are not cuts.
+    model_rows: usize,
     vertex: Vertex,
+    aggregation: Aggregation,
     equation: Equation,
     scratch: Combination,
     knapsack: Knapsack,
+    flow_path: FlowPath,
     rounded: Rounded,
     found: Vec<Cut>,
-    /// The row at which the next round starts, so that rounds which are cut short take turns.
-    next_row: usize,
+    found_in_round: usize,
+    /// For each family, the row at which its next round starts, so that rounds which are cut short take turns.
+    next_rows: [usize; Family::ALL.len()],
 }
 
 impl IntegerCuts {
-    /// For programs with these integer columns.
-    pub fn new(integer: Vec<bool>) -> Self {
+    /// For programs with these integer columns, whose first `model_rows` rows are not cuts.
+    pub fn new(integer: Vec<bool>, model_rows: usize) -> Self {
         let columns = integer.len();
         Self {
+            model_rows,
             vertex: Vertex::new(integer),
             equation: Equation::new(columns),
             scratch: Combination::new(columns),
@@ -44,34 +81,77 @@ impl IntegerCuts {
         }
     }
 
-    /// After an optimal solve: the best cuts that the vertex violates, no two of them nearly parallel. They
-    /// hold on all integral points of the program as it stands.
-    pub fn separate(&mut self, lp: &mut Lp, budget: &mut Budget) -> Vec<Cut> {
-        self.vertex.read(lp, budget);
-        if !self.vertex.fractional.is_empty() {
-            budget.within(budget.remaining() / 2, |budget| self.round_tableau_rows(lp, budget));
-            self.round_paths(lp, budget);
+    /// Begins a round, after an optimal solve. Its cuts hold on all integral points of the program as it stands.
+    pub fn read_vertex(&mut self, lp: &Lp, budget: &mut Budget) {
+        self.vertex.read(lp, &self.implications.bounds, budget);
+        self.aggregation.read(lp, self.model_rows, &self.vertex, budget);
+        self.found_in_round = 0;
+    }
+
+    /// Whether the family is worth its work in this round. The dear ones wait while the cheap ones find a cut for each
+    /// fractional column.
+    pub fn needs(&self, family: Family) -> bool {
+        let is_cheap = matches!(family, Family::ImpliedBound | Family::Clique | Family::FlowPath);
+        self.vertex.fractional.len() > if is_cheap { 0 } else { self.found_in_round }
+    }
+
+    /// Cuts that the vertex violates. The program must be as it was read.
+    pub fn separate(&mut self, family: Family, lp: &mut Lp, budget: &mut Budget) -> Vec<Cut> {
+        let point = lp.primal();
+        match family {
+            Family::ImpliedBound => {
+                budget.spend(4 * self.implications.bounds.len());
+                let violated = self.implications.bounds.iter().filter(|bound| bound.slack(point) < -NEAR);
+                self.found.extend(violated.map(|bound| bound.cut()));
+            }
+            Family::Clique => {
+                self.found =
+                    cliques::separate(&self.implications.cliques, &self.vertex.fractional, point, budget);
+            }
+            Family::FlowPath | Family::FlowCover | Family::Mir => self.follow_paths(family, lp, budget),
+            Family::Gomory => self.round_tableau_rows(lp, budget),
         }
-        select::best(std::mem::take(&mut self.found), lp.primal(), budget)
+        self.found.retain(|cut| cut.efficacy(lp.primal()) > LEAST_EFFICACY);
+        self.found_in_round += self.found.len();
+        std::mem::take(&mut self.found)
     }
 
     /// Rounds both inequalities of the equation. Says whether that gave a cut.
-    fn round_equation(&mut self, lp: &Lp, budget: &mut Budget) -> bool {
+    fn round_equation(&mut self, family: Family, lp: &Lp, budget: &mut Budget) -> bool {
         let before = self.found.len();
         for sign in [1.0, -1.0] {
-            budget.spend(60 + 25 * self.equation.len());
-            if !self.knapsack.relax(&self.equation, sign, lp, &self.vertex, &mut self.scratch) {
-                continue;
-            }
-            self.rounded.efficacy = LEAST_EFFICACY;
-            cover::improve(&self.knapsack, &mut self.rounded, budget);
-            mir::improve(&mut self.knapsack, &mut self.rounded, budget);
-            if self.rounded.efficacy > LEAST_EFFICACY {
-                let cut = self.rounded.in_columns(lp, &self.vertex, &mut self.scratch, budget);
-                self.found.extend(cut.filter(|cut| cut.efficacy(lp.primal()) > LEAST_EFFICACY));
+            let Self { equation, vertex, knapsack, scratch, .. } = self;
+            let switched = match family {
+                Family::FlowCover => match flow_cover::switched_flows(equation, sign, vertex, budget) {
+                    None => continue,
+                    switched => switched,
+                },
+                _ => None,
+            };
+            let substitution = |column: usize, weight| match &switched {
+                Some(switched) => {
+                    vertex.columns[column].above.filter(|_| switched.binary_search(&column).is_ok())
+                }
+                None => nearest_variable_bound(&vertex.columns[column], weight),
+            };
+            budget.spend(60 + 25 * equation.len());
+            if knapsack.relax(equation, sign, substitution, lp, vertex, scratch) {
+                self.rounded.efficacy = LEAST_EFFICACY;
+                if family != Family::Gomory {
+                    cover::improve(knapsack, &mut self.rounded, budget);
+                }
+                mir::improve(knapsack, &mut self.rounded, budget);
+                self.keep_rounded(lp, budget);
             }
         }
         self.found.len() > before
+    }
+
+    fn keep_rounded(&mut self, lp: &Lp, budget: &mut Budget) {
+        if self.rounded.efficacy > LEAST_EFFICACY {
+            let cut = self.rounded.in_columns(lp, &self.vertex, &mut self.scratch, budget);
+            self.found.extend(cut.filter(|cut| cut.efficacy(lp.primal()) > LEAST_EFFICACY));
+        }
     }
 
     fn round_tableau_rows(&mut self, lp: &mut Lp, budget: &mut Budget) {
@@ -94,81 +174,85 @@ impl IntegerCuts {
                     self.equation.add_row(row, multiplier, lp, &self.vertex);
                     budget.spend(10 + 5 * lp.row(row).len());
                 }
-                self.round_equation(lp, budget);
+                let columns = &self.equation.columns;
+                let entries = columns
+                    .support
+                    .iter()
+                    .filter(|&&column| columns.get(column).value.abs() > RESIDUE)
+                    .count();
+                if entries <= DENSE_TABLEAU_ROW * select::longest(lp.column_count()) {
+                    self.round_equation(Family::Gomory, lp, budget);
+                }
             }
         }
     }
 
-    /// From each tight row, adds rows that take out continuous columns far from their bounds, until a cut is found.
-    fn round_paths(&mut self, lp: &Lp, budget: &mut Budget) {
-        let rows = &self.vertex.rows;
-        let is_tight = |&row: &usize| {
-            rows[row].usable && !rows[row].is_variable_bound && rows[row].slack < TIGHT * rows[row].scale
-        };
-        let mut tight: Vec<usize> = (0..rows.len()).filter(is_tight).collect();
-        let links = self.links(&tight, lp, budget);
-        let first = tight.partition_point(|&row| row < self.next_row);
-        tight.rotate_left(first);
-        for start in tight {
-            if budget.exhausted() {
-                self.next_row = start;
+    fn follow_paths(&mut self, family: Family, lp: &Lp, budget: &mut Budget) {
+        let mut starts = self.aggregation.starts.clone();
+        if family != Family::Mir {
+            let has_switches = self.vertex.columns.iter().any(|column| column.switch.is_some());
+            starts.retain(|&row| has_switches && row < self.model_rows);
+        }
+        let first = starts.partition_point(|&row| row < self.next_rows[family as usize]);
+        starts.rotate_left(first);
+        let mut failures = 0;
+        for start in starts {
+            let before = self.found.len();
+            if budget.exhausted() || failures > MAX_FAILURES {
+                self.next_rows[family as usize] = start;
                 return;
             }
-            self.equation.clear();
-            let mut next = Some((start, 1.0 / self.vertex.rows[start].scale));
-            while let Some((row, multiplier)) = next {
-                self.equation.add_row(row, multiplier, lp, &self.vertex);
-                budget.spend(30 + 10 * self.equation.len());
-                let is_done = self.round_equation(lp, budget) || self.equation.rows.len() == MAX_PATH;
-                next = if is_done { None } else { self.next_link(&links) };
+            let multiplier = 1.0 / self.vertex.rows[start].scale;
+            if family == Family::FlowPath {
+                // A power of two keeps the sums of whole coefficients exact.
+                let unit = multiplier.log2().round().exp2();
+                [unit, -unit]
+                    .into_iter()
+                    .for_each(|multiplier| self.follow_flow((start, multiplier), lp, budget));
+            } else {
+                self.round_path(family, (start, multiplier), lp, budget);
             }
+            failures = if self.found.len() > before { 0 } else { failures + 1 };
         }
     }
 
-    /// The entries of these rows in continuous columns that are off their bounds, by column and then by length.
-    fn links(&self, rows: &[usize], lp: &Lp, budget: &mut Budget) -> Vec<Link> {
-        let mut links = Vec::new();
-        for &row in rows {
-            let is_loose = |entry: &&(usize, f64)| {
-                let column = &self.vertex.columns[entry.0];
-                !column.integer && column.depth() > NEAR
-            };
-            let link =
-                |&(column, value): &(usize, f64)| Link { column, length: lp.row(row).len(), row, value };
-            links.extend(lp.row(row).iter().filter(is_loose).map(link));
+    /// Adds rows that take out continuous columns far from their bounds, until a cut is found.
+    fn round_path(&mut self, family: Family, start: (usize, f64), lp: &Lp, budget: &mut Budget) {
+        let (longest, rows) = if family == Family::Mir {
+            (MAX_PATH, usize::MAX)
+        } else {
+            (MAX_FLOW_COVER_PATH, self.model_rows)
+        };
+        self.equation.clear();
+        let mut next = Some(start);
+        while let Some((row, multiplier)) = next {
+            self.equation.add_row(row, multiplier, lp, &self.vertex);
+            budget.spend(30 + 10 * self.equation.len());
+            if self.round_equation(family, lp, budget) || self.equation.rows.len() == longest {
+                return;
+            }
+            next = self
+                .aggregation
+                .next(&self.equation, rows, &self.vertex, |column, weight| weight.abs() * column.depth());
         }
-        links.sort_unstable_by_key(|link| (link.column, link.length, link.row));
-        budget.spend(60 * links.len());
-        links
     }
 
-    /// The row, and its multiplier, that takes out the continuous column which weakens the equation most.
-    fn next_link(&self, links: &[Link]) -> Option<(usize, f64)> {
-        let (mut best, mut greatest_harm) = (None, NEAR);
-        for &index in &self.equation.columns.support {
-            let (column, weight) = (&self.vertex.columns[index], self.equation.columns.get(index).value);
-            let harm = weight.abs() * column.depth();
-            if column.integer || weight.abs() < RESIDUE || harm <= greatest_harm {
-                continue;
+    /// Follows the largest outflow from row to row, and keeps the best cut on the way.
+    fn follow_flow(&mut self, start: (usize, f64), lp: &Lp, budget: &mut Budget) {
+        let Self { equation, vertex, flow_path, rounded, .. } = self;
+        equation.clear();
+        flow_path.clear();
+        rounded.efficacy = LEAST_EFFICACY;
+        let mut next = Some(start);
+        while let Some((row, multiplier)) = next.filter(|_| equation.rows.len() < MAX_FLOW_PATH) {
+            equation.add_row(row, multiplier, lp, vertex);
+            budget.spend(30 + 8 * equation.len());
+            if !flow_path.extend(equation, lp, vertex, budget) {
+                break;
             }
-            let is_usable = |link: &&Link| {
-                let size = (weight / link.value).abs() * self.vertex.rows[link.row].scale;
-                (1.0 / MAX_MULTIPLIER..MAX_MULTIPLIER).contains(&size)
-                    && self.equation.rows.iter().all(|used| used.0 != link.row)
-            };
-            let from_column = &links[links.partition_point(|link| link.column < index)..];
-            if let Some(link) = from_column.iter().take_while(|link| link.column == index).find(is_usable) {
-                (best, greatest_harm) = (Some((link.row, -weight / link.value)), harm);
-            }
+            flow_path.improve(rounded, budget);
+            next = self.aggregation.next(equation, self.model_rows, vertex, flow_path::outflow);
         }
-        best
+        self.keep_rounded(lp, budget);
     }
-}
-
-/// An entry of a tight row.
-struct Link {
-    column: usize,
-    length: usize,
-    row: usize,
-    value: f64,
 }

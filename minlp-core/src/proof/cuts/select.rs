@@ -8,12 +8,17 @@ const MAX_CUTS: usize = 200;
 /// A cut whose normal has a greater cosine than this with that of a better one adds little to it.
 const MAX_COSINE: f64 = 0.8;
 /// A cut may have this many entries, and `DENSE_SHARE` of the columns more: dense rows slow every iteration.
-const DENSE_BASE: usize = 50;
-const DENSE_SHARE: f64 = 0.1;
+const DENSE_BASE: usize = 30;
+const DENSE_SHARE: f64 = 0.03;
+
+/// The most entries that a cut may have in a program of this many columns.
+pub fn longest(columns: usize) -> usize {
+    DENSE_BASE + (DENSE_SHARE * columns as f64) as usize
+}
 
 /// The deepest cuts for their length, leaving out those nearly parallel to a better one.
 pub fn best(cuts: Vec<Cut>, point: &[f64], budget: &mut Budget) -> Vec<Cut> {
-    let longest = DENSE_BASE + (DENSE_SHARE * point.len() as f64) as usize;
+    let longest = longest(point.len());
     let mut ranked: Vec<(f64, Cut)> = cuts
         .into_iter()
         .filter(|cut| cut.entries.len() <= longest)

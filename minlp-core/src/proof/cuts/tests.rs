@@ -2,29 +2,39 @@
 
 use fastrand::Rng;
 
-use super::IntegerCuts;
+use super::{Family, Implications, IntegerCuts, best};
 use crate::base::budget::Budget;
 use crate::numerics::lp::{Lp, LpStatus};
 use crate::proof::cut_pool::Cut;
 
 const INFINITY: f64 = f64::INFINITY;
 
-/// Solves and cuts until nothing is found. Returns all cuts.
-fn cut_loop(lp: &mut Lp, integer: &[bool], rounds: usize) -> Vec<Cut> {
-    let (mut separator, mut all) = (IntegerCuts::new(integer.to_vec()), Vec::new());
+/// Solves and cuts with these families until nothing is found, or there are `most` cuts. Returns all that were proposed.
+fn cut_with(families: &[Family], lp: &mut Lp, integer: &[bool], most: usize) -> Vec<(Family, Cut)> {
+    let (mut separator, mut all) = (IntegerCuts::new(integer.to_vec(), lp.row_count()), Vec::new());
     let budget = &mut Budget::unlimited();
-    while lp.solve(INFINITY, usize::MAX, budget) == LpStatus::Optimal && all.len() < rounds {
-        let cuts = separator.separate(lp, budget);
+    let is_binary = |column: usize| integer[column] && lp.bounds(column) == (0.0, 1.0);
+    separator.implications = Implications::of_rows(lp, lp.row_count(), is_binary, budget);
+    while lp.solve(INFINITY, usize::MAX, budget) == LpStatus::Optimal && all.len() < most {
+        separator.read_vertex(lp, budget);
+        let before = all.len();
+        for &family in families {
+            all.extend(separator.separate(family, lp, budget).into_iter().map(|cut| (family, cut)));
+        }
+        let cuts = best(all[before..].iter().map(|own| own.1.clone()).collect(), lp.primal(), budget);
         if cuts.is_empty() {
             break;
         }
         for cut in cuts {
             assert!(cut.efficacy(lp.primal()) > 0.0);
             lp.add_row(&cut.entries, -INFINITY, cut.upper);
-            all.push(cut);
         }
     }
     all
+}
+
+fn cut_loop(lp: &mut Lp, integer: &[bool], most: usize) -> Vec<(Family, Cut)> {
+    cut_with(&Family::ALL.map(|own| own.0), lp, integer, most)
 }
 
 /// Whether the point meets the cut, with products and sums carried to twice the precision.
@@ -93,15 +103,19 @@ fn random_program(rng: &mut Rng) -> (Lp, Vec<bool>, Vec<Vec<f64>>) {
 
 #[test]
 fn cuts_hold_every_feasible_point_exactly() {
-    let mut count = 0;
+    let mut counts = [0; Family::ALL.len()];
     for seed in 0..6000 {
         let (mut lp, integer, points) = random_program(&mut Rng::with_seed(seed));
-        for cut in cut_loop(&mut lp, &integer, 20) {
-            assert!(points.iter().all(|point| holds(&cut, point)), "seed {seed}: {cut:?}");
-            count += 1;
+        for (family, cut) in cut_loop(&mut lp, &integer, 60) {
+            assert!(points.iter().all(|point| holds(&cut, point)), "seed {seed}, {family:?}: {cut:?}");
+            counts[family as usize] += 1;
         }
     }
-    assert!(count > 5000, "{count}");
+    // Implied bounds need probing, which the tree's tests reach.
+    assert!(
+        counts[1..].iter().all(|&count| count >= 20) && counts.iter().sum::<usize>() > 5000,
+        "{counts:?}"
+    );
 }
 
 #[test]
@@ -109,16 +123,66 @@ fn a_point_that_misses_a_row_by_rounding_alone_is_kept() {
     let mut lp = Lp::new(vec![-1.0, -2.0, -3.0], vec![0.0; 3], vec![1.0; 3]);
     lp.add_row(&[(0, 0.1), (1, 0.2), (2, 0.25)], -INFINITY, 0.3);
     let cuts = cut_loop(&mut lp, &[true; 3], 20);
-    assert!(!cuts.is_empty() && cuts.iter().all(|cut| holds(cut, &[1.0, 1.0, 0.0])));
+    assert!(!cuts.is_empty() && cuts.iter().all(|(_, cut)| holds(cut, &[1.0, 1.0, 0.0])));
+}
+
+/// The optimum after the cuts of one family.
+fn bound_with(family: Family, mut lp: Lp, integer: &[bool]) -> f64 {
+    cut_with(&[family], &mut lp, integer, 10_000);
+    lp.objective()
 }
 
 #[test]
 fn cuts_close_the_gap_of_a_fixed_charge_flow() {
-    // A demand of 7 over two arcs of capacity 10 and 5, which cost 10 and 4 to open.
-    let mut lp = Lp::new(vec![0.0, 0.0, 10.0, 4.0], vec![0.0; 4], vec![10.0, 5.0, 1.0, 1.0]);
-    lp.add_row(&[(0, 1.0), (1, 1.0)], 7.0, 7.0);
-    lp.add_row(&[(0, 1.0), (2, -10.0)], -INFINITY, 0.0);
-    lp.add_row(&[(1, 1.0), (3, -5.0)], -INFINITY, 0.0);
-    cut_loop(&mut lp, &[false, false, true, true], 20);
-    assert!((lp.objective() - 10.0).abs() < 1e-6, "{}", lp.objective());
+    for family in [Family::FlowCover, Family::Mir] {
+        // A demand of 7 over two arcs of capacity 10 and 5, which cost 10 and 4 to open.
+        let mut lp = Lp::new(vec![0.0, 0.0, 10.0, 4.0], vec![0.0; 4], vec![10.0, 5.0, 1.0, 1.0]);
+        lp.add_row(&[(0, 1.0), (1, 1.0)], 7.0, 7.0);
+        lp.add_row(&[(0, 1.0), (2, -10.0)], -INFINITY, 0.0);
+        lp.add_row(&[(1, 1.0), (3, -5.0)], -INFINITY, 0.0);
+        let bound = bound_with(family, lp, &[false, false, true, true]);
+        assert!((bound - 10.0).abs() < 1e-6, "{family:?}: {bound}");
+    }
+}
+
+#[test]
+fn flow_paths_solve_lot_sizing_with_a_big_m() {
+    const DEMANDS: [f64; 8] = [12.3, 40.1, 7.7, 25.9, 3.1, 61.3, 18.2, 9.4];
+    const SETUP: f64 = 55.5;
+    let periods = DEMANDS.len();
+    // Each period has its production, its stock at the end, and its setup.
+    let upper = [INFINITY, INFINITY, 1.0].repeat(periods);
+    let mut lp = Lp::new([0.0, 1.0, SETUP].repeat(periods), vec![0.0; 3 * periods], upper);
+    for (made, demand) in (0..).step_by(3).zip(DEMANDS) {
+        let mut balance = vec![(made, 1.0), (made + 1, -1.0)];
+        balance.extend(usize::checked_sub(made, 2).map(|stock| (stock, 1.0)));
+        lp.add_row(&balance, demand, demand);
+        lp.add_row(&[(made, 1.0), (made + 2, -1e4)], -INFINITY, 0.0);
+    }
+    // The recursion of Wagner and Whitin.
+    let mut least = vec![0.0];
+    for end in 1..=periods {
+        let holding =
+            |start: usize| (start..end).map(|period| (period - start) as f64 * DEMANDS[period]).sum::<f64>();
+        least.push((0..end).map(|start| least[start] + SETUP + holding(start)).fold(INFINITY, f64::min));
+    }
+    let bound = bound_with(Family::FlowPath, lp, &[false, false, true].repeat(periods));
+    assert!((bound - least[periods]).abs() < 1e-6, "{bound}, not {}", least[periods]);
+}
+
+#[test]
+fn a_clique_joins_pairs_and_leaves_a_general_integer_alone() {
+    let mut lp = Lp::new(vec![-1.0; 4], vec![0.0; 4], vec![1.0, 1.0, 1.0, 9.0]);
+    for (first, second) in [(0, 1), (1, 2), (0, 2)] {
+        lp.add_row(&[(first, 0.7), (second, 0.7)], -INFINITY, 0.9);
+    }
+    lp.add_row(&[(3, 2.0)], -INFINITY, 5.0);
+    assert!((bound_with(Family::Clique, lp, &[true; 4]) + 3.5).abs() < 1e-9);
+}
+
+#[test]
+fn a_knapsack_of_whole_weights_gives_a_cover() {
+    let mut lp = Lp::new(vec![-9.0, -8.0, -7.0, -6.0], vec![0.0; 4], vec![1.0; 4]);
+    lp.add_row(&[(0, 13.0), (1, 12.0), (2, 11.0), (3, 10.0)], -INFINITY, 32.0);
+    assert!((bound_with(Family::Mir, lp, &[true; 4]) + 17.0).abs() < 1e-6);
 }

@@ -1,6 +1,9 @@
 //! The point to be cut off, and how near it is to each bound and row.
 
+use super::implications::ImpliedBound;
+use super::knapsack::Source;
 use crate::base::budget::Budget;
+use crate::base::math::inexact::Inexact;
 use crate::base::tolerances::INTEGRALITY;
 use crate::numerics::lp::Lp;
 
@@ -17,6 +20,18 @@ pub struct VariableBound {
     pub distance: f64,
 }
 
+/// A variable upper bound, read as a fixed charge: the column is at most `closed` until the switch leaves zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Switch {
+    /// An integer column's distance from a bound.
+    pub source: Source,
+    /// At the vertex.
+    pub value: f64,
+    pub closed: f64,
+    /// What each unit of the switch adds to the bound.
+    pub capacity: f64,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Column {
     pub integer: bool,
@@ -26,6 +41,8 @@ pub struct Column {
     /// The nearest variable bounds, if no further than the plain ones.
     pub below: Option<VariableBound>,
     pub above: Option<VariableBound>,
+    /// What `above` says.
+    pub switch: Option<Switch>,
 }
 
 impl Column {
@@ -62,7 +79,10 @@ pub struct Row {
 #[derive(Clone, Debug, Default)]
 pub struct Vertex {
     pub columns: Vec<Column>,
+    /// The program's rows, and then the implied bounds that serve as variable bounds.
     pub rows: Vec<Row>,
+    program_rows: usize,
+    implied: Vec<[(usize, f64); 2]>,
     /// The integer columns whose values are not whole.
     pub fractional: Vec<usize>,
 }
@@ -73,7 +93,7 @@ impl Vertex {
         Self { columns, ..Self::default() }
     }
 
-    pub fn read(&mut self, lp: &Lp, budget: &mut Budget) {
+    pub fn read(&mut self, lp: &Lp, implied: &[ImpliedBound], budget: &mut Budget) {
         self.fractional.clear();
         for (index, column) in self.columns.iter_mut().enumerate() {
             let (integer, value) = (column.integer, lp.primal()[index]);
@@ -84,15 +104,38 @@ impl Vertex {
                     self.fractional.push(index);
                 }
             }
-            *column = Column { integer, value, lower, upper, below: None, above: None };
+            *column = Column { integer, value, lower, upper, ..Column::default() };
         }
-        budget.spend(10 * self.columns.len());
+        budget.spend(15 * self.columns.len() + 6 * implied.len());
         self.rows.clear();
+        self.implied.clear();
+        self.program_rows = lp.row_count();
         for index in 0..lp.row_count() {
             let mut row = self.read_row(lp, index);
-            row.is_variable_bound = row.usable && self.note_variable_bound(lp, index, &row);
+            row.is_variable_bound = row.usable && self.note_variable_bound(lp.row(index), &row);
             self.rows.push(row);
             budget.spend(20 + 4 * lp.row(index).len());
+        }
+        implied.iter().for_each(|bound| self.note_implied_bound(bound, lp.primal()));
+    }
+
+    pub fn entries<'a>(&'a self, lp: &'a Lp, row: usize) -> &'a [(usize, f64)] {
+        row.checked_sub(self.program_rows).map_or_else(|| lp.row(row), |place| &self.implied[place])
+    }
+
+    /// Makes it a row if it is nearer than every other bound of its column.
+    fn note_implied_bound(&mut self, bound: &ImpliedBound, point: &[f64]) {
+        let [(index, sign), (_, slope)] = bound.entries;
+        let (column, slack) = (&self.columns[index], bound.slack(point).max(0.0));
+        let (below, above) = column.distances();
+        let nearest = if sign > 0.0 { above } else { below };
+        if !column.integer && slack < nearest - NEAR {
+            let (side, scale) = (bound.upper, slope.abs().max(1.0));
+            let row =
+                Row { usable: true, side, sign: 1.0, slack, integer: false, scale, is_variable_bound: true };
+            self.note_variable_bound(&bound.entries, &row);
+            self.rows.push(row);
+            self.implied.push(bound.entries);
         }
     }
 
@@ -122,24 +165,46 @@ impl Vertex {
         entries.iter().all(|&(column, value)| self.columns[column].integer && is_whole(value))
     }
 
-    /// Says whether the row is a variable bound, and keeps it if it is the nearest of its column.
-    fn note_variable_bound(&mut self, lp: &Lp, index: usize, row: &Row) -> bool {
-        let &[first, second] = lp.row(index) else { return false };
-        let (column, coefficient) = match (self.columns[first.0].integer, self.columns[second.0].integer) {
-            (false, true) => first,
-            (true, false) => second,
-            _ => return false,
-        };
-        let column = &mut self.columns[column];
-        let bound = VariableBound { row: index, coefficient, distance: row.slack / coefficient.abs() };
-        let (below, above) = column.distances();
+    /// Says whether the next row is a variable bound, and keeps it if it is the nearest of its column.
+    fn note_variable_bound(&mut self, entries: &[(usize, f64)], row: &Row) -> bool {
+        let &[first, second] = entries else { return false };
+        let ((column, coefficient), integer) =
+            match (self.columns[first.0].integer, self.columns[second.0].integer) {
+                (false, true) => (first, second),
+                (true, false) => (second, first),
+                _ => return false,
+            };
+        let bound =
+            VariableBound { row: self.rows.len(), coefficient, distance: row.slack / coefficient.abs() };
+        let (below, above) = self.columns[column].distances();
         if row.sign * coefficient >= 0.0 && bound.distance <= above + NEAR {
-            column.above = Some(bound);
+            self.columns[column].above = Some(bound);
+            self.columns[column].switch = self.switch(coefficient, integer, row.side);
         }
         if row.sign * coefficient <= 0.0 && bound.distance <= below + NEAR {
-            column.below = Some(bound);
+            self.columns[column].below = Some(bound);
         }
         true
+    }
+
+    /// Of a column that is at most `(side - weight * integer) / coefficient`.
+    fn switch(&self, coefficient: f64, (integer, weight): (usize, f64), side: f64) -> Option<Switch> {
+        let (Column { value, lower, upper, .. }, slope) = (self.columns[integer], -weight / coefficient);
+        let (source, origin) = if slope > 0.0 {
+            (Source::AboveLower(integer), lower)
+        } else {
+            (Source::BelowUpper(integer), upper)
+        };
+        let mut rest = Inexact::exact(side);
+        rest.add_product(Inexact::exact(-weight), origin);
+        let rest = rest.times(coefficient.signum()).most();
+        let closed = if rest == 0.0 { 0.0 } else { (rest / coefficient.abs()).next_up() };
+        closed.is_finite().then(|| Switch {
+            source,
+            value: (value - origin).abs(),
+            closed,
+            capacity: slope.abs(),
+        })
     }
 }
 

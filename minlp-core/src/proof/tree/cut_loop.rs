@@ -1,6 +1,7 @@
 //! The root's cut loop: rounds of cuts from integrality. Most small trees are done sooner without, so they come only once
 //! a tree has proved hard, and stay only if they raise the bound.
 
+use super::branching::PseudoCosts;
 use super::propagators::RootSolution;
 use super::separators::{Separator, Stage, add_cuts, add_tangents};
 use super::shared::Shared;
@@ -8,13 +9,23 @@ use super::workspace::{Effort, LpOutcome, Workspace};
 use crate::base::budget::Budget;
 use crate::base::work_limits::BEFORE_CUT_LOOP;
 
-/// The loop may take this share of the work before it.
+/// A loop comes again once the tree's work has grown by this factor: by then the cutoff and the root's bounds are better.
+const GROWTH_BETWEEN_LOOPS: u64 = 6;
+/// A loop may take this share of the work before it, and `EARNED_SHARE` more for closing the whole gap.
 const WORK_SHARE: f64 = 0.5;
-/// A round stalls if it closes less than this share of the gap, and this many stalls in a row end the rounds.
-const LEAST_GAIN: f64 = 5e-3;
-const MOST_STALLS: u32 = 2;
+const EARNED_SHARE: f64 = 4.0;
+/// A round stalls if it closes less than this share of the gap that is left,
+const LEAST_GAIN: f64 = 0.02;
+/// and also adds less than this share to what the loop has gained: a poor cutoff makes the gap look wide.
+const LEAST_GROWTH: f64 = 0.03;
+/// This many stalls in a row end the loop.
+const MOST_STALLS: u32 = 3;
 /// The cuts stay if together they close this share of the gap.
-const WORTHWHILE_GAIN: f64 = 0.05;
+const WORTHWHILE_GAIN: f64 = 0.1;
+/// If they close this share, the splits and pseudo-costs so far were made for another relaxation, and the tree starts
+/// again, unless the share `NEARLY_DONE` of it is closed.
+const DECISIVE_GAIN: f64 = 0.3;
+const NEARLY_DONE: f64 = 0.5;
 /// The share of a term's value by which a tangent must be violated.
 const TANGENT_VIOLATION: f64 = 1e-4;
 /// Rounds of tangents alone come first, up to this many, so that their gain is not put down to the cuts.
@@ -22,14 +33,19 @@ const TANGENT_ROUNDS: u32 = 5;
 
 #[derive(Debug, Default)]
 pub struct RootCutLoop {
-    has_begun: bool,
+    /// The tree's work when the last loop ended.
+    ended_at: u64,
+    /// Whether some loop has closed enough of the gap for its cuts to stay.
+    has_paid: bool,
     under_way: Option<Rounds>,
 }
 
 #[derive(Debug)]
 struct Rounds {
-    /// The tree's work at which it ends.
-    last_work: u64,
+    /// The tree's work when they began.
+    first_work: u64,
+    /// The work of which they may take a share.
+    earlier_work: u64,
     tangent_rounds: u32,
     stalls: u32,
     /// The program's optimum before the first round of cuts, and before the last.
@@ -46,10 +62,8 @@ impl RootCutLoop {
         budget: &mut Budget,
     ) -> bool {
         let work = workspace.work(budget);
-        let is_hard =
-            workspace.effort == Effort::Proof && work > BEFORE_CUT_LOOP.for_size(workspace.graph.size());
-        if is_hard && !self.has_begun && !workspace.integers.is_empty() && shared.queue.is_at_rest() {
-            self.begin(work + (WORK_SHARE * work as f64) as u64);
+        if self.is_due(work, workspace, shared) {
+            self.begin(work, work);
         }
         let Some(mut rounds) = self.under_way.take() else { return false };
         workspace.domain.go_to_root();
@@ -63,29 +77,58 @@ impl RootCutLoop {
                 workspace.take_lp_solution();
                 shared.root = RootSolution::of(workspace, bound);
                 workspace.relaxation.pool.drop_slack_integer_cuts(&mut workspace.relaxation.lp);
-                (work < rounds.last_work && rounds.add(workspace, separators, objective, budget), objective)
+                let share = WORK_SHARE + EARNED_SHARE * rounds.closed(objective, workspace);
+                let has_time = ((work - rounds.first_work) as f64) < share * rounds.earlier_work as f64;
+                (has_time && rounds.add(workspace, separators, objective, budget), objective)
             }
             solved => (solved == LpOutcome::Unfinished, f64::NEG_INFINITY),
         };
-        let has_paid = |(first, _)| optimum - first >= WORTHWHILE_GAIN * workspace.cutoff.gap(first);
         if goes_on {
             self.under_way = Some(rounds);
-        } else if !rounds.optima.is_some_and(has_paid) {
-            workspace.relaxation.pool.drop_integer_cuts(&mut workspace.relaxation.lp);
+        } else {
+            self.ended_at = workspace.work(budget);
+            self.conclude(rounds.closed(optimum, workspace), workspace, shared);
         }
         true
     }
 
-    /// The rounds end once the tree's work reaches `last_work`.
-    pub fn begin(&mut self, last_work: u64) {
-        *self = Self {
-            has_begun: true,
-            under_way: Some(Rounds { last_work, tangent_rounds: 0, stalls: 0, optima: None }),
-        };
+    fn is_due(&self, work: u64, workspace: &Workspace, shared: &Shared) -> bool {
+        let due_at =
+            BEFORE_CUT_LOOP.for_size(workspace.graph.size()).max(GROWTH_BETWEEN_LOOPS * self.ended_at);
+        work > due_at
+            && self.under_way.is_none()
+            && workspace.effort == Effort::Proof
+            && !workspace.integers.is_empty()
+            && shared.nodes > 0
+            && shared.queue.has_open_below(workspace.cutoff.level)
+    }
+
+    /// Begins rounds at the tree's work `first_work`, which may take a share of `earlier_work`.
+    pub fn begin(&mut self, first_work: u64, earlier_work: u64) {
+        self.under_way =
+            Some(Rounds { first_work, earlier_work, tangent_rounds: 0, stalls: 0, optima: None });
+    }
+
+    /// After a loop that `closed` this share of the gap.
+    fn conclude(&mut self, closed: f64, workspace: &mut Workspace, shared: &mut Shared) {
+        self.has_paid |= closed >= WORTHWHILE_GAIN;
+        if !self.has_paid {
+            workspace.relaxation.pool.drop_integer_cuts(&mut workspace.relaxation.lp);
+        } else if closed >= DECISIVE_GAIN && shared.queue.closed_share < NEARLY_DONE {
+            shared.queue.reset();
+            shared.pseudo_costs = PseudoCosts::new(workspace.graph.column_count());
+        }
     }
 }
 
 impl Rounds {
+    /// The share of the gap that they have closed, if the program now has this optimum.
+    fn closed(&self, optimum: f64, workspace: &Workspace) -> f64 {
+        let (Some((first, _)), cutoff) = (self.optima, &workspace.cutoff) else { return 0.0 };
+        let gap = if cutoff.level.is_finite() { cutoff.level - first } else { cutoff.gap(first) };
+        ((optimum - first) / gap).clamp(0.0, 1.0)
+    }
+
     /// Returns whether there are new rows.
     fn add(
         &mut self,
@@ -101,14 +144,17 @@ impl Rounds {
             }
         }
         let (first, last) = self.optima.unwrap_or((objective, objective));
-        let has_paid = self.optima.is_none() || objective - last > LEAST_GAIN * workspace.cutoff.gap(last);
+        let is_first_round = self.optima.is_none();
+        let gained = (last - first).max(WORTHWHILE_GAIN * workspace.cutoff.gap(first));
+        let enough = (LEAST_GAIN * workspace.cutoff.gap(last)).min(LEAST_GROWTH * gained);
+        let has_paid = is_first_round || objective - last > enough;
         (self.stalls, self.optima) = (if has_paid { 0 } else { self.stalls + 1 }, Some((first, objective)));
         if self.stalls >= MOST_STALLS {
             return false;
         }
         if separators
             .iter_mut()
-            .map(|own| add_cuts(own.as_mut(), Stage::CutLoop, workspace, budget))
+            .map(|own| add_cuts(own.as_mut(), Stage::CutLoop { is_first_round }, workspace, budget))
             .sum::<usize>()
             == 0
         {

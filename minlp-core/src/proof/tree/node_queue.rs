@@ -135,9 +135,9 @@ impl NodeQueue {
         !self.is_plunging && self.backtracks == 0
     }
 
-    /// Whether nodes are left, and none of them is a child of the last one solved.
-    pub fn is_at_rest(&self) -> bool {
-        !self.has_fresh_children && (!self.plunge.is_empty() || !self.heap.is_empty())
+    /// Whether a node that is not parked has a bound below `level`.
+    pub fn has_open_below(&self, level: f64) -> bool {
+        self.plunge.iter().chain(self.heap.peek()).any(|node| node.bound < level)
     }
 
     /// Adds the children of `node`. The one that has to wait keeps the node's `basis`.
@@ -170,6 +170,11 @@ impl NodeQueue {
         } else {
             self.abandoned = self.abandoned.min(node.bound);
         }
+    }
+
+    /// Starts again from the root alone.
+    pub fn reset(&mut self) {
+        *self = Self { memory_cap: self.memory_cap, ..Self::default() };
     }
 
     /// Closes every node.

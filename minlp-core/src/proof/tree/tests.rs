@@ -130,7 +130,7 @@ fn proofs_hold_when_memory_allows_only_depth_first() {
 #[test]
 fn proofs_hold_after_rounds_of_integer_cuts() {
     let cut_first =
-        |tree: &mut Tree| tree.worker.iter_mut().for_each(|worker| worker.cut_loop.begin(u64::MAX));
+        |tree: &mut Tree| tree.worker.iter_mut().for_each(|worker| worker.cut_loop.begin(0, u64::MAX));
     for seed in 0..1_000 {
         assert!(check(seed, 0, 1, cut_first), "seed {seed} has no proof");
     }
@@ -145,11 +145,70 @@ fn rounds_of_integer_cuts_raise_the_bound_without_a_split() {
     let rows =
         [(x(0) + x(1)).equals(7.0), (x(0) - x(2) * 6.0).at_most(0.0), (x(1) - x(3) * 2.5).at_most(0.0)];
     let problem = minimise(x(2) * 10.0 + x(3) * 4.0, &[flow, flow, open, open], rows);
+    let tree = after_cut_loop(problem, &mut Budget::unlimited());
+    assert_eq!((tree.nodes(), tree.bound()), (0, Ok(14.0)));
+}
+
+fn after_cut_loop(problem: Problem, budget: &mut Budget) -> Tree {
     let (mut tree, _) = plant(problem, 1);
     let super::Worker { workspace, separators, cut_loop, .. } = &mut **tree.worker.as_mut().unwrap();
-    cut_loop.begin(u64::MAX);
-    while cut_loop.round(workspace, separators, &mut tree.shared, &mut Budget::unlimited()) {}
-    assert_eq!((tree.nodes(), tree.bound()), (0, Ok(14.0)));
+    cut_loop.begin(0, u64::MAX);
+    while cut_loop.round(workspace, separators, &mut tree.shared, budget) {}
+    tree
+}
+
+/// A network in decimals around a known flow, with fixed charges, gains, least lots, and arcs that exclude each other.
+fn fixed_charge_network(rng: &mut fastrand::Rng) -> Problem {
+    let tenths = |rng: &mut fastrand::Rng, most: u32| f64::from(rng.u32(1..=most)) / 10.0;
+    let nodes = rng.usize(3..7);
+    let mut balances: Vec<_> = (0..nodes).map(|_| (x(0) * 0.0, 0.0)).collect();
+    let (mut variables, mut point, mut rows, mut cost) = (Vec::new(), Vec::new(), Vec::new(), x(0) * 0.0);
+    for flow in (0..6 * nodes).step_by(2) {
+        let (is_open, capacity) = (rng.bool(), tenths(rng, 200));
+        let amount = f64::from(is_open) * tenths(rng, 300).min(capacity);
+        let big_m = if rng.u32(0..3) == 0 { 1234.5 } else { capacity };
+        variables.extend([
+            Variable::continuous(0.0, if rng.bool() { capacity } else { f64::INFINITY }),
+            Variable::integer(0.0, 1.0),
+        ]);
+        point.extend([amount, f64::from(is_open)]);
+        cost = cost + x(flow) * tenths(rng, 20) + x(flow + 1) * tenths(rng, 300);
+        match rng.u32(0..6) {
+            0 => {}
+            1 => rows.extend([
+                (x(flow) - x(flow + 1) * big_m).at_most(0.0),
+                (x(flow) - x(flow + 1) * amount.max(0.1)).at_least(0.0),
+            ]),
+            _ => rows.push((x(flow) - x(flow + 1) * big_m).at_most(0.0)),
+        }
+        for other in
+            (1..flow).step_by(2).filter(|&other| point[other] + point[flow + 1] < 2.0 && rng.u32(0..5) == 0)
+        {
+            rows.push((x(other) + x(flow + 1)).at_most(1.0));
+        }
+        // An arc from past the last node is a supply.
+        for (node, weight) in
+            [(rng.usize(..nodes + 2), -1.0), (rng.usize(..nodes), [1.0, 1.0, 0.9][rng.usize(..3)])]
+        {
+            if let Some((sum, demand)) = balances.get_mut(node) {
+                (*sum, *demand) = (sum.clone() + x(flow) * weight, *demand + weight * amount);
+            }
+        }
+    }
+    rows.extend(balances.into_iter().map(|(sum, demand)| sum.equals((demand * 100.0_f64).round() / 100.0)));
+    minimise(cost, &variables, rows).knowing(point)
+}
+
+#[test]
+fn every_family_of_cuts_keeps_a_known_flow_in_decimals() {
+    let budget = &mut Budget::unlimited();
+    for seed in 0..500 {
+        after_cut_loop(fixed_charge_network(&mut fastrand::Rng::with_seed(seed)), budget);
+    }
+    for name in crate::proof::cuts::Family::ALL.map(|family| family.1).into_iter().chain(["implications"]) {
+        let component = budget.statistics.components.iter().find(|own| own.name == name);
+        assert!(component.is_some_and(|own| own.found >= 50), "{name}: {component:?}");
+    }
 }
 
 #[test]

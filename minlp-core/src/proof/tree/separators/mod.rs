@@ -12,9 +12,10 @@ pub use tangents::add_tangents;
 /// In the order in which they are called.
 pub fn all() -> Vec<Box<dyn Separator>> {
     vec![
+        // First, since it reads the tableau of the program as it was solved.
+        Box::<integers::Integers>::default(),
         Box::<tangents::Tangents>::default(),
         Box::new(envelopes::Envelopes),
         Box::<products::Products>::default(),
-        Box::<integers::Integers>::default(),
     ]
 }

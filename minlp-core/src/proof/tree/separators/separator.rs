@@ -15,7 +15,7 @@ pub enum Stage {
     /// At the root, once the cuts of the first stage no longer pay. The program has this optimum.
     StalledRoot { objective: f64 },
     /// In the root's cut loop, once the tree has proved hard.
-    CutLoop,
+    CutLoop { is_first_round: bool },
 }
 
 pub trait Separator {
@@ -23,6 +23,9 @@ pub trait Separator {
 
     /// Whether to run at this stage.
     fn is_due(&mut self, stage: Stage, workspace: &Workspace, budget: &Budget) -> bool;
+
+    /// Comes before `separate`, for work that has its own lines in the statistics.
+    fn prepare(&mut self, _: Stage, _: &mut Workspace, _: &mut Budget) {}
 
     /// Cuts that the workspace's point violates.
     fn separate(&mut self, stage: Stage, workspace: &mut Workspace, budget: &mut Budget) -> Vec<Cut>;
@@ -38,6 +41,7 @@ pub fn add_cuts(
     if !separator.is_due(stage, workspace, budget) {
         return 0;
     }
+    separator.prepare(stage, workspace, budget);
     budget.tally(ComponentKind::Separator, separator.name(), |budget| {
         let cuts = separator.separate(stage, workspace, budget);
         workspace.relaxation.pool.add(&mut workspace.relaxation.lp, &cuts);

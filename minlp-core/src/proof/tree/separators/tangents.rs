@@ -30,7 +30,7 @@ impl Separator for Tangents<'_> {
         let (share, magnification) = match stage {
             Stage::Node { violation, .. } => (violation, 1.0),
             Stage::LastResort { violation } => (violation, FINE_MAGNIFICATION),
-            Stage::StalledRoot { .. } | Stage::CutLoop => return Vec::new(),
+            Stage::StalledRoot { .. } | Stage::CutLoop { .. } => return Vec::new(),
         };
         let point = &workspace.point;
         workspace.relaxation.tangents(
