@@ -3,6 +3,7 @@
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::inexact::Inexact;
+use crate::base::math::op::Unary;
 use crate::model::graph::{Argument, Definition, Graph, ObjectiveStep};
 use crate::model::problem::{Problem, Sum};
 use crate::proof::convexity::{LinearForms, SPARSE_BINARY_FORM, factors, lifted};
@@ -30,6 +31,8 @@ pub struct QuadraticModel {
     pub(super) linear: Sum,
     pub(super) rows: Vec<(Sum, Interval)>,
     pub(super) step: Option<ObjectiveStep>,
+    /// A constant and a weight, where the objective is the one plus the other times the root of the quadratic.
+    root: Option<[Interval; 2]>,
 }
 
 impl QuadraticModel {
@@ -52,7 +55,15 @@ impl QuadraticModel {
             form
         };
         let form = |x: Argument| forms.of(x).map(renumbered);
-        let objective = graph.form(graph.objective);
+        let mut objective = graph.form(graph.objective);
+        let mut root = None;
+        if let [(column, weight)] = objective.linear[..]
+            && let Definition::Unary(Unary::Power(0.5), x) = graph.definitions[column]
+            && weight > 0.0
+        {
+            root = Some([objective.constant, weight].map(Interval::point));
+            objective = x.into();
+        }
         let (mut linear, mut products) = (Sum::from(objective.offset()), Vec::new());
         let mut terms: Vec<_> =
             objective.linear.iter().map(|term| (term.0, objective.inexact(term.1))).collect();
@@ -86,11 +97,26 @@ impl QuadraticModel {
                 rows.push((value.clone(), declared));
             }
         }
-        let step = graph.objective_step();
-        let model = Self { graph, kept, named, products, linear, rows, step };
+        let step = graph.objective_step().filter(|_| root.is_none());
+        let model = Self { graph, kept, named, products, linear, rows, step, root };
         // Linearized, a sparse form in binaries takes cuts that do far better.
         let (curved, bits) = model.curved_counts();
         (curved > bits || model.pair_count() > SPARSE_BINARY_FORM * bits).then_some(model)
+    }
+
+    /// A value of the quadratic from which on the problem's objective is at least `objective`.
+    pub(super) fn to_quadratic(&self, objective: f64) -> f64 {
+        self.root.map_or(objective, |[constant, weight]| {
+            let norm = (Interval::point(objective) - constant) / weight;
+            (norm * norm.abs()).upper
+        })
+    }
+
+    /// The least objective of the problem where the quadratic is at least `bound`.
+    pub(super) fn to_objective(&self, bound: f64) -> f64 {
+        self.root.map_or(bound, |[constant, weight]| {
+            (constant + weight * Unary::Power(0.5).image(Interval::point(bound.max(0.0)))).lower
+        })
     }
 
     /// About the work of setting up its tree.

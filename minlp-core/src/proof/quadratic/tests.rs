@@ -70,6 +70,7 @@ fn integer_least_squares_agrees_with_enumeration() {
             |rng: &mut Rng| total((0..count).map(|own| (x(own) - shift) * decimal(rng))) - decimal(rng);
         let rows = if is_free { 3 * count } else { rng.usize(1..12) };
         let objective = total((0..rows).map(|_| residual(&mut rng).pow(2.0) * unit));
+        let objective = if seed % 5 == 0 { objective.pow(0.5) * 0.3 + 1.7 } else { objective };
         let reach = if is_free { f64::INFINITY } else { 2.0 };
         let problem = minimise(objective, &vec![Variable::integer(shift - reach, shift + reach); count], []);
         let values = vec![(-2..=2).map(|step| shift + f64::from(step)).collect(); count];

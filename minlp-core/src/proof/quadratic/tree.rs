@@ -81,7 +81,9 @@ pub struct QuadraticTree {
     heap: BinaryHeap<OpenNode>,
     /// The least bound of the nodes that could be neither closed nor split.
     parked: f64,
+    /// On the quadratic, and on the problem's objective.
     cutoff: Cutoff,
+    heard_cutoff: f64,
     /// The size of the objective.
     scale: f64,
     nodes: u64,
@@ -98,10 +100,10 @@ impl QuadraticTree {
     ) -> Option<Self> {
         let incumbent = store.incumbent()?;
         let mut cutoff = Cutoff::new(model.step);
-        cutoff.lower_to(store.cutoff());
+        cutoff.lower_to(model.to_quadratic(store.cutoff()));
         // The cutoff bounds variables that only the objective holds back.
         let mut whole = Fbbt::on_graph(Arc::new(model.graph.clone()));
-        whole.set_cutoff(cutoff.level);
+        whole.set_cutoff(store.cutoff());
         let is_open = whole.propagate(budget).is_ok();
         let range = |&own: &usize| match model.graph.bounds[own] {
             declared if declared.is_bounded() || !is_open => declared,
@@ -131,8 +133,11 @@ impl QuadraticTree {
             parked: f64::INFINITY,
             scale,
             nodes: 0,
-            known: (problem.known_solution.as_ref())
-                .map(|known| KnownSolution { point: kept_of(&known.point), objective: known.objective }),
+            heard_cutoff: store.cutoff(),
+            known: (problem.known_solution.as_ref()).map(|known| KnownSolution {
+                point: kept_of(&known.point),
+                objective: model.to_quadratic(known.objective),
+            }),
             model,
             program,
             domain,
@@ -144,7 +149,17 @@ impl QuadraticTree {
     pub fn bound(&self) -> f64 {
         let waiting =
             self.stack.iter().map(|child| child.bound).chain(self.heap.peek().map(|node| node.bound));
-        self.cutoff.reported(waiting.fold(self.parked, f64::min))
+        let least = waiting.fold(self.parked, f64::min);
+        if least >= self.cutoff.level {
+            self.heard_cutoff
+        } else {
+            self.model.to_objective(self.cutoff.reported(least)).min(self.heard_cutoff)
+        }
+    }
+
+    fn hear_cutoff(&mut self, store: &dyn SolutionStore) {
+        self.heard_cutoff = self.heard_cutoff.min(store.cutoff());
+        self.cutoff.lower_to(self.model.to_quadratic(self.heard_cutoff));
     }
 
     /// Whether the cutoff has shrunk so far that a new tree would be much more accurate.
@@ -155,7 +170,7 @@ impl QuadraticTree {
     /// Solves nodes until none is left or the budget runs out.
     pub fn run(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) -> TreeStatus {
         while !budget.exhausted() && !self.is_out_of_scale() {
-            self.cutoff.lower_to(store.cutoff());
+            self.hear_cutoff(store);
             let Some((bound, entered)) = self.enter_next() else {
                 return if self.parked >= self.cutoff.level { TreeStatus::Closed } else { TreeStatus::Stuck };
             };
@@ -307,9 +322,11 @@ impl QuadraticTree {
             objective =
                 store.solve_sub_nlp(&point, budget).filter(|end| end.feasible).map(|end| end.objective);
         }
-        self.cutoff.lower_to(store.cutoff());
-        let is_best =
-            |objective: f64| self.integers.len() == size || bound >= reaching(store.clearly_below(objective));
+        self.hear_cutoff(store);
+        let is_best = |objective: f64| {
+            self.integers.len() == size
+                || bound >= reaching(self.model.to_quadratic(store.clearly_below(objective)))
+        };
         if bound >= self.cutoff.level || (is_last && objective.is_some_and(is_best)) {
             Err(Conflict)
         } else {
