@@ -1,6 +1,7 @@
 //! The separators: all that add cuts to the relaxation.
 
 mod envelopes;
+mod harmonic;
 mod integers;
 mod products;
 mod separator;
@@ -16,6 +17,7 @@ pub fn all() -> Vec<Box<dyn Separator>> {
         Box::<integers::Integers>::default(),
         Box::<tangents::Tangents>::default(),
         Box::new(envelopes::Envelopes),
+        Box::<harmonic::HarmonicMeans>::default(),
         Box::<products::Products>::default(),
     ]
 }
