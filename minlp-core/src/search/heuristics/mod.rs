@@ -1,6 +1,7 @@
 //! The primal heuristics that take turns with the tree.
 
 mod descent;
+mod exchange;
 mod heuristic;
 mod multistart;
 mod penalty;
@@ -25,12 +26,15 @@ pub(super) struct Entry {
 pub(super) fn all(workspace: &Workspace) -> Vec<Entry> {
     let entry = |name, part, heuristic: Box<dyn Heuristic>| Entry { name, part, heuristic };
     let Workspace { store, settings, .. } = workspace;
-    vec![
+    let mut entries = vec![
         entry("tabu", Part::Tabu, Box::new(tabu::TabuSearch::new(store))),
         entry("penalty", Part::Penalty, Box::<penalty::PenaltyLoop>::default()),
         entry("alns_descent", Part::Neighbourhoods, Box::new(descent::Descent::new(store, settings))),
         entry("alns_walk", Part::Neighbourhoods, Box::new(walk::Walk::new(store, settings))),
         entry("alns_repair", Part::Neighbourhoods, Box::<repair::Repair>::default()),
         entry("multistart", Part::Restarts, Box::new(multistart::Multistart::new(store))),
-    ]
+    ];
+    entries
+        .extend(exchange::ExchangeSearch::new(store).map(|own| entry("exchange", Part::Tabu, Box::new(own))));
+    entries
 }
