@@ -7,5 +7,6 @@ pub mod graph;
 pub mod logic;
 pub mod nl;
 pub mod problem;
+pub mod symmetry;
 #[cfg(test)]
 pub(crate) mod test_formulas;

@@ -64,6 +64,12 @@ impl CutPool {
         self.first_row = first_row;
     }
 
+    /// Whether this row is a cut that holds within some bounds only.
+    pub fn is_local(&self, row: usize) -> bool {
+        row.checked_sub(self.first_row)
+            .is_some_and(|place| matches!(self.records[place].scope, Scope::Local(_)))
+    }
+
     pub fn add(&mut self, lp: &mut Lp, cuts: &[Cut]) {
         for cut in cuts {
             lp.add_row(&cut.entries, f64::NEG_INFINITY, cut.upper);

@@ -12,6 +12,9 @@ mod pool;
 #[cfg(test)]
 mod proof_tests;
 mod prover;
+#[cfg(test)]
+mod reduction_tests;
+mod restart;
 mod settings;
 mod solutions;
 mod specialist;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::heuristics::Workspace;
+use super::restart::RestartingTree;
 use super::settings::{Part, Settings};
 use super::specialist::Specialist;
 use crate::base::budget::Budget;
@@ -40,19 +41,26 @@ enum TrialOfBits {
 }
 
 enum Engine {
-    Tree(Box<Tree>),
+    Tree(Box<RestartingTree>),
     ExpandedTree(Box<ExpandedTree>),
     ExactPenalty(Box<ExactLoop>),
 }
 
 impl Engine {
-    fn new(problem: &Arc<Problem>, settings: &Settings, seed: u64, budget: &mut Budget) -> Self {
+    fn new(
+        problem: &Arc<Problem>,
+        settings: &Settings,
+        has_all_rows: bool,
+        seed: u64,
+        budget: &mut Budget,
+    ) -> Self {
         if settings.is_exact_penalty {
             let Settings { penalty, tolerance, .. } = *settings;
             let settings = LoopSettings { penalty, tolerance, grows_tree: settings.uses(Part::Tree), seed };
             Self::ExactPenalty(Box::new(ExactLoop::new(problem, settings, budget)))
         } else {
-            Self::Tree(Box::new(Tree::new(Arc::clone(problem), Effort::Proof, seed, budget)))
+            let tree = Tree::new(Arc::clone(problem), Effort::Proof, seed, budget);
+            Self::Tree(Box::new(RestartingTree::new(if has_all_rows { tree.using_symmetry() } else { tree })))
         }
     }
 
@@ -62,15 +70,22 @@ impl Engine {
         budget: &mut Budget,
     ) -> (TreeStatus, Result<f64, String>) {
         match self {
-            Self::Tree(tree) => (tree.run(store, budget), tree.bound()),
+            Self::Tree(own) => (own.run(store, budget), own.tree.bound()),
             Self::ExpandedTree(expanded) => (expanded.run(store, budget), expanded.tree.bound()),
             Self::ExactPenalty(exact) => (exact.run(store, budget), exact.bound()),
         }
     }
 
+    fn relaxed_point(&self) -> Option<Vec<f64>> {
+        match self {
+            Self::Tree(own) => own.relaxed_point(),
+            _ => self.tree()?.relaxed_point().map(<[f64]>::to_vec),
+        }
+    }
+
     fn tree(&self) -> Option<&Tree> {
         match self {
-            Self::Tree(tree) => Some(tree),
+            Self::Tree(own) => Some(&own.tree),
             Self::ExpandedTree(expanded) => Some(&expanded.tree),
             Self::ExactPenalty(exact) => exact.tree(),
         }
@@ -112,8 +127,17 @@ impl Prover {
             return;
         }
         let before = budget.used();
-        let engine =
-            self.engine.get_or_insert_with(|| Engine::new(&store.problem, settings, rng.u64(..), budget));
+        // Symmetry and restarts drop feasible points, which a lazy row could make the only ones.
+        let has_all_rows = store.solutions().task.lazy.is_none();
+        let engine = self
+            .engine
+            .get_or_insert_with(|| Engine::new(&store.problem, settings, has_all_rows, rng.u64(..), budget));
+        if let Engine::Tree(own) = engine
+            && has_all_rows
+            && settings.uses(Part::Presolve)
+        {
+            own.restart_if_due(settings.tolerance, settings.seed, budget);
+        }
         let (status, bound) = engine.run(store, budget);
         self.work += budget.used() - before;
         if !settings.is_exact_penalty {
@@ -121,7 +145,7 @@ impl Prover {
             self.specialist.follow(&store.problem, store, turn, settings.seed, budget);
         }
         (self.status, self.bound) = (status, better_bound(&self.bound, bound));
-        if let Some((tree, point)) = engine.tree().and_then(|tree| Some((tree, tree.relaxed_point()?))) {
+        if let Some((tree, point)) = engine.tree().zip(engine.relaxed_point()) {
             let point = guides.of_tree.insert(point[..store.problem.variables.len()].to_vec());
             if tree.nodes() <= 1 && *has_integers {
                 store.solve_sub_nlp(point, budget);

@@ -28,3 +28,8 @@ pub const THOROUGH_ROUND: WorkLimit = WorkLimit::per_nonzero(0).plus(3_000_000);
 pub const BEFORE_BINARY_EXPANSION: WorkLimit = WorkLimit::per_nonzero(200_000);
 /// The tree's work after which one for quadratic objectives or ratios joins it.
 pub const BEFORE_SPECIALIST: WorkLimit = WorkLimit::per_nonzero(100).plus(200_000);
+/// The tree's work after which it has proved hard enough to look for symmetry, and to start again if there is some.
+pub const BEFORE_SYMMETRY: WorkLimit = WorkLimit::per_nonzero(15_000).at_least(3_000_000);
+/// That search. Without symmetry it ends after one refinement, at a few hundred for each nonzero.
+pub const SYMMETRY_DETECTION: WorkLimit =
+    WorkLimit::per_nonzero(5_000).at_least(1_000_000).at_most(200_000_000);

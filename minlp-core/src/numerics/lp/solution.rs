@@ -125,6 +125,15 @@ impl Lp {
         self.proved_infeasible
     }
 
+    /// The rows with a multiplier in that proof if there is one, or else in the last duals.
+    pub fn proving_multipliers(&self) -> &[(usize, f64)] {
+        match self.proved_infeasible {
+            true if self.data.crossed > 0 => &[],
+            true => &self.ray,
+            false => &self.solution.multipliers,
+        }
+    }
+
     /// After a solve: the multipliers of the rows whose sum has a one in this basic column and no other.
     pub fn tableau_multipliers(
         &mut self,

@@ -95,6 +95,17 @@ impl Relaxation {
         self.structure.ranges.get(column).copied().unwrap_or(Interval::NONNEGATIVE)
     }
 
+    /// Whether a row of the program, as it stands, holds in the whole tree.
+    pub fn holds_everywhere(&self, row: usize) -> bool {
+        let owner = self.terms.get(self.terms.partition_point(|term| term.rows.end <= row));
+        let Some(term) = owner.filter(|term| term.rows.contains(&row)) else {
+            return !self.pool.is_local(row);
+        };
+        let columns =
+            watched(term.column, self.structure.graph.definitions[term.column]).into_iter().flatten();
+        columns.zip(term.written_for).all(|(column, written)| written.hull(self.range(column)) == written)
+    }
+
     /// Takes the bounds of `propagator`, which must be those of the root, for the ranges in the whole tree.
     pub fn narrow_ranges(&mut self, propagator: &Fbbt) {
         let ranges = self.structure.ranges.iter_mut().enumerate();

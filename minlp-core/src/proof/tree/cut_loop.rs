@@ -23,9 +23,8 @@ const MOST_STALLS: u32 = 3;
 /// The cuts stay if together they close this share of the gap.
 const WORTHWHILE_GAIN: f64 = 0.1;
 /// If they close this share, the splits and pseudo-costs so far were made for another relaxation, and the tree starts
-/// again, unless the share `NEARLY_DONE` of it is closed.
+/// again, unless it is nearly done.
 const DECISIVE_GAIN: f64 = 0.3;
-const NEARLY_DONE: f64 = 0.5;
 /// The share of a term's value by which a tangent must be violated.
 const TANGENT_VIOLATION: f64 = 1e-4;
 /// Rounds of tangents alone come first, up to this many, so that their gain is not put down to the cuts.
@@ -114,7 +113,7 @@ impl RootCutLoop {
         self.has_paid |= closed >= WORTHWHILE_GAIN;
         if !self.has_paid {
             workspace.relaxation.pool.drop_integer_cuts(&mut workspace.relaxation.lp);
-        } else if closed >= DECISIVE_GAIN && shared.queue.closed_share < NEARLY_DONE {
+        } else if closed >= DECISIVE_GAIN && shared.queue.is_far_from_done() {
             shared.queue.reset();
             shared.pseudo_costs = PseudoCosts::new(workspace.graph.column_count());
         }

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
@@ -17,6 +17,8 @@ type Change = (usize, Interval);
 pub struct Path {
     parent: Option<Arc<Path>>,
     depth: usize,
+    /// How many of the changes are from the split. The others follow from those.
+    decisions: usize,
     /// Only the worker that solves the node adds to them.
     changes: Mutex<SmallVec<[Change; 1]>>,
     /// The memory of all paths of the tree.
@@ -27,10 +29,19 @@ impl Path {
     /// A list of changes may have as much again in reserve.
     const CHANGE_BYTES: usize = 2 * size_of::<Change>();
 
-    pub fn child(self: &Arc<Self>, column: usize, range: Interval) -> Arc<Self> {
-        self.bytes.fetch_add(size_of::<Self>() + Self::CHANGE_BYTES, Relaxed);
-        let (parent, changes) = (Some(Arc::clone(self)), Mutex::new(smallvec![(column, range)]));
-        Arc::new(Self { parent, depth: self.depth + 1, changes, bytes: Arc::clone(&self.bytes) })
+    pub fn child(self: &Arc<Self>, columns: impl Iterator<Item = usize>, range: Interval) -> Arc<Self> {
+        let changes: SmallVec<_> = columns.map(|column| (column, range)).collect();
+        let decisions = changes.len();
+        self.bytes.fetch_add(size_of::<Self>() + Self::CHANGE_BYTES * decisions, Relaxed);
+        let (parent, changes) = (Some(Arc::clone(self)), Mutex::new(changes));
+        Arc::new(Self { parent, depth: self.depth + 1, decisions, changes, bytes: Arc::clone(&self.bytes) })
+    }
+
+    /// Shows `visit` the column and the range of every split from the root on.
+    pub fn for_each_decision(&self, mut visit: impl FnMut(usize, Interval)) {
+        for path in std::iter::successors(Some(self), |path| path.parent.as_deref()) {
+            path.changes()[..path.decisions].iter().for_each(|&(column, range)| visit(column, range));
+        }
     }
 
     pub fn depth(&self) -> usize {
@@ -104,6 +115,10 @@ impl Domain {
         let mark = self.mark();
         let outcome = self.tighten(column, range.lower, range.upper).and_then(|()| self.propagate(budget));
         outcome.inspect_err(|_| self.undo(mark)).is_ok()
+    }
+
+    pub fn is_at_root(&self) -> bool {
+        self.route.is_empty()
     }
 
     pub fn go_to_root(&mut self) {

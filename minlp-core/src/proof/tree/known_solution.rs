@@ -4,6 +4,7 @@ use crate::base::interval::Interval;
 use crate::model::fbbt::Fbbt;
 use crate::model::graph::Graph;
 use crate::model::problem::KnownSolution;
+use crate::model::symmetry::{Group, Reached};
 use crate::numerics::lp::Lp;
 use crate::proof::cut_pool::Cut;
 
@@ -38,6 +39,19 @@ impl KnownColumns {
         self.values.iter().enumerate().all(holds)
     }
 
+    /// Becomes its twin in which the first variable of the orbit is the greatest.
+    pub fn move_to_twin(&mut self, group: &Group, orbit: &[Reached], graph: &Graph) {
+        let greatest = orbit.iter().max_by(|a, b| self.values[a.point].total_cmp(&self.values[b.point]));
+        let mut step = greatest.and_then(|reached| reached.from);
+        while let Some((earlier, member)) = step {
+            let old = self.values.clone();
+            let moves = group.member(member).iter().filter(|pair| (pair.0 as usize) < graph.variable_count);
+            moves.for_each(|&(variable, image)| self.values[variable as usize] = old[image as usize]);
+            step = orbit[earlier].from;
+        }
+        graph.complete(&mut self.values);
+    }
+
     pub fn check_bound(&self, step: &str, bound: f64) {
         assert!(
             !self.beats(bound),
@@ -63,7 +77,7 @@ impl KnownColumns {
     }
 
     /// A row that holds a column of the relaxation's own is passed over.
-    fn check_row(&self, step: &str, entries: &[(usize, f64)], (lower, upper): (f64, f64)) {
+    pub fn check_row(&self, step: &str, entries: &[(usize, f64)], (lower, upper): (f64, f64)) {
         let terms =
             entries.iter().map(|&(column, weight)| weight * self.values.get(column).unwrap_or(&f64::NAN));
         let (value, size) = (terms.clone().sum(), terms.map(f64::abs).sum());

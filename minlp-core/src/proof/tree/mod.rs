@@ -3,6 +3,7 @@
 //! A `Worker` owns all that solves one node. `Shared` holds what every worker of a tree would read and write.
 
 mod branching;
+mod conflicts;
 mod cut_loop;
 mod cutoff;
 mod dives;
@@ -11,6 +12,8 @@ mod known_solution;
 mod lazy_rows;
 mod node_queue;
 mod propagators;
+#[cfg(test)]
+pub(crate) mod reduction_tests;
 #[cfg(test)]
 pub(crate) mod samples;
 mod separators;
@@ -32,7 +35,8 @@ pub use workspace::Effort;
 use workspace::Workspace;
 
 use crate::base::budget::Budget;
-use crate::model::problem::Problem;
+use crate::base::work_limits::BEFORE_SYMMETRY;
+use crate::model::problem::{Problem, Variable};
 use crate::solution_store::SolutionStore;
 
 /// A resumable branch and bound.
@@ -53,6 +57,25 @@ impl Tree {
         let workspace = Workspace::new(problem, effort, seed, budget);
         let shared = Shared::new(workspace.as_ref().map_or(0, |workspace| workspace.graph.column_count()));
         Self { shared, worker: workspace.map(|workspace| Box::new(Worker::new(workspace))), opaque }
+    }
+
+    /// Lets it keep just one of each set of symmetric solutions. That suits a store that wants only the best, and
+    /// takes every point that meets the problem's rows.
+    pub fn using_symmetry(mut self) -> Self {
+        let threshold = |worker: &Worker| BEFORE_SYMMETRY.for_size(worker.workspace.graph.size());
+        self.worker.iter_mut().for_each(|worker| worker.symmetry_due = Some(threshold(worker)));
+        self
+    }
+
+    /// The problem, and its variables with the bounds that the root has found for the integers.
+    pub fn root_problem(&self) -> Option<(&Problem, Vec<Variable>)> {
+        let workspace = &self.worker.as_ref()?.workspace;
+        let mut variables = workspace.problem.variables.clone();
+        for &integer in &workspace.integers {
+            let range = workspace.root_range(integer);
+            (variables[integer].lower, variables[integer].upper) = (range.lower, range.upper);
+        }
+        Some((&workspace.problem, variables))
     }
 
     /// Solves nodes until none is left or the budget runs out.
@@ -88,6 +111,11 @@ impl Tree {
 
     pub fn nodes(&self) -> u64 {
         self.shared.nodes
+    }
+
+    /// Whether starting again would throw little away.
+    pub fn is_far_from_done(&self) -> bool {
+        self.shared.queue.is_far_from_done()
     }
 
     /// The share of the tree that is closed, if every branch is taken to halve it.

@@ -20,6 +20,8 @@ const MOST_BACKTRACKS: usize = 20;
 const LONGEST_PLUNGE_WITHOUT_BOUND: u32 = 8;
 /// Past this many, a node that cannot be decided leaves only its bound.
 const MOST_PARKED: usize = 1_000;
+/// A tree of which this share is closed is not worth starting again.
+const NEARLY_DONE: f64 = 0.5;
 
 #[derive(Debug)]
 pub struct Node {
@@ -121,6 +123,10 @@ impl NodeQueue {
         nodes.fold(self.abandoned, |least, node| least.min(node.bound))
     }
 
+    pub fn is_far_from_done(&self) -> bool {
+        self.closed_share < NEARLY_DONE
+    }
+
     pub fn has_parked(&self) -> bool {
         !self.parked.is_empty() || self.abandoned < f64::INFINITY
     }
@@ -140,12 +146,15 @@ impl NodeQueue {
         self.plunge.iter().chain(self.heap.peek()).any(|node| node.bound < level)
     }
 
-    /// Adds the children of `node`. The one that has to wait keeps the node's `basis`.
-    pub fn split(&mut self, node: &Node, split: &Split, basis: Basis) {
+    /// Adds the children of `node`. The one that has to wait keeps the node's `basis`. In the lower one, the `twins` of
+    /// the column get its range too.
+    pub fn split(&mut self, node: &Node, split: &Split, twins: &[usize], basis: Basis) {
         let mut basis = Some(basis);
         let last_first = if split.is_up_first { [0, 1] } else { [1, 0] };
+        let columns =
+            |way: usize| [split.candidate.column].into_iter().chain([twins, &[]][way].iter().copied());
         self.plunge.extend(last_first.map(|way| Node {
-            path: node.path.child(split.candidate.column, split.candidate.ranges[way]),
+            path: node.path.child(columns(way), split.candidate.ranges[way]),
             bound: node.bound.max(split.bounds[way]),
             basis: basis.take(),
             origin: split.origin(way),

@@ -16,7 +16,7 @@ fn gap(objective: f64) -> f64 {
 pub(crate) struct Keeper {
     problem: Arc<Problem>,
     keep: usize,
-    best: Vec<(f64, Vec<f64>)>,
+    pub(crate) best: Vec<(f64, Vec<f64>)>,
 }
 
 impl SolutionStore for Keeper {

@@ -1,7 +1,8 @@
 //! The loop over nodes, and the loop on one node: propagate, solve the linear program, cut, and again, until it
 //! closes or must be split.
 
-use super::branching::{Choice, ReliabilityBranching, Split};
+use super::branching::{Choice, OrbitalBranching, ReliabilityBranching, Split};
+use super::conflicts::ConflictPool;
 use super::cut_loop::RootCutLoop;
 use super::dives::Dives;
 use super::lazy_rows::LazyRows;
@@ -72,6 +73,10 @@ pub struct ActiveNode {
 pub struct Worker {
     pub workspace: Workspace,
     branching: ReliabilityBranching,
+    orbital: Option<OrbitalBranching>,
+    /// The work at which to look for symmetry, if that is still to come.
+    pub symmetry_due: Option<u64>,
+    conflicts: ConflictPool,
     propagators: Vec<Box<dyn Propagator>>,
     pub separators: Vec<Box<dyn Separator>>,
     pub cut_loop: RootCutLoop,
@@ -89,6 +94,9 @@ impl Worker {
         Self {
             branching: ReliabilityBranching::new(&workspace.graph),
             workspace,
+            orbital: None,
+            symmetry_due: None,
+            conflicts: ConflictPool::default(),
             propagators: propagators::all(),
             separators: separators::all(),
             cut_loop: RootCutLoop::default(),
@@ -162,6 +170,7 @@ impl Worker {
 
     /// Moves to the next node, unless a propagator begins a pass or FBBT closes it. Returns false if there is none.
     pub fn open_next(&mut self, shared: &mut Shared, budget: &mut Budget) -> Result<bool, Conflict> {
+        self.look_for_symmetry(shared, budget);
         let workspace = &mut self.workspace;
         let tree = TreeState {
             root: &shared.root,
@@ -173,6 +182,7 @@ impl Worker {
                 return Ok(true);
             }
         }
+        workspace.note_root_ranges();
         let Some(mut node) = shared.queue.next(workspace.cutoff.level, workspace.effort) else {
             return Ok(false);
         };
@@ -187,6 +197,19 @@ impl Worker {
                 Some(ActiveNode { node, solves: 0, stalls: 0, before_cuts: None, sub_nlp_solves: 0 });
         }
         Ok(true)
+    }
+
+    /// Symmetry spares most at the top of the tree, so with some the tree starts again, unless it is nearly done.
+    fn look_for_symmetry(&mut self, shared: &mut Shared, budget: &mut Budget) {
+        if self.symmetry_due.take_if(|due| self.workspace.work(budget) >= *due).is_some() {
+            self.orbital = OrbitalBranching::new(&self.workspace, budget);
+            if self.orbital.is_some()
+                && shared.queue.is_far_from_done()
+                && shared.queue.has_open_below(self.workspace.cutoff.level)
+            {
+                shared.queue.reset();
+            }
+        }
     }
 
     pub fn solve_active(&mut self, shared: &mut Shared, store: &mut dyn SolutionStore, budget: &mut Budget) {
@@ -213,7 +236,10 @@ impl Worker {
                 Ok(Next::AnotherRound) => continue,
                 Ok(Next::Pause) => self.active = Some(active),
                 Ok(Next::Split(split)) => {
-                    shared.queue.split(&active.node, &split, self.workspace.relaxation.lp.basis())
+                    let twins = self.orbital.as_mut().map_or_else(Vec::new, |orbital| {
+                        orbital.twins(&split.candidate, &active.node.path, &mut self.workspace, budget)
+                    });
+                    shared.queue.split(&active.node, &split, &twins, self.workspace.relaxation.lp.basis())
                 }
                 Ok(Next::Park) => shared.queue.park(active.node, level),
                 Err(Conflict) => {
@@ -242,6 +268,9 @@ impl Worker {
                 .note_found(ComponentKind::Propagator, workspace.domain.columns_changed_since(mark).count());
             Ok(())
         })?;
+        if active.solves == 0 && self.conflicts.propagate(workspace, budget)? {
+            workspace.domain.propagate(budget)?;
+        }
         let known_bound = if node.bound.is_finite() { node.bound } else { workspace.least_objective(budget) };
         node.raise_bound(known_bound, workspace.cutoff.level)?;
         if NodeSolutions::offer_if_all_fixed(workspace, store, budget)? {
@@ -264,7 +293,8 @@ impl Worker {
             }
             LpOutcome::Bounded { objective, bound } => {
                 shared.pseudo_costs.learn(node.origin.take(), objective, workspace.cutoff.level);
-                node.raise_bound(bound, workspace.cutoff.level)?;
+                node.raise_bound(bound, workspace.cutoff.level)
+                    .inspect_err(|_| self.conflicts.learn(workspace, budget))?;
                 workspace.take_lp_solution();
                 if node.is_root() {
                     shared.root = RootSolution::of(workspace, bound);

@@ -10,6 +10,7 @@ use crate::base::interval::Interval;
 use crate::base::tolerances::{INTEGRALITY, TERM_MET};
 use crate::model::graph::Graph;
 use crate::model::problem::Problem;
+use crate::model::symmetry::{Group, Reached};
 use crate::numerics::lp::LpStatus;
 use crate::proof::convexity::Structure;
 use crate::proof::relax::Relaxation;
@@ -53,6 +54,8 @@ pub struct Workspace {
     /// What to add to a budget's count to get all the work of this worker so far.
     work_offset: u64,
     known: Option<KnownColumns>,
+    /// The bounds that the root last had.
+    root_ranges: Vec<Interval>,
 }
 
 impl Workspace {
@@ -74,6 +77,7 @@ impl Workspace {
         }
         Some(Self {
             integers: (0..graph.variable_count).filter(|&variable| graph.integer[variable]).collect(),
+            root_ranges: (0..graph.column_count()).map(|column| fbbt.bounds(column)).collect(),
             domain: Domain::new(fbbt),
             point: Vec::new(),
             cutoff: Cutoff::new(relaxation.structure.objective_step),
@@ -105,6 +109,28 @@ impl Workspace {
     /// The same, if the domain holds it too.
     pub fn wanted_here(&self) -> Option<&KnownColumns> {
         self.wanted().filter(|known| known.is_within(&self.domain))
+    }
+
+    /// Before an orbital split of this node: replaces the solution that a test knows by a twin that a child keeps.
+    pub fn follow_known_to_twin(&mut self, group: &Group, orbit: &[Reached]) {
+        if self.wanted_here().is_some() {
+            self.known.iter_mut().for_each(|known| known.move_to_twin(group, orbit, &self.graph));
+        }
+    }
+
+    /// A range that holds a column of the linear program at every point that beats the cutoff.
+    pub fn root_range(&self, column: usize) -> Interval {
+        self.root_ranges.get(column).copied().unwrap_or_else(|| self.relaxation.range(column))
+    }
+
+    /// Between nodes: keeps the domain's bounds if they are the root's.
+    pub fn note_root_ranges(&mut self) {
+        if self.domain.is_at_root() {
+            self.root_ranges
+                .iter_mut()
+                .enumerate()
+                .for_each(|(column, range)| *range = self.domain.bounds(column));
+        }
     }
 
     /// Returns whether the cutoff has fallen.

@@ -5,6 +5,7 @@ mod propagator;
 mod reduced_costs;
 
 pub use propagator::{Propagator, RootSolution, TreeState};
+pub use reduced_costs::within_reach;
 
 pub fn all() -> Vec<Box<dyn Propagator>> {
     vec![Box::<reduced_costs::ReducedCostFixing>::default(), Box::<obbt::Obbt>::default()]

@@ -113,7 +113,7 @@ fn pass_bound_to_objective(workspace: &mut Workspace, bound: f64) -> Result<(), 
 }
 
 /// The values of a column at which its reduced `cost` adds no more than `room`.
-fn within_reach(bounds: Interval, cost: f64, room: f64) -> Interval {
+pub fn within_reach(bounds: Interval, cost: f64, room: f64) -> Interval {
     let steps = Interval::new(0.0, room).widened(f64::EPSILON) / Interval::point(cost);
     let start = if cost > 0.0 { bounds.lower } else { bounds.upper };
     if start.is_finite() { Interval::point(start) + steps } else { Interval::ALL }
