@@ -5,7 +5,11 @@ pub const OBBT: WorkLimit = WorkLimit::per_nonzero(10_000);
 /// What strong branching may take before its share of the tree's work counts.
 pub const FIRST_STRONG_BRANCHING: WorkLimit = WorkLimit::per_nonzero(3_000);
 /// The tree's work after which it has proved hard enough for the root's first cut loop.
-pub const BEFORE_CUT_LOOP: WorkLimit = WorkLimit::per_nonzero(4_000).plus(4_000_000);
+pub const BEFORE_LINEAR_CUT_LOOP: WorkLimit = WorkLimit::per_nonzero(4_000).plus(4_000_000);
+/// The same with nonlinear terms, whose nodes cost more and whose gap integer cuts close less often.
+pub const BEFORE_NONLINEAR_CUT_LOOP: WorkLimit = WorkLimit::per_nonzero(25_000).plus(10_000_000);
+/// The same until there is a solution: cuts take work from the dives, and slow them.
+pub const BEFORE_CUT_LOOP_WITHOUT_SOLUTION: WorkLimit = WorkLimit::per_nonzero(100_000).plus(10_000_000);
 /// Probing for implications, before the rounds of the cut loop.
 pub const ROOT_PROBING: WorkLimit = WorkLimit::per_nonzero(2_000);
 /// One round of one family of integer cuts.

@@ -7,7 +7,9 @@ use super::separators::{Separator, Stage, add_cuts, add_tangents};
 use super::shared::Shared;
 use super::workspace::{Effort, LpOutcome, Workspace};
 use crate::base::budget::Budget;
-use crate::base::work_limits::BEFORE_CUT_LOOP;
+use crate::base::work_limits::{
+    BEFORE_CUT_LOOP_WITHOUT_SOLUTION, BEFORE_LINEAR_CUT_LOOP, BEFORE_NONLINEAR_CUT_LOOP,
+};
 
 /// A loop comes again once the tree's work has grown by this factor: by then the cutoff and the root's bounds are better.
 const GROWTH_BETWEEN_LOOPS: u64 = 6;
@@ -92,9 +94,15 @@ impl RootCutLoop {
     }
 
     fn is_due(&self, work: u64, workspace: &Workspace, shared: &Shared) -> bool {
-        let due_at =
-            BEFORE_CUT_LOOP.for_size(workspace.graph.size()).max(GROWTH_BETWEEN_LOOPS * self.ended_at);
-        work > due_at
+        let relaxation = &workspace.relaxation;
+        let wait = if !workspace.cutoff.level.is_finite() {
+            BEFORE_CUT_LOOP_WITHOUT_SOLUTION
+        } else if relaxation.terms.is_empty() && !relaxation.has_convex_terms() {
+            BEFORE_LINEAR_CUT_LOOP
+        } else {
+            BEFORE_NONLINEAR_CUT_LOOP
+        };
+        work > wait.for_size(workspace.graph.size()).max(GROWTH_BETWEEN_LOOPS * self.ended_at)
             && self.under_way.is_none()
             && workspace.effort == Effort::Proof
             && !workspace.integers.is_empty()
