@@ -10,4 +10,5 @@ mod statistics;
 mod steering;
 #[cfg(feature = "serde")]
 mod storing;
+mod symmetric;
 mod violating;
