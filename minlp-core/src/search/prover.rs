@@ -8,7 +8,7 @@ use super::settings::{Part, Settings};
 use super::specialist::Specialist;
 use crate::base::budget::Budget;
 use crate::base::work_limits::BEFORE_BINARY_EXPANSION;
-use crate::model::problem::Problem;
+use crate::model::problem::{Problem, Sum};
 use crate::penalty::{ExactLoop, LoopSettings, Round};
 use crate::proof::binary_expansion::ExpandedTree;
 use crate::proof::tree::{Effort, Tree, TreeStatus, better_bound};
@@ -21,6 +21,8 @@ const NARROW_GAP: f64 = 0.02;
 const CLOSED_SHARE: f64 = 0.05;
 /// Past this relative gap, the relaxation of a nonconvex model says little.
 const WIDE_GAP: f64 = 0.6;
+/// On a linear model the tree finds better points about as well as the heuristics, so it gets this many times the share.
+const LINEAR_EMPHASIS: f64 = 3.0;
 
 pub(super) struct Prover {
     pub status: TreeStatus,
@@ -28,6 +30,7 @@ pub(super) struct Prover {
     pub bound: Result<f64, String>,
     /// Made at its first turn.
     engine: Option<Engine>,
+    is_linear: bool,
     work: u64,
     bits: TrialOfBits,
     specialist: Specialist,
@@ -103,6 +106,7 @@ impl Prover {
             status,
             bound: problem.objective.as_constant().ok_or_else(|| why.to_owned()),
             engine: None,
+            is_linear: problem.functions().all(Sum::is_linear),
             work: 0,
             bits: TrialOfBits::Awaited,
             specialist: Specialist::default(),
@@ -201,7 +205,8 @@ impl Prover {
             None if workspace.store.is_convex => 3.0,
             None => 1.5,
         };
-        alone * (workspace.settings.threads as f64).powi(2)
+        let emphasis = if self.is_linear && workspace.has_solution() { LINEAR_EMPHASIS } else { 1.0 };
+        emphasis * alone * (workspace.settings.threads as f64).powi(2)
     }
 
     /// The tree finds first points well and better ones badly, so with a solution it gets most where a proof is in

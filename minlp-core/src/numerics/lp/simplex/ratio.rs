@@ -54,7 +54,7 @@ impl Simplex {
                     point.size * (held.upper - held.lower)
                 };
                 scratch.flips.push(point.place);
-                if best.is_none_or(|best| point.size > best.size) {
+                if best.is_none_or(|best| point.size >= best.size) {
                     best = Some(*point);
                 }
                 false
