@@ -51,6 +51,7 @@ fn a_curved_first_objective_leaves_the_second_only_its_ties() {
             var w[i in 0..n]: f64 in 0..=10^6;
             var used[(i, j) in &arcs]: bool;
             var grade: usize in 0..n;
+            var trim: f64;
             var on: bool;
 
             minimize dot(w, cov * w) + price[grade];
@@ -60,6 +61,7 @@ fn a_curved_first_objective_leaves_the_second_only_its_ties() {
                 for i in 1..n {
                     ramp: w[i] - w[i - 1] <= 5;
                 }
+                idle: if !on { trim == 0 };
                 pick: if grade == 2 { w[0].floor() >= 3 };
                 either { on } or { used[0, 1] };
                 apart: !(used[0, 1] && used[1, 2]);
