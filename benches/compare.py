@@ -19,7 +19,7 @@ def parse_arguments() -> Namespace:
     parser = ArgumentParser(description=__doc__, formatter_class=RawDescriptionHelpFormatter)
     instances.add_arguments(parser)
     add = parser.add_argument
-    add("--solver", action="append", default=[], help="minlp, scip, bonmin, ipopt or a program's path")
+    add("--solver", action="append", default=[], help="minlp, scip, highs, bonmin, ipopt or a path")
     add("--until-best", action="store_true", help="stop at the best known value, to time reaching it")
     add("--csv", type=Path, help="write a line for each run here")
     add("--reuse", type=Path, action="append", default=[], help="take other solvers' runs from this CSV")

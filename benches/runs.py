@@ -17,7 +17,7 @@ import referee
 from instances import Instance, for_each
 
 # The Python package that holds each peer.
-PEERS = {"scip": "pyscipopt", "bonmin": "casadi", "ipopt": "casadi"}
+PEERS = {"scip": "pyscipopt", "highs": "highspy", "bonmin": "casadi", "ipopt": "casadi"}
 
 # A point if there is one, what the solver claims of it, and the seconds that it took.
 Answer = tuple[list[float] | None, str, float]
