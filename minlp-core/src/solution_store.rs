@@ -35,3 +35,35 @@ pub trait SolutionStore {
     /// Returns `None` if those integers were tried lately, or propagation alone rules them out.
     fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult>;
 }
+
+/// A store, as a tree on a reformulation with the same objective sees it. That tree hears of no incumbent or lazy row.
+pub struct MappedStore<'a> {
+    pub store: &'a mut dyn SolutionStore,
+    /// From a point of the reformulation to one of the store's problem.
+    pub restore: &'a dyn Fn(&[f64]) -> Vec<f64>,
+    /// The other way.
+    pub reformulate: &'a dyn Fn(&[f64]) -> Vec<f64>,
+}
+
+impl SolutionStore for MappedStore<'_> {
+    fn cutoff(&self) -> f64 {
+        self.store.cutoff()
+    }
+
+    fn clearly_below(&self, objective: f64) -> f64 {
+        self.store.clearly_below(objective)
+    }
+
+    fn incumbent(&self) -> Option<&[f64]> {
+        None
+    }
+
+    fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {
+        self.store.offer(&(self.restore)(point), budget)
+    }
+
+    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
+        let solved = self.store.solve_sub_nlp(&(self.restore)(point), budget)?;
+        Some(SubNlpResult { point: (self.reformulate)(&solved.point), ..solved })
+    }
+}

@@ -8,7 +8,7 @@ use super::tree::{Effort, Tree, TreeStatus};
 use crate::base::budget::Budget;
 use crate::model::binarized::Binarized;
 use crate::model::problem::{KnownSolution, Label, Problem, Row, Sum};
-use crate::solution_store::{SolutionStore, SubNlpResult};
+use crate::solution_store::{MappedStore, SolutionStore};
 
 /// A wider integer would have bits whose weights span too much for the simplex method's tolerances.
 const WIDEST_RANGE: f64 = 1023.0;
@@ -47,7 +47,8 @@ impl ExpandedTree {
 
     pub fn run(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) -> TreeStatus {
         let Self { tree, binarized, variable_count } = self;
-        tree.run(&mut WithoutBits { store, binarized, variable_count: *variable_count }, budget)
+        let restore = &|point: &[f64]| point[..*variable_count].to_vec();
+        tree.run(&mut MappedStore { store, restore, reformulate: &|point| binarized.encode(point) }, budget)
     }
 }
 
@@ -105,30 +106,4 @@ fn rlt_rows(problem: &Problem, products: &FxHashSet<Product>, binarized: &Binari
         }
     }
     rows
-}
-
-/// The store of the problem, as the tree with the bits sees it.
-struct WithoutBits<'a> {
-    store: &'a mut dyn SolutionStore,
-    binarized: &'a Binarized,
-    variable_count: usize,
-}
-
-impl SolutionStore for WithoutBits<'_> {
-    fn cutoff(&self) -> f64 {
-        self.store.cutoff()
-    }
-
-    fn incumbent(&self) -> Option<&[f64]> {
-        None
-    }
-
-    fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {
-        self.store.offer(&point[..self.variable_count], budget)
-    }
-
-    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
-        let solved = self.store.solve_sub_nlp(&point[..self.variable_count], budget)?;
-        Some(SubNlpResult { point: self.binarized.encode(&solved.point), ..solved })
-    }
 }

@@ -4,7 +4,7 @@ use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
 use crate::presolve::{Depth, Postsolve, PresolveOptions, presolve};
 use crate::proof::tree::{Effort, Tree, TreeStatus};
-use crate::solution_store::{SolutionStore, SubNlpResult};
+use crate::solution_store::{MappedStore, SolutionStore};
 
 /// With fewer of the integers fixed, presolve seldom makes up for the lost nodes and cuts.
 const FIXED_SHARE: f64 = 0.2;
@@ -29,7 +29,13 @@ impl RestartingTree {
         if self.postsolves.is_empty() {
             self.tree.run(store, budget)
         } else {
-            self.tree.run(&mut Postsolving { store, postsolves: &self.postsolves }, budget)
+            let Self { tree, postsolves, .. } = self;
+            let mut store = MappedStore {
+                store,
+                restore: &|point| restore(postsolves, point),
+                reformulate: &|point| reduce(postsolves, point),
+            };
+            tree.run(&mut store, budget)
         }
     }
 
@@ -69,32 +75,6 @@ fn restore(postsolves: &[Postsolve], point: &[f64]) -> Vec<f64> {
     postsolves.iter().rev().fold(point.to_vec(), |point, postsolve| postsolve.restore(&point))
 }
 
-/// The store of the problem, as a restarted tree sees it.
-struct Postsolving<'a> {
-    store: &'a mut dyn SolutionStore,
-    postsolves: &'a [Postsolve],
-}
-
-impl SolutionStore for Postsolving<'_> {
-    fn cutoff(&self) -> f64 {
-        self.store.cutoff()
-    }
-
-    fn clearly_below(&self, objective: f64) -> f64 {
-        self.store.clearly_below(objective)
-    }
-
-    fn incumbent(&self) -> Option<&[f64]> {
-        None
-    }
-
-    fn offer(&mut self, point: &[f64], budget: &mut Budget) -> Option<f64> {
-        self.store.offer(&restore(self.postsolves, point), budget)
-    }
-
-    fn solve_sub_nlp(&mut self, point: &[f64], budget: &mut Budget) -> Option<SubNlpResult> {
-        let solved = self.store.solve_sub_nlp(&restore(self.postsolves, point), budget)?;
-        let point = self.postsolves.iter().fold(solved.point, |point, postsolve| postsolve.reduce(&point));
-        Some(SubNlpResult { point, ..solved })
-    }
+fn reduce(postsolves: &[Postsolve], point: &[f64]) -> Vec<f64> {
+    postsolves.iter().fold(point.to_vec(), |point, postsolve| postsolve.reduce(&point))
 }
