@@ -1,0 +1,30 @@
+"""Write a planning model of any size as a .nl file. Needs Pyomo.
+
+python3 benches/generate.py commitment 20 168 1 week.nl
+"""
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from random import Random
+
+from generators.commitment import commitment
+
+# Each takes a size, a number of periods and a source of random numbers, and gives a Pyomo model.
+MODELS = {model.__name__: model for model in (commitment,)}
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__, formatter_class=RawDescriptionHelpFormatter)
+    parser.add_argument("model", choices=MODELS)
+    parser.add_argument("size", type=int, help="such as the number of units")
+    parser.add_argument("periods", type=int)
+    parser.add_argument("seed", type=int)
+    parser.add_argument("file")
+    arguments = parser.parse_args()
+    if min(arguments.size, arguments.periods) < 1:
+        parser.error("the size and the periods must be at least 1")
+    model = MODELS[arguments.model](arguments.size, arguments.periods, Random(arguments.seed))
+    model.write(arguments.file, format="nl")
+
+
+if __name__ == "__main__":
+    main()

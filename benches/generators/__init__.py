@@ -1,0 +1,1 @@
+"""Models that the benchmarks generate from a seed."""
