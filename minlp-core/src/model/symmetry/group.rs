@@ -24,7 +24,7 @@ pub struct Reached {
     pub from: Option<(usize, usize)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Group {
     members: Vec<Arc<Permutation>>,
     known: FxHashSet<Arc<Permutation>>,

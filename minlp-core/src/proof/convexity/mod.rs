@@ -50,7 +50,7 @@ pub fn lifted(problem: &Problem) -> Graph {
 }
 
 /// A graph, and what a relaxation of it must enforce.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Structure {
     pub graph: Arc<Graph>,
     /// The range of each column on which curvature was judged. It holds every solution.

@@ -22,6 +22,7 @@ struct Side {
     multiplier: f64,
 }
 
+#[derive(Clone)]
 pub struct ActiveSet {
     /// The columns of `J`.
     basis: Matrix,

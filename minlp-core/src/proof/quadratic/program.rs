@@ -36,6 +36,7 @@ pub struct Pull {
 }
 
 /// Minimises `constant + slopes * d + d * hessian * d / 2`, where `d` is the step from `centre`.
+#[derive(Clone)]
 pub struct Program {
     /// A good solution. Near it the terms are small, so that they do not cancel.
     pub centre: Vec<f64>,
@@ -53,7 +54,7 @@ pub struct Program {
 }
 
 /// The room in which a point is evaluated.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Evaluation {
     pub gradient: Vec<f64>,
     step: Vec<f64>,

@@ -53,7 +53,7 @@ pub struct Term {
 }
 
 /// The program's first columns are those of the graph.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Relaxation {
     pub structure: Structure,
     pub lp: Lp,

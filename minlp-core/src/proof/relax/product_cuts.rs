@@ -12,7 +12,7 @@ use crate::proof::cut_pool::{Cut, Scope};
 const MOST_CUTS: usize = 20;
 const MOST_CUTS_PER_COLUMN: f64 = 0.25;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ProductCuts {
     products: Products,
     rlt: Rlt,

@@ -27,7 +27,7 @@ const WORTH_OF_BOUND: f64 = 0.05;
 const NOISE: f64 = 1e-9;
 
 /// `entries * x <= limit`, plus the level of the cutoff if the proof `has_objective`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct DualProof {
     entries: Vec<Entry>,
     limit: f64,
@@ -37,7 +37,7 @@ struct DualProof {
     last_used: u64,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ConflictPool {
     proofs: Vec<DualProof>,
     /// Counts the calls of `propagate`.

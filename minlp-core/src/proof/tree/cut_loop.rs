@@ -63,8 +63,8 @@ impl RootCutLoop {
         budget: &mut Budget,
     ) -> bool {
         let work = workspace.work(budget);
-        if self.is_due(work, workspace, shared) {
-            self.begin(work, work);
+        if self.is_due(work + shared.work_elsewhere, workspace, shared) {
+            self.begin(work, work + shared.work_elsewhere);
         }
         let Some(mut rounds) = self.under_way.take() else { return false };
         workspace.domain.go_to_root();
@@ -87,10 +87,14 @@ impl RootCutLoop {
         if goes_on {
             self.under_way = Some(rounds);
         } else {
-            self.ended_at = workspace.work(budget);
+            self.ended_at = workspace.work(budget) + shared.work_elsewhere;
             self.conclude(rounds.closed(optimum, workspace), workspace, shared);
         }
         true
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.under_way.is_some()
     }
 
     fn is_due(&self, work: u64, workspace: &Workspace, shared: &Shared) -> bool {

@@ -11,7 +11,7 @@ pub fn reaching(value: f64) -> f64 {
     value - REACHES_CUTOFF.at(value)
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Cutoff {
     cutoff: f64,
     /// A node whose bound is at least this holds no point that beats the cutoff.

@@ -76,6 +76,7 @@ impl Drop for Path {
 }
 
 /// The bounds of the node at hand, which FBBT keeps tight.
+#[derive(Clone)]
 pub struct Domain {
     fbbt: Fbbt,
     /// The nodes from below the root to this one, each with the state before it if that was propagated.

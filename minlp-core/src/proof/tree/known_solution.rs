@@ -14,14 +14,14 @@ const HELD: f64 = 1e-13;
 const CLEARLY_BETTER: f64 = 1e-6;
 
 /// The solution as a value for each column of the graph.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct KnownColumns {
     values: Vec<f64>,
     objective: f64,
 }
 
 impl KnownColumns {
-    pub fn new(known: &KnownSolution, graph: &Graph) -> Self {
+    pub(super) fn new(known: &KnownSolution, graph: &Graph) -> Self {
         let mut values = known.point.clone();
         graph.complete(&mut values);
         Self { values, objective: known.objective }

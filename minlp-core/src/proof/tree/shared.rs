@@ -9,6 +9,8 @@ pub struct Shared {
     pub pseudo_costs: PseudoCosts,
     pub root: RootSolution,
     pub nodes: u64,
+    /// What other threads have spent on the tree.
+    pub work_elsewhere: u64,
 }
 
 impl Shared {
@@ -18,6 +20,7 @@ impl Shared {
             pseudo_costs: PseudoCosts::new(columns),
             root: RootSolution::default(),
             nodes: 0,
+            work_elsewhere: 0,
         }
     }
 }

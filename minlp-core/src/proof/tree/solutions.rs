@@ -18,7 +18,7 @@ const SUB_NLP_SOLVES_PER_NODE: u32 = 3;
 /// The share of a term's value by which a tangent at a local optimum must cut off the point.
 const TANGENT_VIOLATION: f64 = 1e-9;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct NodeSolutions {
     /// The value of every column at the point last tried.
     values: Vec<f64>,

@@ -39,6 +39,7 @@ pub enum LpOutcome {
     Failed,
 }
 
+#[derive(Clone)]
 pub struct Workspace {
     pub problem: Arc<Problem>,
     pub graph: Arc<Graph>,

@@ -8,5 +8,5 @@ mod spatial;
 
 pub use candidate::{Origin, Split, integer_candidates};
 pub use orbital::OrbitalBranching;
-pub use pseudo_costs::PseudoCosts;
+pub use pseudo_costs::{Observation, PseudoCosts};
 pub use reliability::{Choice, ReliabilityBranching};

@@ -15,6 +15,7 @@ use crate::proof::tree::workspace::Workspace;
 
 const NAME: &str = "symmetry";
 
+#[derive(Clone)]
 pub struct OrbitalBranching {
     group: Group,
     /// The range that splits alone have left each variable.

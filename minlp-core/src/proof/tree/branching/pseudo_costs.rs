@@ -34,28 +34,45 @@ struct Table {
 }
 
 /// The gain in the bound for each unit of distance: of splits on a fractional value, then of spatial ones.
-#[derive(Debug)]
-pub struct PseudoCosts([Table; 2]);
+#[derive(Clone, Debug)]
+pub struct PseudoCosts {
+    tables: [Table; 2],
+    /// Where the tree is on several threads: what the others have yet to hear.
+    pub unshared: Option<Vec<Observation>>,
+}
+
+/// What one child showed.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    origin: Origin,
+    gain: f64,
+    is_closed: bool,
+}
 
 impl PseudoCosts {
     pub fn new(columns: usize) -> Self {
-        Self(
-            [(); 2]
-                .map(|()| Table { columns: vec![Default::default(); columns], overall: Record::default() }),
-        )
+        let table = |()| Table { columns: vec![Default::default(); columns], overall: Record::default() };
+        Self { tables: [(); 2].map(table), unshared: None }
     }
 
     fn table(&self, candidate: &Candidate) -> &Table {
-        &self.0[usize::from(candidate.is_spatial)]
+        &self.tables[usize::from(candidate.is_spatial)]
     }
 
     /// Notes the optimum of a child that came from `origin`. One that reaches `level` is closed.
     pub fn learn(&mut self, origin: Option<Origin>, objective: f64, level: f64) {
-        let Some(Origin { column, way, distance, is_spatial, parent_objective }) = origin else { return };
-        let (table, gain) =
-            (&mut self.0[usize::from(is_spatial)], (objective.min(level) - parent_objective).max(0.0));
+        let Some(origin) = origin else { return };
+        let gain = (objective.min(level) - origin.parent_objective).max(0.0);
+        let observation = Observation { origin, gain, is_closed: objective >= level };
+        self.unshared.iter_mut().for_each(|unshared| unshared.push(observation));
+        self.record(observation);
+    }
+
+    pub fn record(&mut self, Observation { origin, gain, is_closed }: Observation) {
+        let Origin { column, way, distance, is_spatial, .. } = origin;
+        let table = &mut self.tables[usize::from(is_spatial)];
         for record in [&mut table.columns[column][way], &mut table.overall] {
-            record.closures += u32::from(objective >= level);
+            record.closures += u32::from(is_closed);
             if gain.is_finite() {
                 record.gain += gain;
                 record.distance += distance;

@@ -28,6 +28,7 @@ pub enum Choice {
     Nothing,
 }
 
+#[derive(Clone)]
 pub struct ReliabilityBranching {
     pub spatial: SpatialBranching,
     strong_work: u64,

@@ -27,6 +27,7 @@ const MOST_SPLITS_WITHOUT_BOUND: u32 = 60;
 /// The same where the program failed, which splitting seldom mends and never for long.
 const MOST_SPLITS_AFTER_FAILURE: u32 = 12;
 
+#[derive(Clone)]
 pub struct SpatialBranching {
     /// The columns that are divisors, each with the value at which the divisor is zero, in order.
     poles: Vec<(usize, f64)>,

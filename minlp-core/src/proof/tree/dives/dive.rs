@@ -5,7 +5,7 @@ use crate::proof::tree::solutions::NodeSolutions;
 use crate::proof::tree::workspace::Workspace;
 use crate::solution_store::SolutionStore;
 
-pub trait Dive {
+pub trait Dive: Send + Sync {
     /// Goes on until the budget runs out, and returns whether it is over. Its changes to the domain are undone for it.
     fn run(
         &mut self,

@@ -8,5 +8,12 @@ pub use propagator::{Propagator, RootSolution, TreeState};
 pub use reduced_costs::within_reach;
 
 pub fn all() -> Vec<Box<dyn Propagator>> {
-    vec![Box::<reduced_costs::ReducedCostFixing>::default(), Box::<obbt::Obbt>::default()]
+    let mut all = without_passes();
+    all.push(Box::<obbt::Obbt>::default());
+    all
+}
+
+/// Those of every thread. Only the first makes passes over the root.
+pub fn without_passes() -> Vec<Box<dyn Propagator>> {
+    vec![Box::<reduced_costs::ReducedCostFixing>::default()]
 }

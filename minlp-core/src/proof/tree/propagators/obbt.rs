@@ -69,6 +69,10 @@ impl Propagator for Obbt {
         Ok(self.start_pass(workspace, OBBT.for_size(workspace.graph.size()), budget))
     }
 
+    fn is_in_pass(&self) -> bool {
+        self.pass.is_some()
+    }
+
     fn continue_pass(&mut self, workspace: &mut Workspace, budget: &mut Budget) -> Result<bool, Conflict> {
         let Some(mut pass) = self.pass.take() else { return Ok(false) };
         while self.work < pass.last_work {

@@ -6,7 +6,7 @@ use crate::model::fbbt::Conflict;
 use crate::proof::tree::workspace::Workspace;
 
 /// The last optimum of the root's linear program.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct RootSolution {
     /// The values of the variables.
     pub point: Option<Vec<f64>>,
@@ -48,7 +48,7 @@ pub struct TreeState<'a> {
 }
 
 /// Each method runs its own work under `Budget::tally`. A conflict between nodes or in a pass closes the tree.
-pub trait Propagator {
+pub trait Propagator: Send + Sync {
     /// At a node that is solved and cut, with the safe `bound`. Returns whether it must be solved again.
     fn at_node(&mut self, _: &mut Workspace, _bound: f64, _: &mut Budget) -> Result<bool, Conflict> {
         Ok(false)
@@ -62,6 +62,11 @@ pub trait Propagator {
     /// Before the next node is opened. It may go back to the root, and returns whether a pass has begun there.
     fn between_nodes(&mut self, _: &mut Workspace, _: TreeState, _: &mut Budget) -> Result<bool, Conflict> {
         Ok(false)
+    }
+
+    /// Whether a pass has begun and is not over.
+    fn is_in_pass(&self) -> bool {
+        false
     }
 
     /// Goes on with its pass, if it has one. Returns whether the budget ran out first.

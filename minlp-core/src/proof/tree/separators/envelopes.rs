@@ -5,6 +5,7 @@ use crate::base::budget::Budget;
 use crate::proof::cut_pool::Cut;
 use crate::proof::tree::workspace::Workspace;
 
+#[derive(Clone)]
 pub struct Envelopes;
 
 impl Separator for Envelopes {

@@ -22,12 +22,13 @@ const VIOLATION_SHARE: f64 = 0.1;
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 /// `z <= 1 / (a / x + b / y)`, where the `parts` are `(x, 1 / a)` and `(y, 1 / b)`, rounded up.
+#[derive(Clone)]
 struct HarmonicMean {
     z: usize,
     parts: [Entry; 2],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct HarmonicMeans(Option<Vec<HarmonicMean>>);
 
 /// The entries of each constraint with `N` of them, for each way in which it says that they add up to at most zero.

@@ -10,7 +10,7 @@ use crate::proof::tree::workspace::Workspace;
 
 const PROBING: &str = "implications";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Integers {
     finder: Option<IntegerCuts>,
     proposed: Vec<Cut>,

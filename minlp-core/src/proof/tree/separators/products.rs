@@ -18,7 +18,7 @@ const WORTHWHILE_GAIN: f64 = 0.1;
 /// They may take this share of the tree's work there.
 const WORK_SHARE: f64 = 0.1;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Products {
     cuts: Option<ProductCuts>,
     /// The program's optimum before the last round, until its gain is known.

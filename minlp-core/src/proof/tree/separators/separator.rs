@@ -1,5 +1,7 @@
 //! The one way by which a cut reaches the linear program.
 
+use dyn_clone::DynClone;
+
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
 use crate::proof::cut_pool::Cut;
@@ -18,7 +20,10 @@ pub enum Stage {
     CutLoop { is_first_round: bool },
 }
 
-pub trait Separator {
+dyn_clone::clone_trait_object!(Separator);
+
+/// Each thread of a tree has a copy.
+pub trait Separator: DynClone + Send + Sync {
     fn name(&self) -> &'static str;
 
     /// Whether to run at this stage.

@@ -10,7 +10,7 @@ use crate::proof::tree::workspace::Workspace;
 /// tightly. It goes no further than by about this factor.
 const FINE_MAGNIFICATION: f64 = 64.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tangents<'a> {
     /// Where they touch, if not at the point that they cut off.
     near: Option<&'a [f64]>,
