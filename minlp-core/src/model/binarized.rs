@@ -46,11 +46,10 @@ impl Binarized {
                 continue;
             }
 
-            *builder.variable_mut(variable) =
-                Variable { start: own.start, ..Variable::continuous(lower, upper) };
+            *builder.variable_mut(variable) = Variable { lower, upper, integer: false, ..*own };
             let first = builder.problem().variables.len();
             for _ in 0..u64::BITS - ((upper - lower) as u64).leading_zeros() {
-                builder.add_variable(Variable::BINARY, Label::Helper);
+                builder.add_variable(Variable { priority: own.priority, ..Variable::BINARY }, Label::Helper);
             }
             let encoding = Encoding { variable, lower, bits: first..builder.problem().variables.len() };
             let offset = Sum::variable(variable) - Sum::of_linear(encoding.weighted_bits().collect());

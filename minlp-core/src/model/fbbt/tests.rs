@@ -38,7 +38,7 @@ fn problem_around_a_point(rng: &mut Rng) -> (Problem, Vec<f64>) {
         let integer = rng.bool();
         let value = if integer { f64::from(rng.i8(-3..=3)) } else { 5.0 * rng.f64() - 2.0 };
         let Interval { lower, upper } = around(value, rng);
-        builder.add_variable(Variable { lower, upper, integer, start: None }, Label::Numbered);
+        builder.add_variable(Variable { integer, ..Variable::continuous(lower, upper) }, Label::Numbered);
         point.push(value);
     }
     for _ in 0..4 {

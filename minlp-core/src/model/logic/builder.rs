@@ -79,7 +79,7 @@ impl ModelBuilder {
         };
         let whole = sorted.iter().all(|value| value.fract() == 0.0);
         let has_no_gaps = whole && upper - lower == (sorted.len() - 1) as f64;
-        *self.variable_mut(variable) = Variable { lower, upper, integer: has_no_gaps, start };
+        *self.variable_mut(variable) = Variable { lower, upper, integer: has_no_gaps, start, priority: 0 };
         if has_no_gaps || sorted.len() == 1 {
             return Ok(variable);
         }

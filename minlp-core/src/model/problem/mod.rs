@@ -35,6 +35,8 @@ pub struct Variable {
     pub upper: f64,
     pub integer: bool,
     pub start: Option<f64>,
+    /// Of the fractional integers, a tree branches on one with the highest.
+    pub priority: i32,
 }
 
 impl Variable {
@@ -42,11 +44,11 @@ impl Variable {
     pub const FREE: Self = Self::continuous(f64::NEG_INFINITY, f64::INFINITY);
 
     pub const fn continuous(lower: f64, upper: f64) -> Self {
-        Self { lower, upper, integer: false, start: None }
+        Self { lower, upper, integer: false, start: None, priority: 0 }
     }
 
     pub const fn integer(lower: f64, upper: f64) -> Self {
-        Self { lower, upper, integer: true, start: None }
+        Self { integer: true, ..Self::continuous(lower, upper) }
     }
 
     pub(crate) fn range(&self) -> Interval {

@@ -67,6 +67,11 @@ fn aggregate(round: &mut Round, row: usize, columns: &[Column], roles: &mut [Rol
         if !narrow(round, kept, gone, weight, offset) {
             return;
         }
+        if is_whole {
+            // A branch on either is one on both.
+            round.variables[kept].priority =
+                round.variables[kept].priority.max(round.variables[gone].priority);
+        }
         round.aggregated.push((gone, Substitute { term: Some((kept, weight)), offset }));
         (roles[gone], roles[kept]) = (Role::Gone, Role::Kept);
         round.ranges[row] = None;

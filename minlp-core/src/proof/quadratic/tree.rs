@@ -74,6 +74,8 @@ pub struct QuadraticTree {
     program: Program,
     solver: ActiveSet,
     integers: Vec<usize>,
+    /// Of each variable.
+    priorities: Vec<i32>,
     domain: Fbbt,
     root: Mark,
     path: Vec<Branch>,
@@ -126,6 +128,7 @@ impl QuadraticTree {
         Some(Self {
             solver: ActiveSet::new(&program, budget)?,
             integers: (0..variables.len()).filter(|&own| variables[own].integer).collect(),
+            priorities: model.kept.iter().map(|&own| problem.variables[own].priority).collect(),
             root: domain.mark(),
             path: Vec::new(),
             stack: Vec::new(),
@@ -344,10 +347,15 @@ impl QuadraticTree {
             let below = value.floor().min(range.upper - 1.0);
             let distance = (value - below).min(below + 1.0 - value);
             let score = if distance > WHOLE { distance * (1.0 - distance) / compliances[own] } else { 0.0 };
+            let priority = (distance > WHOLE).then_some(self.priorities[own]);
             // Further out, a whole number has no next one.
-            (below + 1.0 > below).then_some((score, own, below))
+            (below + 1.0 > below).then_some((score, own, below, priority))
         };
-        let best = self.integers.iter().filter_map(candidate).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let best = self
+            .integers
+            .iter()
+            .filter_map(candidate)
+            .max_by(|a, b| a.3.cmp(&b.3).then(a.0.total_cmp(&b.0)))?;
         Some((best.1, best.2))
     }
 }

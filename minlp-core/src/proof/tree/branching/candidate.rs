@@ -50,7 +50,7 @@ impl Split {
     }
 }
 
-/// A split for each fractional integer.
+/// A split for each fractional integer of the highest priority.
 pub fn integer_candidates(workspace: &Workspace) -> Vec<Candidate> {
     let candidate = |column: usize| {
         let (range, value) = (workspace.domain.bounds(column), workspace.point[column]);
@@ -62,5 +62,7 @@ pub fn integer_candidates(workspace: &Workspace) -> Vec<Candidate> {
             is_spatial: false,
         }
     };
-    workspace.fractional().map(candidate).collect()
+    let priority = |column: usize| workspace.problem.variables[column].priority;
+    let highest = workspace.fractional().map(priority).max();
+    workspace.fractional().filter(|&column| Some(priority(column)) == highest).map(candidate).collect()
 }
