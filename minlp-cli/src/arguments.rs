@@ -26,6 +26,9 @@ pub struct Arguments {
     pub options: Vec<String>,
     pub format: Format,
     pub plot: Option<PathBuf>,
+    /// Also beside a .sol file.
+    pub prints_json: bool,
+    pub stops_on_input: bool,
 }
 
 impl Arguments {
@@ -45,7 +48,8 @@ impl Arguments {
             model = OsString::from_iter([model.as_os_str(), ".nl".as_ref()]).into();
         }
         let options = matches.remove_many("options").into_iter().flatten().collect();
-        Self { model, options, format, plot: matches.remove_one("plot") }
+        let (prints_json, stops_on_input) = (matches.get_flag("json"), matches.get_flag("stop_on_input"));
+        Self { model, options, format, plot: matches.remove_one("plot"), prints_json, stops_on_input }
     }
 }
 
@@ -68,6 +72,9 @@ fn command() -> Command {
                 .action(ArgAction::Append)
                 .help("Solver options, which override those in the environment variable minlp_options"),
             flag("json").long("json").help("Print the result as JSON"),
+            flag("stop_on_input")
+                .long("stop-on-input")
+                .help("Stop as at Ctrl-C once standard input has a byte or ends, as when the caller dies"),
             Arg::new("plot")
                 .long("plot")
                 .value_name("FILE")
@@ -75,7 +82,6 @@ fn command() -> Command {
                 .help("Draw the objective and the bound against time, or the penalty loop's rounds, as SVG"),
             flag("ampl")
                 .long("AMPL")
-                .conflicts_with("json")
                 .help("Or -AMPL: write a .sol file beside the model, for Pyomo, JuMP and AMPL"),
             Arg::new("version")
                 .short('v')

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use minlp_core::base::statistics::Statistics;
+use minlp_core::model::problem::Sense;
 use minlp_core::solve::{Outcome, SolveError, StopReason};
 use serde::{Serialize, Serializer};
 
@@ -12,6 +13,7 @@ use crate::conclusion::{Conclusion, Solved, statistics};
 struct Report<'a> {
     status: &'static str,
     stop_reason: Option<&'static str>,
+    sense: &'static str,
     objective: Option<f64>,
     bound: Option<f64>,
     gap: Option<f64>,
@@ -32,7 +34,7 @@ fn as_object<S: Serializer>(pairs: &[(&str, f64)], serializer: S) -> Result<S::O
     serializer.collect_map(pairs.iter().copied())
 }
 
-pub fn text(solved: &Solved, elapsed: Duration) -> serde_json::Result<String> {
+pub fn text(solved: &Solved, sense: Sense, elapsed: Duration) -> serde_json::Result<String> {
     let (status, stop_reason) = match Conclusion::of(solved) {
         Conclusion::Optimal => ("optimal", Some(StopReason::Proved)),
         Conclusion::Feasible(reason) => ("feasible", Some(reason)),
@@ -45,6 +47,7 @@ pub fn text(solved: &Solved, elapsed: Duration) -> serde_json::Result<String> {
     let mut report = Report {
         status,
         stop_reason: stop_reason.map(key_of),
+        sense: if sense == Sense::Minimize { "minimize" } else { "maximize" },
         objective: outcome.map(Outcome::objective),
         bound: outcome.and_then(Outcome::bound),
         gap: outcome.and_then(Outcome::gap),

@@ -19,6 +19,7 @@ use std::time::Instant;
 
 use minlp_core::model::display::printable;
 use minlp_core::model::nl::{NlFile, write_whole};
+use minlp_core::model::problem::sense_of;
 
 use arguments::{Arguments, Format};
 use conclusion::Conclusion;
@@ -44,6 +45,7 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
     if objectives > 1 {
         warn(&format!("note: only the first of the {objectives} objectives is used"));
     }
+    let sense = sense_of(&problem);
     let problem = Arc::new(problem);
     // Freeing a large model piece by piece would only delay the exit.
     std::mem::forget(Arc::clone(&problem));
@@ -54,13 +56,17 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
             let multipliers = solved.as_ref().map_or(Ok(None), |outcome| run.multipliers(outcome))?;
             let text = sol::text(&solved, sol::Counts { variables, rows }, multipliers.as_deref());
             save(&arguments.model.with_extension("sol"), &text)?;
-            // The .sol file is the answer, and holds this line too.
-            let _ = print(&sol::message(&solved));
+            if arguments.prints_json {
+                print(&json::text(&solved, sense, started.elapsed())?)?;
+            } else {
+                // The .sol file is the answer, and holds this line too.
+                let _ = print(&sol::message(&solved));
+            }
         }
         (_, Err(error)) if Conclusion::of(&solved) == Conclusion::Failure => {
             return Err(error.to_string().into());
         }
-        (Format::Json, _) => print(&json::text(&solved, started.elapsed())?)?,
+        (Format::Json, _) => print(&json::text(&solved, sense, started.elapsed())?)?,
         (Format::Text, Ok(outcome)) => print(&format!("{outcome:#}"))?,
         (Format::Text, Err(error)) => print(&error.to_string())?,
     }

@@ -1,8 +1,8 @@
 //! One solve, with what a process adds to it: its clock, signals and the terminal.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::ops::ControlFlow;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -11,7 +11,7 @@ use minlp_core::model::problem::Problem;
 use minlp_core::solve::{self, CancelToken, Outcome, Progress};
 use signal_hook::consts::SIGINT;
 
-use crate::arguments::{Arguments, Format};
+use crate::arguments::Arguments;
 use crate::conclusion::Solved;
 use crate::log::Log;
 use crate::options::Request;
@@ -34,12 +34,16 @@ impl Run {
 
     /// The history is complete only if a plot is asked for.
     pub fn solve(&self, problem: Arc<Problem>, arguments: &Arguments) -> io::Result<(Solved, History)> {
-        let mut options = self.request.solver.clone().cancel_token(&CancelToken::from(interruption()?));
+        let interrupted = interruption()?;
+        if arguments.stops_on_input {
+            raise_on_input(Arc::clone(&interrupted))?;
+        }
+        let mut options = self.request.solver.clone().cancel_token(&CancelToken::from(interrupted));
         if let Some(limit) = self.request.time_limit {
             options = options.time_limit(limit.saturating_sub(self.started.elapsed()));
         }
         // JSON has standard output to itself.
-        let is_json = arguments.format == Format::Json;
+        let is_json = arguments.prints_json;
         let new_log = || Log::new(if is_json { Box::new(io::stderr()) } else { Box::new(io::stdout()) });
         let log = self.request.prints_log.then(new_log);
         let shows_line = io::stderr().is_terminal() && log.is_none();
@@ -83,4 +87,13 @@ fn interruption() -> io::Result<Arc<AtomicBool>> {
     let flag = Arc::default();
     signal_hook::flag::register(SIGINT, Arc::clone(&flag))?;
     Ok(flag)
+}
+
+/// A pipe ends when its writer dies, by whatever signal and on any system, so no search outlives its caller.
+fn raise_on_input(flag: Arc<AtomicBool>) -> io::Result<()> {
+    let watch = move || {
+        let _ = io::stdin().read_exact(&mut [0]);
+        flag.store(true, Ordering::Relaxed);
+    };
+    std::thread::Builder::new().spawn(watch).map(drop)
 }

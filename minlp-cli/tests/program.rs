@@ -104,6 +104,15 @@ fn json_holds_the_point_and_the_bound() {
 }
 
 #[test]
+fn json_can_go_with_a_sol_file_and_gives_the_sense() {
+    for (model, sense) in [(MODEL, "maximize"), (&MODEL.replace("O0 1", "O0 0"), "minimize")] {
+        let folder = Folder::with(model);
+        assert_eq!(folder.run(&["-AMPL", "--json", "outlev=1"]).json()["sense"], sense);
+        assert!(folder.sol().0.contains("optimal solution"));
+    }
+}
+
+#[test]
 fn json_holds_the_statistics_with_or_without_a_solution() {
     let size =
         serde_json::json!({"variables": 2, "integers": 1, "constraints": 1, "nonlinear_constraints": 0});

@@ -114,6 +114,11 @@ impl Sense {
     }
 }
 
+/// Not a method, since those of a `Problem` are public to users.
+pub fn sense_of(problem: &Problem) -> Sense {
+    problem.sense
+}
+
 /// What a variable or row is called.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Label {
