@@ -3,25 +3,23 @@
 python3 benches/generate.py commitment 20 168 1 week.nl
 """
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from random import Random
 
 from generators.commitment import commitment
+from referee.arguments import parser_for, positive
 
 # Each takes a size, a number of periods and a source of random numbers, and gives a Pyomo model.
 MODELS = {model.__name__: model for model in (commitment,)}
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__, formatter_class=RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("model", choices=MODELS)
-    parser.add_argument("size", type=int, help="such as the number of units")
-    parser.add_argument("periods", type=int)
+    parser.add_argument("size", type=positive, help="such as the number of units")
+    parser.add_argument("periods", type=positive)
     parser.add_argument("seed", type=int)
     parser.add_argument("file")
     arguments = parser.parse_args()
-    if min(arguments.size, arguments.periods) < 1:
-        parser.error("the size and the periods must be at least 1")
     model = MODELS[arguments.model](arguments.size, arguments.periods, Random(arguments.seed))
     model.write(arguments.file, format="nl")
 

@@ -6,15 +6,15 @@
 Needs matplotlib.
 """
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from itertools import cycle
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
-from runs import Run, by_solver, read_csv
+from referee.arguments import parser_for
+from referee.runs import Run, by_solver, read_csv
 
-TITLES = {"scip": "SCIP", "bonmin": "Bonmin", "ipopt": "Ipopt"}
+TITLES = {"scip": "SCIP", "highs": "HiGHS", "bonmin": "Bonmin", "ipopt": "Ipopt"}
 # Told apart in grey and with any colour vision.
 STYLES = [("#0072b2", "-"), ("#d55e00", "--"), ("#009e73", "-."), ("#555555", ":")]
 # Starting a process takes about this long, in seconds.
@@ -25,7 +25,7 @@ def draw(runs: list[Run]) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.add_subplot()
     for (solver, own), (colour, dashes) in zip(by_solver(runs).items(), cycle(STYLES)):
-        times = sorted(max(EARLIEST, min(run.seconds, run.limit)) for run in own if run.is_best)
+        times = sorted(max(EARLIEST, run.seconds_to_best) for run in own if run.is_best)
         counts = [*range(len(times) + 1), len(times)]
         label = f"{TITLES.get(solver, solver)} ({len(times)})"
         axes.step([EARLIEST, *times, own[0].limit], counts, dashes, where="post", color=colour, label=label)
@@ -41,14 +41,13 @@ def draw(runs: list[Run]) -> Figure:
 
 
 def main() -> None:
-    parser = ArgumentParser(description=__doc__, formatter_class=RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("csv", type=Path)
     parser.add_argument("svg", type=Path)
-    parser.add_argument("--time-limit", type=float, default=1.0, help="for a CSV that does not record it")
     arguments = parser.parse_args()
     # Text stays text, and the same runs give the same file.
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "minlp"})
-    figure = draw(read_csv(arguments.csv, arguments.time_limit))
+    figure = draw(read_csv(arguments.csv))
     figure.savefig(arguments.svg, format="svg", metadata={"Date": None, "Creator": None})
 
 

@@ -1,4 +1,4 @@
-"""Check a promise of the minlp program on every .nl file of a folder. The exit code is 1 if it is broken.
+"""Check a promise of the minlp program on every instance of some folders. The exit code is 1 if it is broken.
 
 repeat  with no time limit a run ends by itself within --time-limit (30 s), with the same answer twice
 bounds  no reported bound is past the best known value
@@ -6,14 +6,15 @@ memory  a run stays under 1 GB; a figure below this script's own memory, about 2
 """
 
 import sys
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import Namespace
 from dataclasses import dataclass
 from functools import partial
 
-import instances
-import program
-import tables
-from instances import Instance
+from referee import instances, program, tables
+from referee.arguments import add_instances, add_program, parser_for
+from referee.files import neutral_copy, read_model
+from referee.instances import Instance
+from referee.model import Unreadable
 
 # Best known values hold only to the tolerances of the solvers that found them.
 BOUND_TOLERANCE = 1e-5
@@ -29,36 +30,41 @@ class Finding:
 
 
 def timed_call(arguments: Namespace, instance: Instance) -> program.Call:
-    limit = arguments.time_limit
-    return program.solve(arguments, instance, 2 * limit + 1, f"time_limit={limit}")
+    with neutral_copy(instance.path) as path:
+        return program.solve_within(arguments.program, path, arguments.option, arguments.time_limit)
 
 
 def repeat(arguments: Namespace, instance: Instance) -> Finding | None:
-    calls = [program.solve(arguments, instance, arguments.time_limit) for _ in range(2)]
+    with neutral_copy(instance.path) as path:
+        calls = [
+            program.solve(arguments.program, path, arguments.option, arguments.time_limit) for _ in range(2)
+        ]
     seconds = max(call.seconds for call in calls)
-    if not all(call.result for call in calls):
-        return Finding(seconds, "crashed or did not end")
+    if failure := calls[0].failure or calls[1].failure:
+        return Finding(seconds, failure)
     first, second = ({**call.result, "seconds": None} for call in calls)
     return Finding(seconds, "" if first == second else "the answers differ")
 
 
 def bounds(arguments: Namespace, instance: Instance) -> Finding | None:
-    if instance.reference is None or instance.best is None:
+    if (best := instance.reference.best) is None:
         return None
-    result = timed_call(arguments, instance).result
-    if not result or result["status"] == "infeasible":
-        return Finding(float("inf"), "called infeasible" if result else "crashed or did not end")
-    if result["bound"] is None:
+    call = timed_call(arguments, instance)
+    if call.failure or call.result["status"] == "infeasible":
+        return Finding(float("inf"), call.failure or "called infeasible")
+    if (bound := call.result["bound"]) is None:
         return None
-    sign = 1 if instance.reference["sense"] == "min" else -1
-    excess = sign * (result["bound"] - instance.best) / max(abs(instance.best), 1)
-    return Finding(excess, f"bound {result['bound']} for {instance.best}" if excess > BOUND_TOLERANCE else "")
+    try:
+        excess = read_model(instance.path).sign * (bound - best) / max(abs(best), 1)
+    except Unreadable:
+        return None
+    return Finding(excess, f"bound {bound} for {best}" if excess > BOUND_TOLERANCE else "")
 
 
 def memory(arguments: Namespace, instance: Instance) -> Finding | None:
     call = timed_call(arguments, instance)
-    if not call.result:
-        return Finding(call.megabytes, "crashed or did not end")
+    if call.failure:
+        return Finding(call.megabytes, call.failure)
     return Finding(call.megabytes, "too much memory" if call.megabytes > MOST_MEGABYTES else "")
 
 
@@ -71,11 +77,12 @@ PROMISES = {
 
 
 def main() -> int:
-    parser = ArgumentParser(description=__doc__, formatter_class=RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("promise", choices=PROMISES)
-    instances.add_arguments(parser)
-    parser.set_defaults(time_limit=None)
+    add_instances(parser)
+    add_program(parser, time_limit=None)
     arguments = parser.parse_args()
+    program.require(arguments.program)
     check, figure, usual_limit = PROMISES[arguments.promise]
     arguments.time_limit = arguments.time_limit or usual_limit
 
@@ -88,8 +95,8 @@ def main() -> int:
             findings[instance.name] = finding
     faults = sum(bool(finding.fault) for finding in findings.values())
     worst = sorted(findings.items(), key=lambda item: (bool(item[1].fault), item[1].figure), reverse=True)
-    rows = [[name, f"{each.figure:.3g}", each.fault] for name, each in worst[: max(LISTED, faults)]]
-    print(tables.markdown(["Instance", figure, "Fault"], rows))
+    rows = [{"Instance": name, figure: f"{each.figure:.3g}", "Fault": each.fault} for name, each in worst]
+    print(tables.markdown(rows[: max(LISTED, faults)]))
     print(f"\n{len(findings) - faults} passed, {faults} failed, {len(chosen) - len(findings)} skipped")
     return int(faults > 0 or not findings)
 

@@ -4,18 +4,21 @@ Each solver's point is evaluated here. A claim of optimality or infeasibility, o
 other solver has a point that contradicts it. The exit code is 1 if minlp made a false claim or crashed.
 """
 
-import json
 import math
-import subprocess
 import sys
 import tempfile
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import Namespace
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 import pyscipopt
-from random_models import TOLERANCE, Generator, Model, value
+from generators.models import Model
+from generators.nl import nl_text
+from generators.tiny import Generator
+from referee import program
+from referee.arguments import add_program, parser_for
+from referee.verdict import TOLERANCE
 
 # Objectives that differ by less, relative to their size or to one, agree: twice the default gap.
 AGREEMENT = 2e-4
@@ -33,20 +36,12 @@ class Answer:
 
 
 def ask_minlp(arguments: Namespace, path: Path) -> Answer | None:
-    words = [
-        arguments.program.resolve(),
-        path,
-        "--json",
-        f"time_limit={arguments.time_limit}",
-        *arguments.option,
-    ]
-    run = subprocess.run(words, capture_output=True, check=False)
-    if run.returncode not in (0, 1):
+    result = program.solve_within(arguments.program, path, arguments.option, arguments.time_limit).result
+    if not result:
         return None
-    result = json.loads(run.stdout)
     if result["status"] == "infeasible":
         return Answer(True, math.inf, None)
-    point = list(result["variables"].values()) if run.returncode == 0 else None
+    point = list(result["variables"].values()) or None
     bound = -math.inf if result["bound"] is None else result["bound"]
     return Answer(result["status"] == "optimal", bound, point)
 
@@ -65,16 +60,18 @@ def ask_scip(arguments: Namespace, path: Path, model: Model, tolerance: float) -
     point = None
     if scip.getNSols() > 0:
         values = {variable.name[1:]: scip.getVal(variable) for variable in scip.getVars()}
-        within = [(min(max(values[str(own.index)], own.lower), own.upper), own) for own in model.variables]
-        point = [round(place) if own.is_integer else place for place, own in within]
+        point = []
+        for index, own in enumerate(model.variables):
+            place = min(max(values[str(index)], own.lower), own.upper)
+            point.append(round(place) if own.integer else place)
     return Answer(scip.getStatus() in ("optimal", "gaplimit"), scip.getDualbound(), point)
 
 
 def contradicts(model: Model, answer: Answer, bound: float, tolerance: float) -> bool:
     """Whether the answer's point holds to `tolerance` and is clearly below `bound`."""
-    if answer.point is None or model.violation(answer.point) > tolerance:
+    if answer.point is None or not model.holds(answer.point, lambda _: tolerance):
         return False
-    objective = value(model.objective, answer.point)
+    objective = model.cost(answer.point)
     return objective + AGREEMENT * max(abs(objective), 1.0) < bound
 
 
@@ -82,7 +79,7 @@ def verdict(arguments: Namespace, path: Path, model: Model) -> str:
     ours = ask_minlp(arguments, path)
     if ours is None:
         return FAULTS[0]
-    if ours.point is not None and model.violation(ours.point) > 1.01 * TOLERANCE:
+    if ours.point is not None and not model.holds(ours.point, lambda _: 1.01 * TOLERANCE):
         return FAULTS[1]
     theirs = ask_scip(arguments, path, model, TOLERANCE)
     if contradicts(model, theirs, ours.bound, math.inf):
@@ -99,27 +96,27 @@ def verdict(arguments: Namespace, path: Path, model: Model) -> str:
 
 
 def main() -> int:
-    parser = ArgumentParser(description=__doc__, formatter_class=RawDescriptionHelpFormatter)
-    parser.add_argument("--program", type=Path, default=Path("target/release/minlp"))
+    parser = parser_for(__doc__)
+    add_program(parser, time_limit=2.0)
     parser.add_argument("--count", type=int, default=5000)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--time-limit", type=float, default=2.0)
-    parser.add_argument("--option", action="append", default=[], help="KEY=VALUE for the program")
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, help="a folder for the models on which the two differ")
     arguments = parser.parse_args()
+    program.require(arguments.program)
     verdicts: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.nl"
-        for seed in range(arguments.first_seed, arguments.first_seed + arguments.count):
+        for seed in range(arguments.seed, arguments.seed + arguments.count):
             model = Generator(seed).model()
-            path.write_text(model.text())
+            text = nl_text(model, range(len(model.variables)))
+            path.write_text(text)
             found = verdict(arguments, path, model)
             verdicts[found] += 1
             if not found.startswith("both"):
                 print(f"seed {seed}: {found}", flush=True)
                 if arguments.keep:
                     arguments.keep.mkdir(parents=True, exist_ok=True)
-                    (arguments.keep / f"{seed}.nl").write_text(model.text())
+                    (arguments.keep / f"{seed}.nl").write_text(text)
     for found, count in verdicts.most_common():
         print(f"{count:6} {found}")
     return int(any(verdicts[fault] for fault in FAULTS))

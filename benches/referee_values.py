@@ -1,4 +1,4 @@
-"""Print what the referee's reader makes of every instance at seeded points, for a test of our reader.
+"""Print what the referee makes of each .nl file under some folders at seeded points, to test our reader.
 
 Five lines a point: the path, the integer variables, the point, the values of the objective and the rows,
 and the sizes of their terms, by which rounding error is judged.
@@ -6,9 +6,11 @@ and the sizes of their terms, by which rounding error is judged.
 
 import math
 import random
+import sys
 from pathlib import Path
 
-import referee
+from referee.expressions import Evaluator
+from referee.files import read_model
 
 POINTS = 2
 # An infinite or very wide range is sampled over this width, so that exponentials stay finite.
@@ -21,14 +23,15 @@ def sample(lower: float, upper: float, generator: random.Random) -> float:
 
 
 def report(path: Path) -> None:
-    model = referee.module().Model(path)
+    model = read_model(path)
     generator = random.Random(path.name)
     for _ in range(POINTS):
         point = [sample(lower, upper, generator) for lower, upper in model.bounds]
+        at = Evaluator(point, model.defined)
         values, sizes = [], []
-        for function in ["objective", *range(len(model.rows))]:
+        for function in [model.objective, *model.rows]:
             try:
-                terms = model.terms(function, point)
+                terms = function.terms(at)
             except (ArithmeticError, ValueError):
                 terms = [math.nan]
             values.append(sum(terms))
@@ -39,6 +42,6 @@ def report(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for instance in sorted(referee.SHARED.rglob("*.nl")):
-        if instance.read_bytes().startswith(b"g"):
+    for folder in sys.argv[1:]:
+        for instance in sorted(Path(folder).rglob("*.nl")):
             report(instance)

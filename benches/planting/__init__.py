@@ -1,0 +1,1 @@
+"""The hunt for false claims: models around a planted point, their disguises, and their judge."""

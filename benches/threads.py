@@ -1,0 +1,111 @@
+"""Measure how much sooner several threads reach a proof than one, and print a Markdown table.
+
+    python3 benches/threads.py FOLDER... --csv threads.csv --save-set proved.txt
+    python3 benches/threads.py FOLDER... --set proved.txt
+
+Each setting takes the instances that it proves on one thread between --shortest and --time-limit. Most of the
+time goes to those that it does not prove, which a saved set leaves out. The referee judges every answer, and
+the exit code is 1 if one was wrong or a run crashed.
+"""
+
+import sys
+from argparse import Namespace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import geometric_mean
+
+from referee import instances, tables
+from referee.arguments import add_instances, add_program, parser_for, positive
+from referee.instances import Instance
+from referee.runs import Run, compete, ours
+
+SETTINGS = {"default": (), "tree": ("disable=penalty,neighbourhoods,restarts,tabu",)}
+# Several threads get this multiple of the time limit, so that a miss always counts as a slow-down.
+LONGER_LIMIT = 2
+
+
+@dataclass(frozen=True)
+class Pair:
+    setting: str
+    one: Run
+    several: Run
+
+    @property
+    def speed_up(self) -> float:
+        return self.one.seconds_to_proof / self.several.seconds_to_proof
+
+    def row(self) -> dict[str, object]:
+        return {
+            "setting": self.setting,
+            "name": self.one.name,
+            "seconds_one": self.one.seconds,
+            "seconds_several": self.several.seconds,
+            "speed_up": round(self.speed_up, 3),
+            "proved_several": int(self.several.is_proved),
+            "nodes_one": self.one.statistics.get("nodes"),
+            "nodes_several": self.several.statistics.get("nodes"),
+        }
+
+
+def parse_arguments() -> Namespace:
+    parser = parser_for(__doc__)
+    add_instances(parser)
+    add_program(parser, time_limit=30.0)
+    add = parser.add_argument
+    add("--threads", type=positive, default=2)
+    add("--shortest", type=float, default=0.5, metavar="SECONDS", help="leave out quicker proofs")
+    add("--setting", choices=SETTINGS, action="append", help="default: both")
+    add("--csv", type=Path, help="write a line for each setting and instance here")
+    add("--save-set", type=Path, metavar="FILE", help="write the names that were taken here, for --set")
+    return parser.parse_args()
+
+
+def run_on(
+    arguments: Namespace, setting: str, threads: int, chosen: list[Instance], limit: float
+) -> list[Run]:
+    entrant = ours(arguments, f"{setting}, threads={threads}", *SETTINGS[setting], f"threads={threads}")
+    return compete(
+        [replace(entrant, wants_statistics=True)], chosen, limit, max(1, arguments.jobs // threads)
+    )
+
+
+def summary(pairs: list[Pair]) -> dict[str, object]:
+    speed_ups = [pair.speed_up for pair in pairs]
+    return {
+        "Setting": pairs[0].setting,
+        "Instances": len(pairs),
+        "Proved on several threads": sum(pair.several.is_proved for pair in pairs),
+        "Speed-up": f"{geometric_mean(speed_ups):.2f}",
+        "Least": f"{min(speed_ups):.2f}",
+        "Most": f"{max(speed_ups):.2f}",
+    }
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    chosen, limit = instances.chosen(arguments), arguments.time_limit
+    runs: list[Run] = []
+    groups: list[list[Pair]] = []
+    for setting in arguments.setting or SETTINGS:
+        first = run_on(arguments, setting, 1, chosen, limit)
+        one = {run.name: run for run in first if run.is_proved and arguments.shortest <= run.seconds <= limit}
+        taken = [instance for instance in chosen if instance.name in one]
+        second = run_on(arguments, setting, arguments.threads, taken, LONGER_LIMIT * limit)
+        runs += first + second
+        if second:
+            groups.append([Pair(setting, one[run.name], run) for run in second])
+        else:
+            print(f"{setting}: one thread proves none in {arguments.shortest} to {limit} s", file=sys.stderr)
+    pairs = [pair for group in groups for pair in group]
+    if not pairs:
+        return 1
+    if arguments.csv:
+        tables.write_csv(arguments.csv, [pair.row() for pair in pairs])
+    if arguments.save_set:
+        arguments.save_set.write_text("".join(sorted({f"{pair.one.name}\n" for pair in pairs})))
+    print(tables.markdown(list(map(summary, groups))))
+    return int(any(run.is_faulty for run in runs))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
