@@ -13,7 +13,8 @@ fn in_workspace(path: &str) -> PathBuf {
 #[test]
 #[ignore = "needs ../shared and Python"]
 fn every_instance_agrees_with_the_referee_and_with_its_own_export() {
-    let referee = Command::new("python3").arg(in_workspace("benches/referee_values.py")).output().unwrap();
+    let arguments = ["benches/referee_values.py", "../shared"].map(in_workspace);
+    let referee = Command::new("python3").args(arguments).output().unwrap();
     assert!(referee.status.success(), "{}", String::from_utf8_lossy(&referee.stderr));
     let report = String::from_utf8(referee.stdout).unwrap();
     let lines: Vec<&str> = report.lines().collect();
