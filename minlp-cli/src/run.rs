@@ -78,7 +78,8 @@ impl Run {
             let overtime = Duration::from_secs_f64(OVERTIME_FOR_DUALS * limit.as_secs_f64());
             self.started.checked_add(limit.saturating_add(overtime))
         });
-        Ok(solve::row_multipliers_of(outcome, &mut Budget::until(deadline).stopped_by(interruption()?)))
+        let budget = &mut Budget::until(deadline).stopped_by(interruption()?);
+        Ok(solve::multipliers_of(outcome, budget).map(|found| found.of_rows))
     }
 }
 

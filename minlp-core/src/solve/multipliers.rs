@@ -14,14 +14,19 @@ const LARGEST_DRIFT: f64 = 1e-3;
 const AT_BOUND: f64 = 1e-3;
 
 /// By the index of each row and variable as written.
-pub(super) struct Multipliers {
+pub struct Multipliers {
     pub of_rows: Vec<f64>,
     pub of_bounds: Vec<f64>,
 }
 
 impl Multipliers {
     /// From a local solve with the discrete decisions fixed, if that confirms `point` as a local optimum.
-    pub fn find(problem: &Problem, point: &[f64], objective: f64, budget: &mut Budget) -> Option<Self> {
+    pub(super) fn find(
+        problem: &Problem,
+        point: &[f64],
+        objective: f64,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let (fixed, unsubstituted) = with_decisions_fixed(problem, point)?;
         let (lower, upper) = fixed.bounds();
         let mut solver = LocalSolver::new(&fixed, budget);

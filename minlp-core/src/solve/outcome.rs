@@ -223,10 +223,10 @@ pub fn outputs_of(outcome: &Outcome) -> &[f64] {
     })
 }
 
-/// The multiplier of every row, by its index in the builder, as in [`Outcome::multiplier`].
-pub fn row_multipliers_of(outcome: &Outcome, budget: &mut Budget) -> Option<Vec<f64>> {
+/// [`Outcome::multiplier`] of every row and [`Outcome::reduced_cost`] of every variable, by index in the builder.
+pub fn multipliers_of(outcome: &Outcome, budget: &mut Budget) -> Option<Multipliers> {
     let Details { problem, point, .. } = &*outcome.details;
-    Multipliers::find(problem, point, outcome.objective, budget).map(|found| found.of_rows)
+    Multipliers::find(problem, point, outcome.objective, budget)
 }
 
 impl fmt::Display for Outcome {
