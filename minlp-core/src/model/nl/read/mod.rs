@@ -12,9 +12,10 @@ use std::path::Path;
 
 use super::NlError;
 use crate::model::problem::Problem;
+use crate::model::source::{decode, read_file, unpacked_name};
 use assemble::{Names, assemble};
 use segments::Contents;
-use source::{decode, read_file, read_names};
+use source::read_names;
 
 /// A problem as read, with the counts that a .sol file must repeat. The file's variables and rows come first
 /// in the problem, in their own order.
@@ -30,8 +31,15 @@ pub struct NlFile {
 impl NlFile {
     /// Reads the file at `path`, with names from the .col and .row files beside it.
     pub fn read(path: &Path) -> Result<Self, NlError> {
+        let bytes = read_file(path).map_err(|error| NlError::new(error).in_file(path))?;
+        Self::parse_as(path, &bytes)
+    }
+
+    /// The same, for a file whose `bytes` are at hand.
+    pub(crate) fn parse_as(path: &Path, bytes: &[u8]) -> Result<Self, NlError> {
         let read = || {
-            let contents = Contents::read(&decode(&read_file(path).map_err(NlError::new)?))?;
+            let contents = Contents::read(&decode(bytes))?;
+            let path = unpacked_name(path);
             let header = &contents.header;
             let names = Names {
                 variables: read_names(&path.with_extension("col"), header.variables, 0, "variables")?,
