@@ -26,8 +26,8 @@
 //! ```
 //!
 //! [`Options`] control a run, which gives a [`Solution`] or a [`SolveError`]. A [`Problem`] is a model with its
-//! data filled in, one made at run time by a [`ProblemBuilder`], or one read from a .nl file: it can be solved,
-//! printed, exported and differentiated.
+//! data filled in, one made at run time by a [`ProblemBuilder`], or one read from an MPS, LP or .nl file: it can be
+//! solved, printed, exported and differentiated.
 
 #![warn(missing_docs)]
 
@@ -47,6 +47,7 @@ pub use family::{Family, Iter};
 pub use key::AsKey;
 pub use minlp_core::base::math::real::Real;
 pub use minlp_core::base::statistics::{Component, ComponentKind, ModelSize, Statistics};
+pub use minlp_core::model::files::ReadError;
 pub use minlp_core::model::nl::NlError;
 pub use minlp_core::model::problem::Problem;
 pub use minlp_core::numerics::eval::{Derivatives, LengthError};

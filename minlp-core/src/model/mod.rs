@@ -3,6 +3,7 @@
 pub mod binarized;
 pub mod display;
 pub mod fbbt;
+pub mod files;
 pub mod graph;
 pub mod logic;
 pub mod nl;
@@ -11,3 +12,5 @@ mod source;
 pub mod symmetry;
 #[cfg(test)]
 pub(crate) mod test_formulas;
+#[cfg(test)]
+mod test_fuzzing;

@@ -1,12 +1,10 @@
 //! Damaged files give a problem or an error, never a panic. `MINLP_FUZZ_SECONDS` makes the run longer.
 
-use std::time::{Duration, Instant};
-
 use fastrand::Rng;
 
 use super::*;
 use crate::model::nl::write::Export;
-use crate::solve::{Method, Options, point_of};
+use crate::model::test_fuzzing::{damage, fuzz, is_solved_truly};
 
 const ORDERED_SET: &str = "S0 3 sosno\n0 -1\n1 -1\n2 -1\nS0 2 ref\n0 2\n2 1\n";
 
@@ -37,19 +35,6 @@ fn random_expression(random: &mut Rng) -> String {
     words.join(" ")
 }
 
-fn damage(file: &mut Vec<u8>, random: &mut Rng) {
-    let start = random.usize(0..=file.len());
-    let longest = if random.bool() { 2 } else { 24 };
-    let end = file.len().min(start + random.usize(0..longest));
-    let replacement = match random.u8(0..5) {
-        0 => Vec::new(),
-        1 => vec![random.u8(..); end - start],
-        2 => file[start..end].repeat(random.usize(2..5)),
-        _ => WORDS[random.usize(0..WORDS.len())].into(),
-    };
-    file.splice(start..end, replacement);
-}
-
 /// The problem in the damaged file of this seed, if it loads.
 fn load(seed: u64) -> Option<Problem> {
     let random = &mut Rng::with_seed(seed);
@@ -60,27 +45,13 @@ fn load(seed: u64) -> Option<Problem> {
     };
     let mut file = if random.u8(0..3) == 0 { binary_twin(&text, random.bool()) } else { text.into_bytes() };
     for _ in 0..random.usize(0..4) {
-        damage(&mut file, random);
+        damage(&mut file, WORDS, random);
     }
     let read =
         NlFile::parse(&file).inspect_err(|error| assert!(!error.to_string().contains(char::is_control)));
     let problem = read.ok()?.problem;
     assert!(problem.size() <= 64 * file.len());
     Some(problem)
-}
-
-/// Calls `succeeds` with at least `least` seeds, and checks that they try both success and failure.
-fn fuzz(least: u64, succeeds: fn(u64) -> bool) {
-    let seconds = std::env::var("MINLP_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let end = Instant::now() + Duration::from_secs(seconds);
-    let (mut tried, mut successes) = (0, 0);
-    while tried < least || Instant::now() < end {
-        let outcome = std::panic::catch_unwind(|| succeeds(tried));
-        successes += u64::from(outcome.unwrap_or_else(|_| panic!("with seed {tried}")));
-        tried += 1;
-    }
-    println!("{successes} successes with {tried} files");
-    assert!((tried / 10..tried * 9 / 10).contains(&successes));
 }
 
 #[test]
@@ -95,13 +66,5 @@ fn damaged_files_never_panic() {
 
 #[test]
 fn what_loads_is_solved_without_a_panic_or_a_false_point() {
-    fuzz(600, |seed| {
-        let Some(problem) = load(seed) else { return false };
-        let (_, method) = Method::NAMED[seed as usize % Method::NAMED.len()];
-        let options = Options::default().method(method).time_limit(Duration::from_millis(20));
-        let Ok(outcome) = problem.solve_with(&options) else { return false };
-        let assessment = problem.assess(point_of(&outcome), 1e-6);
-        assert!(assessment.feasible && assessment.objective == outcome.objective(), "{problem}\n{outcome}");
-        true
-    });
+    fuzz(600, |seed| load(seed).is_some_and(|problem| is_solved_truly(&problem, seed)));
 }
