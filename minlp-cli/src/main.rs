@@ -18,7 +18,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use minlp_core::model::display::printable;
-use minlp_core::model::nl::{NlFile, write_whole};
+use minlp_core::model::nl::{NlFile, SolLayout, write_whole};
 use minlp_core::model::problem::sense_of;
 
 use arguments::{Arguments, Format};
@@ -41,7 +41,7 @@ fn main() -> ExitCode {
 fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode, Box<dyn Error>> {
     let environment = std::env::var_os("minlp_options").unwrap_or_default();
     let run = Run::new(Request::parse(&environment.to_string_lossy(), &arguments.options)?, started);
-    let NlFile { problem, variables, rows, objectives } = NlFile::read(&arguments.model)?;
+    let NlFile { problem, layout: SolLayout { variables, rows, .. }, objectives } = NlFile::read(&arguments.model)?;
     if objectives > 1 {
         warn(&format!("note: only the first of the {objectives} objectives is used"));
     }

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use crate::model::display::printable;
+
 /// Why a .nl file could not be read or written. The message gives the file, the line or byte, and the cause.
 #[derive(Debug)]
 pub struct NlError {
@@ -36,6 +38,11 @@ impl NlError {
 
     pub(super) fn whole(message: impl Into<String>) -> Self {
         Self::new(Cause::Whole(message.into()))
+    }
+
+    /// Names the constraint or objective at fault.
+    pub(super) fn in_function(self, name: &str) -> Self {
+        Self::whole(format!("{}: {self}", printable(name)))
     }
 
     /// Names the file at fault, unless one is named already.

@@ -11,7 +11,7 @@ mod write;
 use std::path::Path;
 
 pub use error::NlError;
-pub use read::NlFile;
+pub use read::{HeaderOptions, NlFile, SolLayout};
 pub use whole_file::write_whole;
 
 use crate::model::problem::Problem;

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::NlFile;
 use super::segments::Contents;
 use super::translate::Translator;
+use super::{NlFile, SolLayout};
 use crate::model::logic::{ModelBuilder, Sos};
 use crate::model::nl::NlError;
-use crate::model::problem::{Label, Sense, Sum, Variable};
+use crate::model::problem::{Label, Row, Sense, Sum, Variable};
 
 /// Empty where the file has none beside it.
 #[derive(Default)]
@@ -37,10 +37,19 @@ pub(super) fn assemble(contents: &Contents, names: Names) -> Result<NlFile, NlEr
     }
 
     let mut translator = Translator::new(contents, &mut builder)?;
-    for ((row, &(lower, upper)), label) in
-        contents.rows.iter().zip(&contents.row_ranges).zip(labels(names.rows))
-    {
-        let body = translator.function(&mut builder, row)?;
+    let mut pairs = contents.pairings.iter().map(|pairing| pairing.with_bounds(&contents.bounds)).peekable();
+    let mut complemented = Vec::new();
+    for (index, (row, label)) in contents.rows.iter().zip(labels(names.rows)).enumerate() {
+        let pair = pairs.next_if(|pair| pair.row == index);
+        let (lower, upper) = pair.map_or(contents.row_ranges[index], |pair| pair.range());
+        let translated = translator.function(&mut builder, row).and_then(|body| {
+            complemented.extend(pair.map(|pair| (pair, body.clone())));
+            body.into_row(&mut builder, lower, upper)
+        });
+        let Row { body, .. } = translated.map_err(|error| match &label {
+            Label::Named(name) => error.in_function(name),
+            _ => error.in_function(&format!("c{index}")),
+        })?;
         if lower > upper {
             let row = builder.add_row(body.clone(), lower, f64::INFINITY, label);
             upper_ends.push((body, upper, builder.problem().row_name(row).into_owned()));
@@ -49,21 +58,30 @@ pub(super) fn assemble(contents: &Contents, names: Names) -> Result<NlFile, NlEr
         }
     }
     if let Some(objective) = contents.objectives.first() {
-        let objective = translator.function(&mut builder, objective)?;
-        builder.set_objective(
-            objective,
-            if contents.maximize_first { Sense::Maximize } else { Sense::Minimize },
-        );
+        let sense = if contents.maximize_first { Sense::Maximize } else { Sense::Minimize };
+        let translated =
+            translator.function(&mut builder, objective).and_then(|own| own.into_objective(sense));
+        let (objective, infinite_terms) = translated.map_err(|error| error.in_function("objective"))?;
+        builder.set_objective(objective, sense);
+        if let Some(count) = infinite_terms {
+            builder.add_row(count, f64::NEG_INFINITY, 0.0, Label::Named("finite objective".into()));
+        }
     }
     translator.finish(&mut builder);
     for (body, upper, name) in upper_ends {
         builder.add_row(body, f64::NEG_INFINITY, upper, Label::Named(format!("upper bound of {name}")));
     }
+    let mut owners = Vec::new();
+    for (pair, body) in complemented {
+        pair.add_choices(&mut builder, &body, &mut owners)?;
+    }
     add_ordered_sets(contents, &mut builder);
 
     let header = &contents.header;
     let problem = builder.finish().map_err(|error| NlError::whole(error.to_string()))?;
-    Ok(NlFile { problem, variables: header.variables, rows: header.rows, objectives: header.objectives })
+    let layout =
+        SolLayout { options: header.options.clone(), variables: header.variables, rows: header.rows, owners };
+    Ok(NlFile { problem, layout, objectives: header.objectives })
 }
 
 /// Variables with the same `sosno` form a set, of type 1 if it is positive, in the order of their `ref`.
@@ -95,7 +113,21 @@ fn variables(contents: &Contents) -> Vec<Variable> {
         (binary.lower, binary.upper) = (binary.lower.max(0.0), binary.upper.min(1.0));
     }
     for &(index, start) in &contents.starts {
-        variables[index].start = Some(variables[index].clamp(start));
+        // An infinite start means the bound on that side, if there is one.
+        let within = variables[index].clamp(start);
+        variables[index].start = (within.is_finite() && !start.is_nan()).then_some(within);
     }
+    set_priorities(&mut variables, &contents.priorities);
     variables
+}
+
+/// Only the order counts, so any real numbers become ranks. A variable that is not listed has 0.
+fn set_priorities(variables: &mut [Variable], priorities: &[(usize, f64)]) {
+    let mut levels: Vec<f64> = priorities.iter().map(|entry| entry.1).chain([0.0]).collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let rank = |priority: f64| levels.partition_point(|&level| level < priority) as i32;
+    for &(index, priority) in priorities {
+        variables[index].priority = rank(priority) - rank(0.0);
+    }
 }

@@ -67,7 +67,7 @@ impl Expressions {
             let (node, operand_count) = match scanner.key(what)? {
                 b'o' => read_operation(scanner)?,
                 b'v' => (Node::Variable(read_variable(scanner)?), 0),
-                b'n' => (Node::Constant(scanner.finite("a finite number")?), 0),
+                b'n' => (Node::Constant(scanner.number("a number")?), 0),
                 b's' => (Node::Constant(scanner.short("a whole number")?), 0),
                 b'l' => (Node::Constant(scanner.long("a whole number")?), 0),
                 b'f' => return Err(scanner.error("external functions are not supported")),

@@ -8,10 +8,40 @@ use crate::model::nl::error::NlError;
 /// The most variables, rows, objectives or defined variables: far past what the solver can finish.
 const MAX_COUNT: usize = 10_000_000;
 
+/// The most options that AMPL puts on the first line.
+const MAX_OPTIONS: f64 = 9.0;
+
 /// The shortest spelling of a row, an objective or a defined variable is `C0\nn0`.
 const LEAST_FUNCTION_BYTES: usize = 5;
 
+/// The options of a file's first line, which its .sol file must repeat.
+#[derive(Clone, Debug, PartialEq)]
+pub struct HeaderOptions {
+    pub values: Vec<i32>,
+    /// AMPL's `vbtol`, which follows the options if the second of them is 3.
+    pub bound_tolerance: Option<f64>,
+}
+
+/// What Pyomo and JuMP write.
+impl Default for HeaderOptions {
+    fn default() -> Self {
+        Self { values: vec![1, 1, 0], bound_tolerance: None }
+    }
+}
+
+impl HeaderOptions {
+    /// From a count and the numbers after it. `None` if they are not such that a .sol file could be read back.
+    fn of(numbers: &[f64]) -> Option<Self> {
+        let (&count, rest) =
+            numbers.split_first().filter(|(count, _)| (2.0..=MAX_OPTIONS).contains(*count))?;
+        let (values, rest) = rest.split_at_checked(count as usize)?;
+        let bound_tolerance = if values[1] == 3.0 { Some(*rest.first()?) } else { None };
+        Some(Self { values: values.iter().map(|&value| value as i32).collect(), bound_tolerance })
+    }
+}
+
 pub(super) struct Header {
+    pub options: HeaderOptions,
     pub variables: usize,
     pub rows: usize,
     pub objectives: usize,
@@ -30,8 +60,11 @@ impl Header {
         if format != b'g' && format != b'b' {
             return Err(scanner.unexpected(what, &[format]));
         }
+        let mut numbers = Vec::new();
         while !scanner.at_line_end() {
-            scanner.real("an option of the header")?;
+            let number = scanner.real("an option of the header")?;
+            // The count, the options and the tolerance.
+            numbers.extend((numbers.len() < MAX_OPTIONS as usize + 2).then_some(number));
         }
 
         let [variables, rows, objectives, _, _, logical] =
@@ -43,10 +76,8 @@ impl Header {
             return Err(scanner.error("logical constraints are not supported"));
         }
 
-        let [_, _, linear_pairs, nonlinear_pairs] = next_line(scanner, 2, "a count of nonlinear functions")?;
-        if linear_pairs > 0 || nonlinear_pairs > 0 {
-            return Err(scanner.error("complementarity constraints are not supported"));
-        }
+        // Writers differ in how they count complementarities here, and the r segment lists them.
+        next_line::<2>(scanner, 2, "a count of nonlinear functions")?;
         next_line::<2>(scanner, 2, "a count of network constraints")?;
 
         let [in_rows, in_objectives, in_both] = next_line(scanner, 3, "a count of nonlinear variables")?;
@@ -94,6 +125,7 @@ impl Header {
 
         scanner.begin_body(encoding)?;
         Ok(Self {
+            options: HeaderOptions::of(&numbers).unwrap_or_default(),
             variables,
             rows,
             objectives,

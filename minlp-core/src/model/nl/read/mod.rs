@@ -1,8 +1,11 @@
 //! Reading, in stages: bytes, then checked segments, then sums, then the problem.
 
 mod assemble;
+mod complementarity;
 mod expression;
 mod header;
+mod infinity;
+mod operation;
 mod scanner;
 mod segments;
 mod source;
@@ -14,18 +17,42 @@ use super::NlError;
 use crate::model::problem::Problem;
 use crate::model::source::{decode, read_file, unpacked_name};
 use assemble::{Names, assemble};
+use complementarity::Owner;
+pub use header::HeaderOptions;
 use segments::Contents;
 use source::read_names;
 
-/// A problem as read, with the counts that a .sol file must repeat. The file's variables and rows come first
-/// in the problem, in their own order.
+/// A problem as read. The file's variables and rows come first in it, in their own order.
 #[derive(Clone, Debug)]
 pub struct NlFile {
     pub problem: Problem,
-    pub variables: usize,
-    pub rows: usize,
+    pub layout: SolLayout,
     /// Only the first is the problem's, as AMPL's solvers have it.
     pub objectives: usize,
+}
+
+/// What a .sol file must repeat of its model's file. The counts leave out what was added to the model.
+#[derive(Clone, Debug, Default)]
+pub struct SolLayout {
+    pub options: HeaderOptions,
+    pub variables: usize,
+    pub rows: usize,
+    /// The added rows that state a part of the file's rows or bounds.
+    owners: Vec<(usize, Owner)>,
+}
+
+impl SolLayout {
+    /// Turns the multipliers of the problem's rows and bounds into those of the file's.
+    pub fn gather_multipliers(&self, of_rows: &mut Vec<f64>, of_bounds: &mut Vec<f64>) {
+        for &(row, owner) in &self.owners {
+            match owner {
+                Owner::Row(own) => of_rows[own] += of_rows[row],
+                Owner::Bound(variable) => of_bounds[variable] += of_rows[row],
+            }
+        }
+        of_rows.truncate(self.rows);
+        of_bounds.truncate(self.variables);
+    }
 }
 
 impl NlFile {

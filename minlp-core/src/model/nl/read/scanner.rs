@@ -80,15 +80,19 @@ impl<'a> Scanner<'a> {
         Err(self.error(format!("{count} cannot be {what}: the file ends {remaining} bytes later")))
     }
 
+    /// Any number, NaN and the infinities included.
+    pub fn number(&mut self, what: &str) -> Result<f64, NlError> {
+        if self.encoding != Encoding::Text {
+            return Ok(f64::from_le_bytes(self.take(what)?));
+        }
+        let word = self.word(what)?;
+        let parsed = str::from_utf8(word).ok().and_then(|text| text.parse().ok());
+        parsed.ok_or_else(|| self.unexpected(what, word))
+    }
+
     /// Any number but NaN.
     pub fn real(&mut self, what: &str) -> Result<f64, NlError> {
-        let number = if self.encoding == Encoding::Text {
-            let word = self.word(what)?;
-            let parsed = str::from_utf8(word).ok().and_then(|text| text.parse().ok());
-            parsed.ok_or_else(|| self.unexpected(what, word))?
-        } else {
-            f64::from_le_bytes(self.take(what)?)
-        };
+        let number = self.number(what)?;
         if number.is_nan() { Err(self.error(format!("expected {what}, found NaN"))) } else { Ok(number) }
     }
 
@@ -109,12 +113,19 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// A number that a binary file holds in four bytes. In text it may have a fraction: Pyomo writes such.
+    /// A number that a binary file holds in four bytes.
     pub fn long(&mut self, what: &str) -> Result<f64, NlError> {
         match self.encoding {
             Encoding::Text => self.finite(what),
             _ => Ok(i32::from_le_bytes(self.take(what)?).into()),
         }
+    }
+
+    /// The value of a suffix, which a binary file holds in four bytes unless it `is_real`. In text it may be any
+    /// number, whatever the suffix's kind: Pyomo writes such.
+    pub fn suffix_value(&mut self, is_real: bool) -> Result<f64, NlError> {
+        let what = "the value of a suffix";
+        if is_real || self.encoding == Encoding::Text { self.number(what) } else { self.long(what) }
     }
 
     pub fn name(&mut self, what: &str) -> Result<&'a [u8], NlError> {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::complementarity::Pairing;
 use super::expression::Expressions;
 use super::header::Header;
 use super::scanner::{Scanner, quoted};
@@ -27,11 +28,14 @@ pub(super) struct Contents {
     /// Defined variables in the file's order, in which each uses only earlier ones.
     pub definition_order: Vec<usize>,
     pub row_ranges: Vec<(f64, f64)>,
+    /// In the order of their rows, whose ranges say nothing.
+    pub pairings: Vec<Pairing>,
     pub bounds: Vec<(f64, f64)>,
     pub starts: Vec<(usize, f64)>,
-    /// The suffixes `sosno` and `ref`.
+    /// The suffixes `sosno`, `ref` and `priority`.
     pub sos_numbers: Vec<(usize, f64)>,
     pub sos_weights: Vec<(usize, f64)>,
+    pub priorities: Vec<(usize, f64)>,
 }
 
 impl Contents {
@@ -47,10 +51,12 @@ impl Contents {
             defined: vec![Function::default(); header.defined_variables],
             definition_order: Vec::new(),
             row_ranges: Vec::new(),
+            pairings: Vec::new(),
             bounds: Vec::new(),
             starts: Vec::new(),
             sos_numbers: Vec::new(),
             sos_weights: Vec::new(),
+            priorities: Vec::new(),
             header,
         };
         while scanner.remaining() > 0 {
@@ -93,14 +99,31 @@ impl Contents {
             b'V' => self.read_definition(scanner)?,
             b'r' => {
                 check_first(scanner, self.row_ranges.is_empty(), 'r')?;
-                self.row_ranges = read_ranges(scanner, rows, "the range of a constraint")?;
+                self.row_ranges = read_ranges(
+                    scanner,
+                    rows,
+                    "the range of a constraint",
+                    Some((&mut self.pairings, variables)),
+                )?;
             }
             b'b' => {
                 check_first(scanner, self.bounds.is_empty(), 'b')?;
-                self.bounds = read_ranges(scanner, variables, "the bounds of a variable")?;
+                self.bounds = read_ranges(scanner, variables, "the bounds of a variable", None)?;
             }
-            b'x' => read_values(scanner, "a variable", variables, "a finite start", &mut self.starts)?,
-            b'd' => read_values(scanner, "a constraint", rows, "a finite multiplier", &mut Vec::new())?,
+            b'x' => read_values(
+                scanner,
+                "a variable",
+                variables,
+                |scanner| scanner.number("a start"),
+                &mut self.starts,
+            )?,
+            b'd' => read_values(
+                scanner,
+                "a constraint",
+                rows,
+                |scanner| scanner.number("a multiplier"),
+                &mut Vec::new(),
+            )?,
             b'k' => skip_column_counts(scanner, variables)?,
             b'S' => self.read_suffix(scanner)?,
             b'F' => return Err(refuse_external_function(scanner)?),
@@ -116,7 +139,8 @@ impl Contents {
 
     fn read_terms(&mut self, scanner: &mut Scanner) -> Result<Range<usize>, NlError> {
         let start = self.terms.len();
-        read_values(scanner, "a variable", self.header.variables, "a finite coefficient", &mut self.terms)?;
+        let read_value = |scanner: &mut Scanner| scanner.finite("a finite coefficient");
+        read_values(scanner, "a variable", self.header.variables, read_value, &mut self.terms)?;
         Ok(start..self.terms.len())
     }
 
@@ -153,15 +177,20 @@ impl Contents {
         };
         let count = scanner.count("a count of suffix values")?;
         let mut skipped = Vec::new();
-        let values = match (owner, scanner.name("the name of a suffix")?) {
-            (0, b"sosno") => &mut self.sos_numbers,
-            (0, b"ref") => &mut self.sos_weights,
-            _ => &mut skipped,
+        let (values, shapes_model) = match (owner, scanner.name("the name of a suffix")?) {
+            (0, b"sosno") => (&mut self.sos_numbers, true),
+            (0, b"ref") => (&mut self.sos_weights, true),
+            (0, b"priority") => (&mut self.priorities, false),
+            _ => (&mut skipped, false),
         };
         scanner.end_line()?;
-        let read_value = if holds_reals { Scanner::real } else { Scanner::long };
         for _ in 0..count {
-            values.push((scanner.index(what, owners)?, read_value(scanner, "the value of a suffix")?));
+            let (index, value) = (scanner.index(what, owners)?, scanner.suffix_value(holds_reals)?);
+            if !value.is_nan() {
+                values.push((index, value));
+            } else if shapes_model {
+                return Err(scanner.error("expected the number or weight of an ordered set, found NaN"));
+            }
             scanner.end_line()?;
         }
         Ok(())
@@ -216,28 +245,39 @@ fn read_values(
     scanner: &mut Scanner,
     owner: &str,
     owners: usize,
-    what: &str,
+    read_value: fn(&mut Scanner) -> Result<f64, NlError>,
     values: &mut Vec<(usize, f64)>,
 ) -> Result<(), NlError> {
     let count = scanner.count("a count of entries")?;
     scanner.end_line()?;
     for _ in 0..count {
-        values.push((scanner.index(owner, owners)?, scanner.finite(what)?));
+        values.push((scanner.index(owner, owners)?, read_value(scanner)?));
         scanner.end_line()?;
     }
     Ok(())
 }
 
-fn read_ranges(scanner: &mut Scanner, count: usize, what: &str) -> Result<Vec<(f64, f64)>, NlError> {
+/// Rows come with a list for their `pairings`, and the count of variables.
+fn read_ranges(
+    scanner: &mut Scanner,
+    count: usize,
+    what: &str,
+    mut pairings: Option<(&mut Vec<Pairing>, usize)>,
+) -> Result<Vec<(f64, f64)>, NlError> {
     scanner.end_line()?;
-    let read_range = |_| {
+    let read_range = |index| {
         let (lower, upper) = match scanner.key(what)? {
             b'0' => (scanner.real("a lower bound")?, scanner.real("an upper bound")?),
             b'1' => (f64::NEG_INFINITY, scanner.real("an upper bound")?),
             b'2' => (scanner.real("a lower bound")?, f64::INFINITY),
             b'3' => (f64::NEG_INFINITY, f64::INFINITY),
             b'4' => scanner.real("a fixed value").map(|value| (value, value))?,
-            b'5' => return Err(scanner.error("complementarity constraints are not supported")),
+            b'5' => {
+                let (pairings, variables) =
+                    pairings.as_mut().ok_or_else(|| scanner.unexpected(what, b"5"))?;
+                pairings.push(Pairing::read(scanner, index, *variables)?);
+                (f64::NEG_INFINITY, f64::INFINITY)
+            }
             other => return Err(scanner.unexpected(what, &[other])),
         };
         if lower == f64::INFINITY || upper == f64::NEG_INFINITY {

@@ -4,6 +4,7 @@
 //! belongs once. So the cost is linear however sums and products nest.
 
 use super::expression::Node;
+use super::infinity::Extended;
 use super::segments::{Contents, Function};
 use crate::base::math::inexact::Inexact;
 use crate::base::math::op::Binary;
@@ -26,16 +27,18 @@ enum Task {
     Add { at: usize, weight: f64 },
     /// Starts a new top sum with the value of a node.
     Operand { at: usize },
+    /// Takes the top sum as the condition of the `if` at `at`. If it is constant, only its branch is translated.
+    Branch { at: usize, weight: f64 },
     /// Takes the top `count` sums as operands, and adds the weighted result to the sum below them.
     Apply { operator: Operator, count: usize, weight: f64 },
 }
 
 pub(super) struct Translator<'a> {
     contents: &'a Contents,
-    defined: Vec<Sum>,
+    defined: Vec<Extended>,
     copied: usize,
     tasks: Vec<Task>,
-    sums: Vec<Sum>,
+    sums: Vec<Extended>,
     factors_to_visit: Vec<usize>,
     /// Helper variables with the sums that they equal. Their rows must come after the file's.
     stand_ins: Vec<(usize, Sum)>,
@@ -46,7 +49,7 @@ impl<'a> Translator<'a> {
     pub fn new(contents: &'a Contents, builder: &mut Builder) -> Result<Self, NlError> {
         let mut translator = Self {
             contents,
-            defined: vec![Sum::default(); contents.defined.len()],
+            defined: vec![Extended::default(); contents.defined.len()],
             copied: 0,
             tasks: Vec::new(),
             sums: Vec::new(),
@@ -55,15 +58,16 @@ impl<'a> Translator<'a> {
         };
         let uses = count_uses(contents);
         for &index in contents.definition_order.iter().filter(|&&index| uses[index] > 0) {
-            let sum = translator.function(builder, &contents.defined[index])?.normalized();
+            let mut sum = translator.function(builder, &contents.defined[index])?;
+            sum.finite.normalize();
             translator.defined[index] = translator.ready_to_copy(builder, sum, uses[index])?;
         }
         Ok(translator)
     }
 
-    pub fn function(&mut self, builder: &mut Builder, function: &Function) -> Result<Sum, NlError> {
+    pub fn function(&mut self, builder: &mut Builder, function: &Function) -> Result<Extended, NlError> {
         let terms = &self.contents.terms[function.terms.clone().unwrap_or_default()];
-        self.sums.push(Sum::of_linear(Vec::with_capacity(terms.len())));
+        self.sums.push(Sum::of_linear(Vec::with_capacity(terms.len())).into());
         for &(variable, weight) in terms.iter().filter(|term| term.1 != 0.0) {
             self.add_variable(variable, weight);
         }
@@ -72,13 +76,14 @@ impl<'a> Translator<'a> {
             match task {
                 Task::Add { at, weight } => self.add(at, weight),
                 Task::Operand { at } => {
-                    self.sums.push(Sum::default());
+                    self.sums.push(Extended::default());
                     self.add(at, 1.0);
                 }
+                Task::Branch { at, weight } => self.plan_branches(at, weight),
                 Task::Apply { operator, count, weight } => {
                     let operands = self.sums.split_off(self.sums.len() - count);
                     // A result can be as long as its operand, as with a power of 1.
-                    let result = apply(builder, operator, operands);
+                    let result = Extended::apply(builder, operator, operands)?;
                     let result = self.ready_to_copy(builder, result, 1)?;
                     top(&mut self.sums).add_scaled(&result, weight);
                 }
@@ -98,8 +103,13 @@ impl<'a> Translator<'a> {
     fn add(&mut self, at: usize, weight: f64) {
         let expressions = &self.contents.expressions;
         let operator = match expressions.node(at) {
+            Node::Constant(constant) if constant.is_infinite() => {
+                return top(&mut self.sums).add_scaled(&Extended::constant(constant), weight);
+            }
             Node::Constant(constant) => {
-                return top(&mut self.sums).add_offset(Inexact::datum(weight) * Inexact::datum(constant));
+                return top(&mut self.sums)
+                    .finite
+                    .add_offset(Inexact::datum(weight) * Inexact::datum(constant));
             }
             Node::Variable(variable) => return self.add_variable(variable, weight),
             Node::Operation { operator, .. } => operator,
@@ -114,6 +124,7 @@ impl<'a> Translator<'a> {
                 self.tasks
                     .extend(operands.zip([weight, -weight]).map(|(at, weight)| Task::Add { at, weight }));
             }
+            Operator::If => self.tasks.extend([Task::Operand { at: at + 1 }, Task::Branch { at, weight }]),
             _ if operator == Operator::Negate
                 || operator == Operator::Binary(Binary::Mul)
                 || self.constant_divisor(at).is_some() =>
@@ -128,6 +139,18 @@ impl<'a> Translator<'a> {
         self.tasks[first_task..].reverse();
     }
 
+    fn plan_branches(&mut self, at: usize, weight: f64) {
+        let taken = self.contents.expressions.end(at + 1);
+        let otherwise = self.contents.expressions.end(taken);
+        if let Some(holds) = top(&mut self.sums).constant_truth() {
+            self.sums.pop();
+            self.tasks.push(Task::Add { at: if holds { taken } else { otherwise }, weight });
+        } else {
+            let apply = Task::Apply { operator: Operator::If, count: 3, weight };
+            self.tasks.extend([apply, Task::Operand { at: otherwise }, Task::Operand { at: taken }]);
+        }
+    }
+
     /// Gathers the factors of nested products, with the constant ones moved into the weight.
     fn plan_product(&mut self, at: usize, mut weight: f64) {
         let expressions = &self.contents.expressions;
@@ -135,7 +158,7 @@ impl<'a> Translator<'a> {
         self.factors_to_visit.push(at);
         while let Some(at) = self.factors_to_visit.pop() {
             match (expressions.node(at), self.constant_divisor(at)) {
-                (Node::Constant(constant), _) => weight *= constant,
+                (Node::Constant(constant), _) if !constant.is_infinite() => weight *= constant,
                 (Node::Operation { operator: Operator::Binary(Binary::Mul), .. }, _) => {
                     self.factors_to_visit.extend([expressions.end(at + 1), at + 1]);
                 }
@@ -165,7 +188,7 @@ impl<'a> Translator<'a> {
             return None;
         };
         match expressions.node(expressions.end(at + 1)) {
-            Node::Constant(divisor) if divisor != 0.0 => Some(divisor),
+            Node::Constant(divisor) if divisor != 0.0 && !divisor.is_infinite() => Some(divisor),
             _ => None,
         }
     }
@@ -174,13 +197,20 @@ impl<'a> Translator<'a> {
         let sum = top(&mut self.sums);
         match variable.checked_sub(self.contents.header.variables) {
             Some(index) => sum.add_scaled(&self.defined[index], weight),
-            None => sum.linear.push((variable, weight)),
+            None => sum.finite.linear.push((variable, weight)),
         }
     }
 
     /// Charges for `copies` of `sum`. Once copies cost too much, a helper variable takes the place of its
     /// linear and quadratic terms. Those are defined everywhere, so the helper's row excludes no point.
-    fn ready_to_copy(&mut self, builder: &mut Builder, mut sum: Sum, copies: usize) -> Result<Sum, NlError> {
+    fn ready_to_copy(
+        &mut self,
+        builder: &mut Builder,
+        value: Extended,
+        copies: usize,
+    ) -> Result<Extended, NlError> {
+        let mut value = value.with_short_counts(builder);
+        let mut sum = std::mem::take(&mut value.finite);
         let earned = COPIES_PER_ITEM * (self.contents.expressions.len() + self.contents.terms.len());
         let after = |sum: &Sum| self.copied.saturating_add(copies.saturating_mul(sum.term_count()));
         if after(&sum) > FREE_COPIES + earned && sum.linear.len() + sum.quadratic.len() > SHORT_SUM {
@@ -197,11 +227,12 @@ impl<'a> Translator<'a> {
                 MOST_COPIES + earned
             )));
         }
-        Ok(sum)
+        value.finite = sum;
+        Ok(value)
     }
 }
 
-fn top(sums: &mut [Sum]) -> &mut Sum {
+fn top(sums: &mut [Extended]) -> &mut Extended {
     sums.last_mut().expect("a function's own sum stays below those of its operands")
 }
 
@@ -215,39 +246,4 @@ fn count_uses(contents: &Contents) -> Vec<usize> {
         }
     }
     uses
-}
-
-/// Truth is 1 and falsehood 0. `When` hides an undefined value in a branch that is not taken.
-fn apply(builder: &mut Builder, operator: Operator, operands: Vec<Sum>) -> Sum {
-    if operator == Operator::Binary(Binary::Mul) {
-        return builder.product(operands);
-    }
-    let is_false = |builder: &mut Builder, sum| builder.binary(Binary::Equal, sum, Sum::default());
-    let opposite = |truth| Sum::constant(1.0) - truth;
-    let mut operands = operands.into_iter();
-    let first = operands.next().unwrap_or_default();
-    let mut next = || operands.next().unwrap_or_default();
-    match operator {
-        Operator::Unary(op) => builder.unary(op, first),
-        Operator::Binary(op) => operands.fold(first, |result, operand| builder.binary(op, result, operand)),
-        Operator::Greater => builder.binary(Binary::Less, next(), first),
-        Operator::GreaterEq => builder.binary(Binary::LessEq, next(), first),
-        Operator::NotEqual => opposite(builder.binary(Binary::Equal, first, next())),
-        Operator::Not => is_false(builder, first),
-        Operator::And => {
-            let second = opposite(is_false(builder, next()));
-            builder.binary(Binary::When, first, second)
-        }
-        Operator::Or => {
-            let (first_false, second_false) = (is_false(builder, first), is_false(builder, next()));
-            opposite(builder.binary(Binary::When, first_false, second_false))
-        }
-        Operator::If => {
-            let otherwise = is_false(builder, first.clone());
-            builder.binary(Binary::When, first, next()) + builder.binary(Binary::When, otherwise, next())
-        }
-        Operator::Add | Operator::Subtract | Operator::Negate | Operator::SumOfList => {
-            unreachable!("linear operators only hand their weights down")
-        }
-    }
 }

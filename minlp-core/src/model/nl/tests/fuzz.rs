@@ -29,7 +29,7 @@ fn random_expression(random: &mut Rng) -> String {
                 missing += count;
             }
             None if random.bool() => words.push(format!("v{}", random.usize(0..3))),
-            None => words.push(format!("n{}", WORDS[random.usize(0..11)])),
+            None => words.push(format!("n{}", WORDS[random.usize(0..14)])),
         }
     }
     words.join(" ")
@@ -41,6 +41,14 @@ fn load(seed: u64) -> Option<Problem> {
     let text = match random.u8(0..4) {
         0 => with_objective(3, &random_expression(random)),
         1 => bounded(&with_objective(3, &random_expression(random))) + ["", ORDERED_SET][random.usize(0..2)],
+        2 if random.bool() => {
+            let range = ["5 1 1", "5 3 2", "5 2 3", "1 1"][random.usize(0..4)];
+            with_rows(
+                &["2 0", "0 -1 1", "1 2"],
+                (0, "o5 o1 v0 v1 n2"),
+                &[(&random_expression(random), range)],
+            )
+        }
         _ => SAMPLE.to_owned(),
     };
     let mut file = if random.u8(0..3) == 0 { binary_twin(&text, random.bool()) } else { text.into_bytes() };

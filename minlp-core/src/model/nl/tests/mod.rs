@@ -1,11 +1,15 @@
+mod complementarity;
 mod fuzz;
 mod instances;
+mod not_finite;
+mod priorities;
 mod reading;
 mod refusals;
 mod writing;
 
 use super::NlFile;
 use crate::model::problem::Problem;
+use crate::solve::{Options, SolveError, Status};
 
 /// Every segment, as Pyomo or AMPL would write it:
 /// maximize `d + 2 z` with `d = 3 x + x y`, `exp(d) + x <= 40`, `1 <= y + z + b + 0.5 <= 6`.
@@ -80,6 +84,42 @@ fn with_definitions(variables: usize, definitions: &[String], expression: &str) 
     file + &format!("O0 0\n{}\nb\n{}", lines(expression), "3\n".repeat(variables))
 }
 
+/// A file as JuMP writes it: each row is an expression and a line of the r segment, with no linear part.
+fn with_rows(bounds: &[&str], sense_and_objective: (u8, &str), rows: &[(&str, &str)]) -> String {
+    let lines = |words: &str| words.replace(' ', "\n");
+    let (variables, count, (sense, objective)) = (bounds.len(), rows.len(), sense_and_objective);
+    let mut file = format!(
+        "g3 1 1 0\n {variables} {count} 1 0 0 0\n {count} 1\n 0 0\n {variables} {variables} {variables}\n \
+         0 0 0 1\n 0 0 0 0 0\n 0 0\n 0 0\n 0 0 0 0 0\n"
+    );
+    file.extend(rows.iter().enumerate().map(|(index, row)| format!("C{index}\n{}\n", lines(row.0))));
+    file += &format!("O0 {sense}\n{}\nx{variables}\n", lines(objective));
+    file.extend((0..variables).map(|variable| format!("{variable} 0\n")));
+    file += "r\n";
+    file.extend(rows.iter().map(|row| format!("{}\n", row.1)));
+    format!("{file}b\n{}\n", bounds.join("\n"))
+}
+
+/// The proved optimum, or `None` if the model is proved infeasible.
+fn optimum(file: impl AsRef<[u8]>) -> Option<f64> {
+    let problem = parse(file);
+    match problem.solve_with(&Options::default().gap(1e-7)) {
+        Ok(outcome) if outcome.status() == Status::Optimal => Some(outcome.objective()),
+        Err(SolveError::Infeasible { .. }) => None,
+        other => panic!("{other:?} for\n{problem}"),
+    }
+}
+
+#[track_caller]
+fn assert_optimum(file: impl AsRef<[u8]>, expected: f64) {
+    let found = optimum(&file).expect("the model has a solution");
+    assert!(
+        (found - expected).abs() <= 1e-5 * expected.abs().max(1.0),
+        "{found} for {expected}\n{}",
+        parse(file)
+    );
+}
+
 /// Gives the variables of a file from [`with_objective`] the range from -1 to 1.
 fn bounded(file: &str) -> String {
     let (model, bounds) = file.rsplit_once("b\n").unwrap();
@@ -124,6 +164,7 @@ fn binary_twin(text: &str, big_endian: bool) -> Vec<u8> {
             bytes.extend(match (first, segment) {
                 ('S', _) if position == 2 => [whole(&word.len().to_string()), word.into()].concat(),
                 ('s', _) => ordered(word.parse::<i16>().unwrap().to_le_bytes().to_vec()),
+                ('5', 'r') => whole(word),
                 ('n', _) | (_, 'r' | 'b') => real(word),
                 _ if keyed || position == 0 || segment == 'S' => whole(word),
                 _ => real(word),
