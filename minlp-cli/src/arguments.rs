@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, Command, value_parser};
@@ -8,23 +9,16 @@ use clap::{Arg, ArgAction, Command, value_parser};
 use crate::options;
 
 const EXIT_CODES: &str = "Exit codes:
-  0  a solution, or with -AMPL any .sol file
+  0  a solution, or any .sol file
   1  no solution: the model is infeasible or unbounded, or none was found
   2  bad input, or a file that cannot be written";
 
-/// How the result is handed over.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Text,
-    Json,
-    Ampl,
-}
-
 pub struct Arguments {
     pub model: PathBuf,
-    /// Each is `key=value`.
+    /// Each holds one `key=value` or several.
     pub options: Vec<String>,
-    pub format: Format,
+    /// From `-AMPL` or `-s`.
+    pub wants_sol: bool,
     pub plot: Option<PathBuf>,
     /// Also beside a .sol file.
     pub prints_json: bool,
@@ -34,23 +28,36 @@ pub struct Arguments {
 impl Arguments {
     /// Ends the process after printing help, the version or an error.
     pub fn parse() -> Self {
-        // clap has no long flags with one dash.
-        let words = std::env::args_os().map(|word| if word == "-AMPL" { "--AMPL".into() } else { word });
+        // clap cannot spell these flags of AMPL's solvers.
+        let words = std::env::args_os().map(|word| match word.to_str() {
+            Some("-AMPL") => "--AMPL".into(),
+            Some("-=") => "--options".into(),
+            Some("-?") => "--help".into(),
+            _ => word,
+        });
         let mut matches = command().get_matches_from(words);
-        let format = match (matches.get_flag("ampl"), matches.get_flag("json")) {
-            (true, _) => Format::Ampl,
-            (_, true) => Format::Json,
-            _ => Format::Text,
-        };
-        let mut model: PathBuf = matches.remove_one("model").unwrap_or_default();
-        let is_whole_name = model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nl"));
-        if format == Format::Ampl && !is_whole_name {
-            model = OsString::from_iter([model.as_os_str(), ".nl".as_ref()]).into();
+        if matches.get_flag("list") {
+            // A reader that has had enough is no fault.
+            let _ = io::stdout().write_all(options::help().as_bytes());
+            std::process::exit(0);
         }
+        let wants_sol = matches.get_flag("ampl") || matches.get_flag("sol");
+        let model = model_of(matches.remove_one("model").unwrap_or_default(), wants_sol);
         let options = matches.remove_many("options").into_iter().flatten().collect();
         let (prints_json, stops_on_input) = (matches.get_flag("json"), matches.get_flag("stop_on_input"));
-        Self { model, options, format, plot: matches.remove_one("plot"), prints_json, stops_on_input }
+        Self { model, options, wants_sol, plot: matches.remove_one("plot"), prints_json, stops_on_input }
     }
+}
+
+/// The file that `name` stands for. It may be a stub, with no `.nl`, and for AMPL's solvers that comes first.
+fn model_of(name: PathBuf, prefers_stub: bool) -> PathBuf {
+    let is_whole_name = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("nl"));
+    let completed = PathBuf::from(OsString::from_iter([name.as_os_str(), ".nl".as_ref()]));
+    let is_stub = match (name.exists() && !name.is_dir(), completed.exists()) {
+        (true, true) | (false, false) => prefers_stub,
+        (_, exists) => exists,
+    };
+    if is_stub && !is_whole_name { completed } else { name }
 }
 
 fn command() -> Command {
@@ -65,7 +72,7 @@ fn command() -> Command {
             Arg::new("model")
                 .value_name("MODEL")
                 .value_parser(value_parser!(PathBuf))
-                .required(true)
+                .required_unless_present("list")
                 .help("A .nl file, text or binary. Names come from the .col and .row files beside it"),
             Arg::new("options")
                 .value_name("KEY=VALUE")
@@ -83,6 +90,10 @@ fn command() -> Command {
             flag("ampl")
                 .long("AMPL")
                 .help("Or -AMPL: write a .sol file beside the model, for Pyomo, JuMP and AMPL"),
+            flag("sol").short('s').help("Write a .sol file beside the model, as wantsol=1 does"),
+            flag("list").long("options").help("Or -=: list the solver options"),
+            // It tells AMPL's solvers not to echo their options, which this one never does.
+            flag("no_echo").short('e').hide(true),
             Arg::new("version")
                 .short('v')
                 .short_alias('V')

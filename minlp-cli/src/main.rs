@@ -18,13 +18,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use minlp_core::model::display::printable;
-use minlp_core::model::nl::{NlFile, SolLayout, write_whole};
+use minlp_core::model::nl::{NlFile, write_whole};
 use minlp_core::model::problem::sense_of;
 
-use arguments::{Arguments, Format};
+use arguments::Arguments;
 use conclusion::Conclusion;
 use options::Request;
 use run::Run;
+use sol::Wantsol;
 
 const NO_SOLUTION: u8 = 1;
 /// As for a fault that clap finds.
@@ -40,8 +41,11 @@ fn main() -> ExitCode {
 
 fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode, Box<dyn Error>> {
     let environment = std::env::var_os("minlp_options").unwrap_or_default();
-    let run = Run::new(Request::parse(&environment.to_string_lossy(), &arguments.options)?, started);
-    let NlFile { problem, layout: SolLayout { variables, rows, .. }, objectives } = NlFile::read(&arguments.model)?;
+    let request = Request::parse(&environment.to_string_lossy(), &arguments.options)?;
+    let wantsol = request.wantsol.or(arguments.wants_sol.then(Wantsol::default));
+    let writes_sol = arguments.wants_sol || wantsol.is_some_and(|wantsol| wantsol.writes_file);
+    let run = Run::new(request, started);
+    let NlFile { problem, layout, objectives } = NlFile::read(&arguments.model)?;
     if objectives > 1 {
         warn(&format!("note: only the first of the {objectives} objectives is used"));
     }
@@ -51,31 +55,29 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
     std::mem::forget(Arc::clone(&problem));
     let (solved, history) = run.solve(problem, arguments)?;
 
-    match (arguments.format, &solved) {
-        (Format::Ampl, _) => {
-            let multipliers = solved.as_ref().map_or(Ok(None), |outcome| run.multipliers(outcome))?;
-            let text = sol::text(&solved, sol::Counts { variables, rows }, multipliers.as_deref());
-            save(&arguments.model.with_extension("sol"), &text)?;
-            if arguments.prints_json {
-                print(&json::text(&solved, sense, started.elapsed())?)?;
-            } else {
-                // The .sol file is the answer, and holds this line too.
-                let _ = print(&sol::message(&solved));
-            }
-        }
-        (_, Err(error)) if Conclusion::of(&solved) == Conclusion::Failure => {
-            return Err(error.to_string().into());
-        }
-        (Format::Json, _) => print(&json::text(&solved, sense, started.elapsed())?)?,
-        (Format::Text, Ok(outcome)) => print(&format!("{outcome:#}"))?,
-        (Format::Text, Err(error)) => print(&error.to_string())?,
+    if writes_sol {
+        let multipliers = solved.as_ref().map_or(Ok(None), |outcome| run.multipliers(outcome))?;
+        save(&arguments.model.with_extension("sol"), &sol::text(&solved, &layout, sense, multipliers))?;
+    } else if let Err(error) = &solved
+        && Conclusion::of(&solved) == Conclusion::Failure
+    {
+        return Err(error.to_string().into());
+    }
+    let printed = print(&match (arguments.prints_json, wantsol, &solved) {
+        (true, ..) => json::text(&solved, sense, started.elapsed())?,
+        (_, Some(wantsol), _) => wantsol.report(&solved),
+        (_, None, Ok(outcome)) => format!("{outcome:#}"),
+        (_, None, Err(error)) => error.to_string(),
+    });
+    // A .sol file is the answer, and holds the message too.
+    if arguments.prints_json || !writes_sol {
+        printed?;
     }
     if let Some(path) = &arguments.plot {
         let title = arguments.model.file_stem().unwrap_or_default().to_string_lossy();
         save(path, &plot::svg(&title, &history, &solved)?)?;
     }
-    let answered = solved.is_ok() || arguments.format == Format::Ampl;
-    Ok(if answered { ExitCode::SUCCESS } else { ExitCode::from(NO_SOLUTION) })
+    Ok(if solved.is_ok() || writes_sol { ExitCode::SUCCESS } else { ExitCode::from(NO_SOLUTION) })
 }
 
 fn save(path: &Path, text: &str) -> Result<(), String> {
@@ -84,6 +86,9 @@ fn save(path: &Path, text: &str) -> Result<(), String> {
 
 /// A reader that has had enough, as `head` does, is no fault.
 fn print(text: &str) -> Result<(), String> {
+    if text.is_empty() {
+        return Ok(());
+    }
     match writeln!(io::stdout(), "{}", text.trim_end()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {error}")),
         _ => Ok(()),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use minlp_core::base::budget::Budget;
 use minlp_core::model::problem::Problem;
-use minlp_core::solve::{self, CancelToken, Outcome, Progress};
+use minlp_core::solve::{self, CancelToken, Multipliers, Outcome, Progress};
 use signal_hook::consts::SIGINT;
 
 use crate::arguments::Arguments;
@@ -69,8 +69,8 @@ impl Run {
         Ok((solved, history))
     }
 
-    /// A multiplier for each row, if they are wanted and can be had in time.
-    pub fn multipliers(&self, outcome: &Outcome) -> io::Result<Option<Vec<f64>>> {
+    /// The multipliers, if they are wanted and can be had in time.
+    pub fn multipliers(&self, outcome: &Outcome) -> io::Result<Option<Multipliers>> {
         if !self.request.duals {
             return Ok(None);
         }
@@ -79,7 +79,7 @@ impl Run {
             self.started.checked_add(limit.saturating_add(overtime))
         });
         let budget = &mut Budget::until(deadline).stopped_by(interruption()?);
-        Ok(solve::multipliers_of(outcome, budget).map(|found| found.of_rows))
+        Ok(solve::multipliers_of(outcome, budget))
     }
 }
 

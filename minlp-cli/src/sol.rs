@@ -1,17 +1,50 @@
-//! The .sol file of the AMPL protocol.
+//! The .sol file of the AMPL protocol, and what its solvers print.
 
 use std::fmt::Write;
 
-use minlp_core::model::display::{Number, printable};
-use minlp_core::solve::{self, StopReason};
+use minlp_core::model::display::{Exact, Number, printable};
+use minlp_core::model::nl::{HeaderOptions, SolLayout};
+use minlp_core::model::problem::Sense;
+use minlp_core::solve::{self, Multipliers, StopReason};
 
 use crate::conclusion::{Conclusion, Solved};
 
-/// The counts of the .nl file, which leave out what the solver added to the model.
-#[derive(Clone, Copy)]
-pub struct Counts {
-    pub variables: usize,
-    pub rows: usize,
+/// The kind of a suffix that gives each variable a real number.
+const REALS_ON_VARIABLES: u8 = 4;
+
+/// What the option `wantsol` asks for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wantsol {
+    pub writes_file: bool,
+    prints_values: bool,
+    prints_multipliers: bool,
+    hides_message: bool,
+}
+
+impl Wantsol {
+    pub fn of(bits: u8) -> Option<Self> {
+        let [writes_file, prints_values, prints_multipliers, hides_message] =
+            [1, 2, 4, 8].map(|bit| bits & bit != 0);
+        (bits < 16).then_some(Self { writes_file, prints_values, prints_multipliers, hides_message })
+    }
+
+    /// What is printed in place of the usual result.
+    pub fn report(self, solved: &Solved) -> String {
+        let mut text = if self.hides_message { String::new() } else { message(solved) + "\n" };
+        let Ok(outcome) = solved else { return text };
+        let line = |(name, value)| format!("{} {}\n", printable(name), Exact(value));
+        if self.prints_values {
+            text += "\nvariable value\n";
+            text.extend(outcome.values().map(line));
+        }
+        if self.prints_multipliers {
+            text += "\nconstraint multiplier\n";
+            let multipliers =
+                outcome.slacks().filter_map(|(name, _)| Some((name, outcome.multiplier(name)?)));
+            text.extend(multipliers.map(line));
+        }
+        text.trim_start().to_owned()
+    }
 }
 
 /// The result code, and the words for it. JuMP looks for `time limit, feasible solution`.
@@ -34,7 +67,7 @@ fn code(conclusion: Conclusion) -> (u16, &'static str) {
 }
 
 /// What the modelling tool shows its user: one line, so that no name in it can pass for a part of the file.
-pub fn message(solved: &Solved) -> String {
+fn message(solved: &Solved) -> String {
     let details = match solved {
         Ok(outcome) => {
             let bound = outcome.bound().map(|bound| format!(", bound {}", Number(bound)));
@@ -51,16 +84,41 @@ pub fn message(solved: &Solved) -> String {
 }
 
 /// Holds values only for a solution: Pyomo loads any that it finds, whatever the code.
-pub fn text(solved: &Solved, counts: Counts, multipliers: Option<&[f64]>) -> String {
-    let Counts { variables, rows } = counts;
-    let primals = solved.as_ref().map_or(&[][..], |outcome| &solve::point_of(outcome)[..variables]);
-    let duals = multipliers.map_or(&[][..], |multipliers| &multipliers[..rows]);
-    let mut text = format!("{}\n\nOptions\n3\n1\n1\n0\n", message(solved));
+pub fn text(solved: &Solved, layout: &SolLayout, sense: Sense, multipliers: Option<Multipliers>) -> String {
+    let SolLayout { options: HeaderOptions { values: options, bound_tolerance }, variables, rows, .. } =
+        layout;
+    let primals = solved.as_ref().map_or(&[][..], |outcome| &solve::point_of(outcome)[..*variables]);
+    let (duals, reduced_costs) = multipliers.map_or_else(Default::default, |mut found| {
+        layout.gather_multipliers(&mut found.of_rows, &mut found.of_bounds);
+        (found.of_rows, found.of_bounds)
+    });
+    // A count that is two too high announces the tolerance, which comes after the sizes.
+    let count = options.len() + if bound_tolerance.is_some() { 2 } else { 0 };
+    let mut text = format!("{}\n\nOptions\n{count}\n", message(solved));
+    text.extend(options.iter().map(|option| format!("{option}\n")));
     text += &format!("{rows}\n{}\n{variables}\n{}\n", duals.len(), primals.len());
-    for value in duals.iter().chain(primals) {
-        // Both forms read back exactly, and writing to a string cannot fail.
-        let is_exact_integer = value.fract() == 0.0 && value.abs() < u64::MAX as f64;
-        let _ = if is_exact_integer { writeln!(text, "{value}") } else { writeln!(text, "{value:?}") };
+    for &value in bound_tolerance.iter().chain(&duals).chain(primals) {
+        // Writing to a string cannot fail.
+        let _ = writeln!(text, "{}", Exact(value));
     }
-    text + &format!("objno 0 {}\n", code(Conclusion::of(solved)).0)
+    text += &format!("objno 0 {}\n", code(Conclusion::of(solved)).0);
+    text + &bound_suffixes(&reduced_costs, sense)
+}
+
+/// Each is the slope of the objective in a bound. Ipopt's two suffixes, which JuMP reads, tell the bounds apart.
+fn bound_suffixes(reduced_costs: &[f64], sense: Sense) -> String {
+    let suffix = |name: &str, belongs: &dyn Fn(f64) -> bool| {
+        let finite = reduced_costs.iter().enumerate().filter(|(_, slope)| slope.is_finite());
+        let count = finite.clone().count();
+        let mut text = format!("suffix {REALS_ON_VARIABLES} {count} {} 0 0\n{name}\n", name.len() + 1);
+        // Zeros are listed, or Pyomo would raise a KeyError for them.
+        for (variable, &slope) in finite {
+            let _ = writeln!(text, "{variable} {}", Exact(if belongs(slope) { slope } else { 0.0 }));
+        }
+        if count == 0 { String::new() } else { text }
+    };
+    let is_of_lower_bound = |slope: f64| sense.sign() * slope > 0.0;
+    suffix("rc", &|_| true)
+        + &suffix("ipopt_zL_out", &is_of_lower_bound)
+        + &suffix("ipopt_zU_out", &|slope| !is_of_lower_bound(slope))
 }

@@ -191,7 +191,7 @@ def test_a_branch_that_is_not_taken_may_be_undefined():
 
 def test_an_unknown_option_fails_and_names_the_nearest(caplog):
     with pytest.raises(ApplicationError):
-        solve(disc(), timelimit=1)
+        solve(disc(), max_cpu_time=1)
     assert "the nearest is `time_limit`" in caplog.text
 
 

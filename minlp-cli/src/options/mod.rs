@@ -1,5 +1,6 @@
 //! Solver options, spelled `key=value` on the command line and in the variable `minlp_options`.
 
+mod spellings;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -10,7 +11,8 @@ use std::time::Duration;
 use minlp_core::search::Part;
 use minlp_core::solve::{Method, Options};
 
-use words::{excerpt, pairs_in, split_pair};
+use crate::sol::Wantsol;
+use words::{excerpt, pairs_in, pairs_in_argument};
 
 /// What the options ask for.
 #[derive(Debug)]
@@ -21,6 +23,7 @@ pub struct Request {
     pub time_limit: Option<Duration>,
     pub duals: bool,
     pub prints_log: bool,
+    pub wantsol: Option<Wantsol>,
 }
 
 type Setter = fn(&mut Request, &str) -> Result<(), String>;
@@ -59,14 +62,25 @@ const KNOWN: &[(&str, &str, &str, Setter)] = &[
     ("conflict_time", "S", "Seconds in which to explain an infeasible model", |request, value| {
         request.set(Options::conflict_time, time_limit(value).map(|time| time.unwrap_or(Duration::MAX)))
     }),
-    ("duals", "BOOL", "Whether a .sol file holds the constraints' multipliers", |request, value| {
-        let spellings = [("true", true), ("false", false), ("1", true), ("0", false)];
-        named(&spellings, value).map(|duals| request.duals = duals)
+    ("duals", "BOOL", "Whether a .sol file holds multipliers", |request, value| {
+        truth(value).map(|duals| request.duals = duals)
     }),
     ("outlev", "0|1", "1 prints a log of the run, and its statistics", |request, value| {
-        let level = whole_number::<u8>(value).ok().filter(|&level| level <= 1);
-        level.map(|level| request.prints_log = level == 1).ok_or_else(|| "expected 0 or 1".into())
+        // Other solvers have more levels, and scripts that ask for one want a log.
+        let is_on = whole_number::<u64>(value).map(|level| level > 0).or_else(|_| truth(value));
+        is_on.map(|is_on| request.prints_log = is_on).map_err(|_| "expected 0 or 1".into())
     }),
+    (
+        "wantsol",
+        "N",
+        "A sum of 1: write a .sol file, 2: print values, 4: multipliers, 8: no message",
+        |request, value| {
+            let wantsol = whole_number(value).ok().and_then(Wantsol::of);
+            wantsol
+                .map(|own| request.wantsol = Some(own))
+                .ok_or_else(|| "expected a whole number from 0 to 15".into())
+        },
+    ),
 ];
 
 impl Request {
@@ -74,12 +88,17 @@ impl Request {
     pub fn parse(environment: &str, arguments: &[String]) -> Result<Self, String> {
         let inherited = pairs_in(environment).map(|pair| pair.map_err(|fault| fault + " in minlp_options"));
         let mut values = [None; KNOWN.len()];
-        for pair in inherited.chain(arguments.iter().map(|argument| split_pair(argument))) {
+        for pair in inherited.chain(arguments.iter().flat_map(|argument| pairs_in_argument(argument))) {
             let (key, value) = pair?;
             values[position_of(key)?] = Some(value);
         }
-        let mut request =
-            Self { solver: Options::default(), time_limit: None, duals: true, prints_log: false };
+        let mut request = Self {
+            solver: Options::default(),
+            time_limit: None,
+            duals: true,
+            prints_log: false,
+            wantsol: None,
+        };
         for ((key, _, _, set), value) in KNOWN.iter().zip(values) {
             let Some(value) = value else { continue };
             set(&mut request, value).map_err(|fault| format!("{key}={}: {fault}", excerpt(value)))?;
@@ -108,13 +127,9 @@ pub fn help() -> String {
 }
 
 fn position_of(key: &str) -> Result<usize, String> {
-    let keys = || KNOWN.iter().map(|option| option.0);
-    keys().position(|known| known == key).ok_or_else(|| {
-        let key = excerpt(key);
-        let likeness = |known: &str| strsim::jaro_winkler(known, &key.to_lowercase());
-        let nearest = keys().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
-        format!("unknown option `{key}`: the nearest is `{nearest}`, and `minlp --help` lists them all")
-    })
+    let keys = KNOWN.iter().map(|option| option.0);
+    let own = spellings::own_key(key, keys.clone())?;
+    Ok(keys.take_while(|&known| known != own).count())
 }
 
 fn number(value: &str) -> Result<f64, String> {
@@ -125,6 +140,10 @@ fn number(value: &str) -> Result<f64, String> {
 fn whole_number<T: FromStr>(value: &str) -> Result<T, String> {
     let digits = value.strip_suffix(".0").unwrap_or(value);
     digits.parse().map_err(|_| "expected a whole number from 0 to 2^64 - 1".into())
+}
+
+fn truth(value: &str) -> Result<bool, String> {
+    named(&[("true", true), ("false", false), ("1", true), ("0", false)], value)
 }
 
 /// A limit too long to count, such as `inf`, is no limit.

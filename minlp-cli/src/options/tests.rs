@@ -47,11 +47,41 @@ fn takes_the_spellings_of_pyomo_jump_and_ampl() {
 }
 
 #[test]
+fn one_argument_may_hold_several_options() {
+    let expected = Options::default().seed(4).gap(0.5).disable(Part::Tabu).disable(Part::Tree);
+    let expected = expected.penalty(Penalty::Q6 { p: 2.0, t: 0.1 });
+    assert_sets("", &["seed=4 disable=tabu , tree gap 0.5", "penalty=q6:p=2,t=0.1"], expected.clone());
+    assert_sets("", &["seed = 4  disable='tabu, tree' penalty=q6:p=2,t=0.1 gap=0.5"], expected);
+    assert_sets("disable=tree", &["disable="], Options::default());
+}
+
+#[test]
+fn takes_what_other_solvers_call_the_same_thing() {
+    let expected = Options::default().gap(0.5).absolute_gap(2.0).seed(3).threads(2).tolerance(1e-7);
+    assert_sets("mipgap=0.5 mipgapabs=2 random_seed=3 Threads=2 feastol=1e-7", &[], expected.clone());
+    assert_sets(
+        "gap=9",
+        &["MIPGap=0.5", "mip_abs_gap=2", "Seed=3 tech:threads=2 FeasibilityTol=1e-7"],
+        expected,
+    );
+    for key in ["timelimit", "TimeLimit", "timelim", "limits/time", "max_wall_time"] {
+        let request = parse("time_limit=9", &[&format!("{key}=2")]).unwrap();
+        assert_eq!(request.time_limit, Some(Duration::from_secs(2)), "{key}");
+    }
+    let levels = ["0", "false", "1", "True", "5"].map(|level| parse("", &[&format!("outlev={level}")]));
+    assert_eq!(levels.map(|request| request.unwrap().prints_log), [false, false, true, true, true]);
+}
+
+#[test]
 fn a_fault_names_its_cause() {
     for (argument, expected) in [
-        ("timelimit=3", "unknown option `timelimit`: the nearest is `time_limit`"),
+        ("max_cpu_time=3", "unknown option `max_cpu_time`: the nearest is `time_limit`"),
+        ("print_level=3", "the nearest is `outlev`"),
+        ("mipgapp=3", "the nearest is `gap`"),
+        ("seed=1 sead=3", "unknown option `sead`: the nearest is `seed`"),
+        ("wantsol=16", "wantsol=16: expected a whole number from 0 to 15"),
         ("Thread=3", "the nearest is `threads`"),
-        ("abs_gap=3", "the nearest is `absolute_gap`"),
+        ("absolut_gap=3", "the nearest is `absolute_gap`"),
         ("seed", "expected key=value, found `seed`"),
         ("seed=-1", "seed=-1: expected a whole number"),
         ("time_limit=-1", "time_limit=-1: expected seconds"),

@@ -24,6 +24,20 @@ impl fmt::Display for Number {
     }
 }
 
+/// A number in the shortest form that reads back exactly. A whole one has no point.
+pub struct Exact(pub f64);
+
+impl fmt::Display for Exact {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(value) = *self;
+        if value.fract() == 0.0 && value.abs() < u64::MAX as f64 {
+            write!(out, "{value}")
+        } else {
+            write!(out, "{value:?}")
+        }
+    }
+}
+
 /// `text` with every character escaped that would act on a terminal or reorder the line.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let acts = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
