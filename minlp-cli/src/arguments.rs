@@ -20,6 +20,8 @@ pub struct Arguments {
     /// From `-AMPL` or `-s`.
     pub wants_sol: bool,
     pub plot: Option<PathBuf>,
+    pub solution: Option<PathBuf>,
+    pub start: Option<PathBuf>,
     /// Also beside a .sol file.
     pub prints_json: bool,
     pub stops_on_input: bool,
@@ -44,8 +46,9 @@ impl Arguments {
         let wants_sol = matches.get_flag("ampl") || matches.get_flag("sol");
         let model = model_of(matches.remove_one("model").unwrap_or_default(), wants_sol);
         let options = matches.remove_many("options").into_iter().flatten().collect();
+        let [plot, solution, start] = ["plot", "solution", "start"].map(|name| matches.remove_one(name));
         let (prints_json, stops_on_input) = (matches.get_flag("json"), matches.get_flag("stop_on_input"));
-        Self { model, options, wants_sol, plot: matches.remove_one("plot"), prints_json, stops_on_input }
+        Self { model, options, wants_sol, plot, solution, start, prints_json, stops_on_input }
     }
 }
 
@@ -62,6 +65,7 @@ fn model_of(name: PathBuf, prefers_stub: bool) -> PathBuf {
 
 fn command() -> Command {
     let flag = |name| Arg::new(name).action(ArgAction::SetTrue);
+    let file = |name| Arg::new(name).long(name).value_name("FILE").value_parser(value_parser!(PathBuf));
     Command::new("minlp")
         .about("Solves a mixed-integer nonlinear model from a .nl file. Ctrl-C gives the best point so far.")
         .version(env!("CARGO_PKG_VERSION"))
@@ -82,10 +86,10 @@ fn command() -> Command {
             flag("stop_on_input")
                 .long("stop-on-input")
                 .help("Stop as at Ctrl-C once standard input has a byte or ends, as when the caller dies"),
-            Arg::new("plot")
-                .long("plot")
-                .value_name("FILE")
-                .value_parser(value_parser!(PathBuf))
+            file("solution").help("Write the name and value of each variable, if there is a solution"),
+            file("start")
+                .help("Start from the names and values in a solution file, for all variables or some"),
+            file("plot")
                 .help("Draw the objective and the bound against time, or the penalty loop's rounds, as SVG"),
             flag("ampl")
                 .long("AMPL")

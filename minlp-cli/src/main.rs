@@ -2,6 +2,7 @@
 
 mod arguments;
 mod conclusion;
+mod destinations;
 mod json;
 mod log;
 mod options;
@@ -9,16 +10,16 @@ mod plot;
 mod progress;
 mod run;
 mod sol;
+mod solution_file;
 
 use std::error::Error;
 use std::io::{self, Write};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
 use minlp_core::model::display::printable;
-use minlp_core::model::nl::{NlFile, write_whole};
+use minlp_core::model::nl::NlFile;
 use minlp_core::model::problem::sense_of;
 
 use arguments::Arguments;
@@ -45,43 +46,50 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
     let wantsol = request.wantsol.or(arguments.wants_sol.then(Wantsol::default));
     let writes_sol = arguments.wants_sol || wantsol.is_some_and(|wantsol| wantsol.writes_file);
     let run = Run::new(request, started);
-    let NlFile { problem, layout, objectives } = NlFile::read(&arguments.model)?;
+    let NlFile { mut problem, layout, objectives } = NlFile::read(&arguments.model)?;
     if objectives > 1 {
         warn(&format!("note: only the first of the {objectives} objectives is used"));
     }
+    let sol_path = writes_sol.then(|| arguments.model.with_extension("sol"));
+    destinations::check(arguments, sol_path.as_deref())?;
+    let start =
+        arguments.start.as_ref().map(|path| solution_file::read_start(path, &mut problem)).transpose()?;
     let sense = sense_of(&problem);
     let problem = Arc::new(problem);
     // Freeing a large model piece by piece would only delay the exit.
     std::mem::forget(Arc::clone(&problem));
-    let (solved, history) = run.solve(problem, arguments)?;
+    let (solved, history) = run.solve(problem, start.as_ref(), arguments)?;
 
-    if writes_sol {
+    let mut files = Vec::new();
+    if let Some(path) = &sol_path {
         let multipliers = solved.as_ref().map_or(Ok(None), |outcome| run.multipliers(outcome))?;
-        save(&arguments.model.with_extension("sol"), &sol::text(&solved, &layout, sense, multipliers))?;
+        files.push((path.as_path(), sol::text(&solved, &layout, sense, multipliers)));
     } else if let Err(error) = &solved
         && Conclusion::of(&solved) == Conclusion::Failure
     {
         return Err(error.to_string().into());
     }
-    let printed = print(&match (arguments.prints_json, wantsol, &solved) {
+    match (&arguments.solution, &solved) {
+        (Some(path), Ok(outcome)) => files.push((path, solution_file::text(outcome))),
+        (Some(path), Err(_)) => warn(&format!("note: with no solution, {} is not written", path.display())),
+        (None, _) => {}
+    }
+    let report = match (arguments.prints_json, wantsol, &solved) {
         (true, ..) => json::text(&solved, sense, started.elapsed())?,
         (_, Some(wantsol), _) => wantsol.report(&solved),
         (_, None, Ok(outcome)) => format!("{outcome:#}"),
         (_, None, Err(error)) => error.to_string(),
-    });
+    };
     // A .sol file is the answer, and holds the message too.
-    if arguments.prints_json || !writes_sol {
-        printed?;
-    }
+    let needs_report = arguments.prints_json || !writes_sol;
+    destinations::deliver(&files, || {
+        print(&report).or_else(|fault| if needs_report { Err(fault) } else { Ok(()) })
+    })?;
     if let Some(path) = &arguments.plot {
         let title = arguments.model.file_stem().unwrap_or_default().to_string_lossy();
-        save(path, &plot::svg(&title, &history, &solved)?)?;
+        destinations::save(path, &plot::svg(&title, &history, &solved)?)?;
     }
     Ok(if solved.is_ok() || writes_sol { ExitCode::SUCCESS } else { ExitCode::from(NO_SOLUTION) })
-}
-
-fn save(path: &Path, text: &str) -> Result<(), String> {
-    write_whole(path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))
 }
 
 /// A reader that has had enough, as `head` does, is no fault.

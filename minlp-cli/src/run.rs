@@ -33,7 +33,12 @@ impl Run {
     }
 
     /// The history is complete only if a plot is asked for.
-    pub fn solve(&self, problem: Arc<Problem>, arguments: &Arguments) -> io::Result<(Solved, History)> {
+    pub fn solve(
+        &self,
+        problem: Arc<Problem>,
+        start: Option<&Outcome>,
+        arguments: &Arguments,
+    ) -> io::Result<(Solved, History)> {
         let interrupted = interruption()?;
         if arguments.stops_on_input {
             raise_on_input(Arc::clone(&interrupted))?;
@@ -61,7 +66,7 @@ impl Run {
                 ControlFlow::Continue(())
             });
         }
-        let solved = solve::solve(problem, &options, None);
+        let solved = solve::solve(problem, &options, start);
         let (mut history, line, log) = std::mem::take(&mut *watchers.lock().unwrap());
         line.clear();
         log.into_iter().for_each(|mut log| log.close(&solved));

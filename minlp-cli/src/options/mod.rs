@@ -12,7 +12,8 @@ use minlp_core::search::Part;
 use minlp_core::solve::{Method, Options};
 
 use crate::sol::Wantsol;
-use words::{excerpt, pairs_in, pairs_in_argument};
+pub use words::excerpt;
+use words::{pairs_in, pairs_in_argument};
 
 /// What the options ask for.
 #[derive(Debug)]

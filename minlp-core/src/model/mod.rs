@@ -8,7 +8,7 @@ pub mod graph;
 pub mod logic;
 pub mod nl;
 pub mod problem;
-mod source;
+pub mod source;
 pub mod symmetry;
 #[cfg(test)]
 pub(crate) mod test_formulas;

@@ -34,6 +34,11 @@ pub(crate) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     unpacked(bytes)
 }
 
+/// The same as text.
+pub fn read_text(path: &Path) -> io::Result<String> {
+    Ok(with_stray_bytes_escaped(&decode(&read_file(path)?)))
+}
+
 fn too_large() -> io::Error {
     io::Error::new(io::ErrorKind::FileTooLarge, "the file is over the limit of 1 GiB")
 }

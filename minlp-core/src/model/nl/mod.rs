@@ -11,8 +11,8 @@ mod write;
 use std::path::Path;
 
 pub use error::NlError;
-pub use read::{HeaderOptions, NlFile, SolLayout};
-pub use whole_file::write_whole;
+pub use read::{HeaderOptions, NlFile, SolLayout, name_files};
+pub use whole_file::{check_writable, is_stream, link_target, write_whole};
 
 use crate::model::problem::Problem;
 

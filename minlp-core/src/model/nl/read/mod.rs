@@ -15,11 +15,12 @@ use std::path::Path;
 
 use super::NlError;
 use crate::model::problem::Problem;
-use crate::model::source::{decode, read_file, unpacked_name};
+use crate::model::source::{decode, read_file};
 use assemble::{Names, assemble};
 use complementarity::Owner;
 pub use header::HeaderOptions;
 use segments::Contents;
+pub use source::name_files;
 use source::read_names;
 
 /// A problem as read. The file's variables and rows come first in it, in their own order.
@@ -66,11 +67,11 @@ impl NlFile {
     pub(crate) fn parse_as(path: &Path, bytes: &[u8]) -> Result<Self, NlError> {
         let read = || {
             let contents = Contents::read(&decode(bytes))?;
-            let path = unpacked_name(path);
+            let [columns, rows] = name_files(path);
             let header = &contents.header;
             let names = Names {
-                variables: read_names(&path.with_extension("col"), header.variables, 0, "variables")?,
-                rows: read_names(&path.with_extension("row"), header.rows, header.objectives, "constraints")?,
+                variables: read_names(&columns, header.variables, 0, "variables")?,
+                rows: read_names(&rows, header.rows, header.objectives, "constraints")?,
             };
             assemble(&contents, names)
         };

@@ -2,11 +2,16 @@
 
 use std::collections::HashSet;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::scanner::quoted;
 use crate::model::nl::error::NlError;
-use crate::model::source::{decode, read_file, with_stray_bytes_escaped};
+use crate::model::source::{read_text, unpacked_name};
+
+/// Where the names of the variables and of the rows of the `model` would be.
+pub fn name_files(model: &Path) -> [PathBuf; 2] {
+    ["col", "row"].map(|extension| unpacked_name(model).with_extension(extension))
+}
 
 /// The first `count` names in the file at `path`, or none if there is no such file. Up to `spare` more may
 /// follow: a .row file ends with the names of the objectives.
@@ -16,11 +21,10 @@ pub(super) fn read_names(
     spare: usize,
     things: &str,
 ) -> Result<Vec<String>, NlError> {
-    let bytes = match read_file(path) {
+    let text = match read_text(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         other => other.map_err(|error| NlError::new(error).in_file(path))?,
     };
-    let text = with_stray_bytes_escaped(&decode(&bytes));
     let names = || text.split(['\n', '\r']).map(str::trim).filter(|name| !name.is_empty());
     let found = names().count();
     if !(count..=count + spare).contains(&found) {
