@@ -75,4 +75,6 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/results.md")]
     struct Results;
+    #[doc = include_str!("../docs/files.md")]
+    struct Files;
 }
