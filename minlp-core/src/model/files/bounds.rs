@@ -57,18 +57,50 @@ impl Bounds {
         shift: Inexact,
         at: &'a [u8],
     ) -> Parsed<'a> {
-        let mut sum = Inexact::datum(value);
-        if shift != Inexact::default() {
-            sum = sum.widened(printing_error(value)) + shift.widened(printing_error(shift.value));
-            self.error = self.error.max(sum.error - Inexact::datum(sum.value).error);
+        if shift == Inexact::default() {
+            return self.set(comparison, value, at).map(drop);
         }
-        if sum.value.is_nan() {
+        let sum = decimal_sum(value, shift.value);
+        if sum.is_nan() {
             return fault(at, "the bound is infinity less infinity");
         }
-        self.set(comparison, sum.value, at).map(drop)
+        let accumulated = (shift.error - Inexact::datum(shift.value).error).max(0.0);
+        self.error = self.error.max(accumulated + writing_error(value) + writing_error(shift.value));
+        self.set(comparison, sum, at).map(drop)
     }
 
     pub fn are_stated(&self) -> bool {
         self.lower.is_some() || self.upper.is_some()
     }
+}
+
+/// The error of a number that its writer worked out in floats, as `1000.1999999999999` was. A sum inherits it.
+fn writing_error(number: f64) -> f64 {
+    const SIXTEEN_DIGITS: i128 = 10_i128.pow(15);
+    /// A row's error loosens both its sides, so it stays far under the tolerance however large the number.
+    const LARGEST: f64 = 1e-10;
+    let is_long = decimal(number).is_some_and(|(digits, _)| digits.abs() >= SIXTEEN_DIGITS);
+    printing_error(number).max(if is_long { Inexact::datum(number).error.min(LARGEST) } else { 0.0 })
+}
+
+/// The sum of two numbers as they are written in decimals, rounded once, so that it is a datum like any other.
+/// In floats, `1e9 - 999999999.9` misses 0.1 by 2e-8.
+fn decimal_sum(a: f64, b: f64) -> f64 {
+    let exact = || {
+        let (a, b) = (decimal(a)?, decimal(b)?);
+        let exponent = a.1.min(b.1);
+        let aligned =
+            |(digits, own): (i128, i32)| digits.checked_mul(10_i128.checked_pow(own.abs_diff(exponent))?);
+        format!("{}e{exponent}", aligned(a)?.checked_add(aligned(b)?)?).parse().ok()
+    };
+    // Numbers too far apart to align do not cancel.
+    exact().unwrap_or(a + b)
+}
+
+/// The shortest digits that give a finite `number`, with their power of ten.
+fn decimal(number: f64) -> Option<(i128, i32)> {
+    let text = format!("{number:e}");
+    let (mantissa, exponent) = text.split_once('e')?;
+    let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    Some((mantissa.replace('.', "").parse().ok()?, exponent.parse::<i32>().ok()? - places))
 }

@@ -40,7 +40,7 @@ pub(super) fn without_end_mark(text: &[u8]) -> &[u8] {
 pub(super) fn quoted(word: &[u8]) -> String {
     let ellipsis = if word.len() > QUOTED_LENGTH { "..." } else { "" };
     let shown = with_stray_bytes_escaped(&word[..word.len().min(QUOTED_LENGTH)]);
-    format!("`{}{ellipsis}`", printable(&shown))
+    format!("`{}{ellipsis}`", printable(&shown).replace('\u{a0}', "<no-break space>"))
 }
 
 /// Any number but NaN. Fortran writes an exponent with `D`.

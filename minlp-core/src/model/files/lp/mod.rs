@@ -76,7 +76,7 @@ impl<'a> Reader<'a> {
     fn read_objective(&mut self) -> Parsed<'a> {
         let word = self.cursor.word();
         let Some(sense) = self.cursor.name().and_then(|word| look_up(&SENSES, word)) else {
-            return unexpected("`Minimize` or `Maximize`, the first word of an LP file", word);
+            return unexpected("the `Minimize` or `Maximize` that opens an LP file", word);
         };
         if self.cursor.eat(":") {
             return fault(

@@ -1,9 +1,8 @@
 //! Real instances, from the folder `shared` beside the workspace.
 
 use super::*;
-use crate::base::math::inexact::DATA_ERROR;
 
-/// Each variable as its range and entries, and each row as its range. Variables are sorted, since a .nl
+/// Each variable as its range and entries, and each row as its range and errors. Variables are sorted, since a .nl
 /// file puts the integers last.
 fn without_names(problem: &Problem) -> (Vec<String>, Vec<String>) {
     let mut columns: Vec<String> = (problem.variables.iter())
@@ -15,7 +14,7 @@ fn without_names(problem: &Problem) -> (Vec<String>, Vec<String>) {
         sum.linear.iter().for_each(|&(variable, weight)| columns[variable] += &format!(" {index}:{weight}"));
         let range =
             index.checked_sub(1).map(|row| (problem.rows[row].lower + 0.0, problem.rows[row].upper + 0.0));
-        functions.push(format!("{:?}", (range, sum.constant + 0.0, sum.weight_error)));
+        functions.push(format!("{:?}", (range, sum.constant + 0.0, sum.constant_error, sum.weight_error)));
     }
     columns.sort();
     (columns, functions)
@@ -35,16 +34,6 @@ fn every_instance_of_miplib_is_the_problem_of_its_nl_twin() {
             for (own, twin) in [(own.0, twin.0), (own.1, twin.1)] {
                 assert_eq!(own.len(), twin.len(), "{path:?}");
                 own.iter().zip(&twin).for_each(|(own, twin)| assert_eq!(own, twin, "{path:?}"));
-            }
-            for (own, twin) in twins[0].rows.iter().zip(&twins[1].rows) {
-                // One limit of a range is the sum of two numbers of the MPS file, and has the errors of both.
-                let is_range = own.lower < own.upper && (own.upper - own.lower).is_finite();
-                let more =
-                    if is_range { 4.0 * DATA_ERROR * own.lower.abs().max(own.upper.abs()) } else { 0.0 };
-                assert!(
-                    (0.0..=more).contains(&(own.body.constant_error - twin.body.constant_error)),
-                    "{path:?}: {own:?}"
-                );
             }
             compared += 1;
         }

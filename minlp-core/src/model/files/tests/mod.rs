@@ -187,13 +187,28 @@ fn a_file_cut_at_any_byte_is_refused() {
 }
 
 #[test]
-fn a_limit_that_cancels_keeps_the_error_of_its_parts() {
-    // In decimals each row holds at x = 0.1 alone. In floats, 1000000.1 - 1000000 misses that by 2e-11.
-    let ranged = "ROWS\n N o\n G c\nCOLUMNS\n x o 1 c 1\nRHS\n c -1000000\nRANGES\n c 1000000.1\nBOUNDS\n LO x 0.1\nENDATA";
-    let shifted = "min x\nst\n x + 1000000 <= 1000000.1\nbounds\n x >= 0.1\nend";
-    for file in [parse(ranged, mps::read), parse(shifted, lp::read)] {
-        let row = &file.problem.rows[0];
-        assert!(row.upper < 0.1 && 0.1 <= row.upper + row.body.constant_error, "{row:?}");
-        assert!((optimum(&file.problem) - 0.1).abs() < 1e-9);
+fn a_limit_from_two_numbers_is_their_sum_in_decimals() {
+    for (first, second, sum) in [
+        ("-1000000", "1000000.1", 0.1),
+        ("0.1", "999999999999.9", 1e12),
+        ("0.1", "0.2", 0.3),
+        ("-2.5e-7", "3.5e-7", 1e-7),
+        ("1e-300", "7", 7.0),
+    ] {
+        let ranged = mps_with(&format!("RHS\n c {first}\nRANGES\n c {second}")).replace(" L c", " G c");
+        let shifted = lp_with(&format!(" x + y - {first} <= {second}"));
+        for file in [parse(ranged, mps::read), parse(shifted, lp::read)] {
+            let row = &file.problem.rows[0];
+            assert_eq!(row.upper, sum);
+            // The error of a row loosens both its sides.
+            assert!(row.body.constant_error <= 1e-10, "{row:?}");
+        }
     }
+}
+
+#[test]
+fn a_range_that_was_worked_out_in_floats_keeps_their_error() {
+    let text = mps_with(&format!("RHS\n c 1000.3\nRANGES\n c {}", 1000.3 - 0.1));
+    let row = &parse(text, mps::read).problem.rows[0];
+    assert!(row.lower > 0.1 && row.lower - row.body.constant_error <= 0.1, "{row:?}");
 }
