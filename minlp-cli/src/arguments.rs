@@ -67,7 +67,7 @@ fn command() -> Command {
     let flag = |name| Arg::new(name).action(ArgAction::SetTrue);
     let file = |name| Arg::new(name).long(name).value_name("FILE").value_parser(value_parser!(PathBuf));
     Command::new("minlp")
-        .about("Solves a mixed-integer nonlinear model from a .nl file. Ctrl-C gives the best point so far.")
+        .about("Solves a mixed-integer nonlinear model from a file. Ctrl-C gives the best point so far.")
         .version(env!("CARGO_PKG_VERSION"))
         .disable_version_flag(true)
         .arg_required_else_help(true)
@@ -77,7 +77,7 @@ fn command() -> Command {
                 .value_name("MODEL")
                 .value_parser(value_parser!(PathBuf))
                 .required_unless_present("list")
-                .help("A .nl file, text or binary. Names come from the .col and .row files beside it"),
+                .help("An MPS, LP or .nl file, plain or gzipped. A .nl file has its names in .col and .row"),
             Arg::new("options")
                 .value_name("KEY=VALUE")
                 .action(ArgAction::Append)

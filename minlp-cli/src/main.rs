@@ -1,10 +1,11 @@
-//! The `minlp` program: solves a .nl file for a person, for a script, or for Pyomo, JuMP and AMPL.
+//! The `minlp` program: solves a model file for a person, for a script, or for Pyomo, JuMP and AMPL.
 
 mod arguments;
 mod conclusion;
 mod destinations;
 mod json;
 mod log;
+mod model_file;
 mod options;
 mod plot;
 mod progress;
@@ -19,7 +20,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use minlp_core::model::display::printable;
-use minlp_core::model::nl::NlFile;
 use minlp_core::model::problem::sense_of;
 
 use arguments::Arguments;
@@ -46,10 +46,7 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
     let wantsol = request.wantsol.or(arguments.wants_sol.then(Wantsol::default));
     let writes_sol = arguments.wants_sol || wantsol.is_some_and(|wantsol| wantsol.writes_file);
     let run = Run::new(request, started);
-    let NlFile { mut problem, layout, objectives } = NlFile::read(&arguments.model)?;
-    if objectives > 1 {
-        warn(&format!("note: only the first of the {objectives} objectives is used"));
-    }
+    let (mut problem, layout) = model_file::read(&arguments.model, writes_sol)?;
     let sol_path = writes_sol.then(|| arguments.model.with_extension("sol"));
     destinations::check(arguments, sol_path.as_deref())?;
     let start =
@@ -61,9 +58,9 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
     let (solved, history) = run.solve(problem, start.as_ref(), arguments)?;
 
     let mut files = Vec::new();
-    if let Some(path) = &sol_path {
+    if let (Some(path), Some(layout)) = (&sol_path, &layout) {
         let multipliers = solved.as_ref().map_or(Ok(None), |outcome| run.multipliers(outcome))?;
-        files.push((path.as_path(), sol::text(&solved, &layout, sense, multipliers)));
+        files.push((path.as_path(), sol::text(&solved, layout, sense, multipliers)));
     } else if let Err(error) = &solved
         && Conclusion::of(&solved) == Conclusion::Failure
     {

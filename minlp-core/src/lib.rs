@@ -1,4 +1,4 @@
-//! The problem form, solver and .nl format behind the `minlp` crate. Depend on that crate instead.
+//! The problem form, solver and file formats behind the `minlp` crate. Depend on that crate instead.
 //!
 //! docs/architecture.md maps the modules, and gives the order in which they depend on one another.
 
