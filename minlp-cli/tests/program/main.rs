@@ -1,5 +1,6 @@
 //! The program, called as a person, a script and a modelling tool call it.
 
+mod formats;
 mod protocol;
 mod solution_files;
 
