@@ -15,6 +15,8 @@ pub enum Conclusion {
     Optimal,
     Feasible(StopReason),
     Infeasible,
+    /// It is proved that no solution beats the cutoff.
+    CutOff,
     Unbounded,
     NoSolution(StopReason),
     /// The solver refused the model.
@@ -28,6 +30,9 @@ impl Conclusion {
             Ok(outcome) => Self::Feasible(outcome.stop_reason()),
             Err(SolveError::Infeasible { .. }) => Self::Infeasible,
             Err(SolveError::Unbounded { .. }) => Self::Unbounded,
+            Err(SolveError::NoSolution { stop_reason: StopReason::Proved, bound, .. }) => {
+                bound.map_or(Self::Infeasible, |_| Self::CutOff)
+            }
             Err(SolveError::NoSolution { stop_reason, .. }) => Self::NoSolution(*stop_reason),
             Err(_) => Self::Failure,
         }

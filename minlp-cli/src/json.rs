@@ -27,6 +27,8 @@ struct Report<'a> {
     /// What the closest point misses, when none is feasible.
     #[serde(serialize_with = "as_object")]
     violations: Vec<(&'a str, f64)>,
+    /// With `part=`, a fingerprint of the split.
+    split: Option<String>,
     statistics: Option<&'a Statistics>,
 }
 
@@ -39,6 +41,7 @@ pub fn text(solved: &Solved, sense: Sense, elapsed: Duration) -> serde_json::Res
         Conclusion::Optimal => ("optimal", Some(StopReason::Proved)),
         Conclusion::Feasible(reason) => ("feasible", Some(reason)),
         Conclusion::Infeasible => ("infeasible", Some(StopReason::Proved)),
+        Conclusion::CutOff => ("cutoff", Some(StopReason::Proved)),
         Conclusion::Unbounded => ("unbounded", None),
         Conclusion::NoSolution(reason) => ("no_solution", Some(reason)),
         Conclusion::Failure => ("failure", None),
@@ -59,11 +62,13 @@ pub fn text(solved: &Solved, sense: Sense, elapsed: Duration) -> serde_json::Res
         variables: outcome.into_iter().flat_map(Outcome::values).collect(),
         conflict: Vec::new(),
         violations: Vec::new(),
+        split: statistics(solved).and_then(|counts| counts.split).map(|split| format!("{split:016x}")),
         statistics: statistics(solved),
     };
     match solved {
         Err(SolveError::Infeasible { conflict, .. }) => report.conflict.extend(conflict.constraints()),
-        Err(SolveError::NoSolution { violations, .. }) => {
+        Err(SolveError::NoSolution { violations, bound, .. }) => {
+            report.bound = *bound;
             report.violations.extend(violations.iter().map(|(name, amount)| (name.as_str(), *amount)));
         }
         _ => {}

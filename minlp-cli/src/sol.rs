@@ -58,6 +58,7 @@ fn code(conclusion: Conclusion) -> (u16, &'static str) {
         }
         Conclusion::Feasible(_) => (1, "feasible solution, not proved optimal"),
         Conclusion::Infeasible => (200, "infeasible problem"),
+        Conclusion::CutOff => (201, "infeasible under the cutoff"),
         Conclusion::Unbounded => (300, "unbounded problem"),
         Conclusion::NoSolution(StopReason::Cancelled) => (471, "interrupted, no solution found"),
         Conclusion::NoSolution(StopReason::TimeLimit) => (472, "time limit, no solution found"),

@@ -8,8 +8,8 @@ mod words;
 use std::str::FromStr;
 use std::time::Duration;
 
-use minlp_core::search::Part;
-use minlp_core::solve::{Method, Options};
+use minlp_core::search::{Part, Share};
+use minlp_core::solve::{Method, Options, with_cutoff, with_share};
 
 use crate::sol::Wantsol;
 pub use words::excerpt;
@@ -49,6 +49,12 @@ const KNOWN: &[(&str, &str, &str, Setter)] = &[
     }),
     ("objective_target", "X", "Stop once the objective is this good", |request, value| {
         request.set(Options::objective_target, number(value))
+    }),
+    ("cutoff", "X", "Look only for objectives better than this", |request, value| {
+        request.set(with_cutoff, number(value))
+    }),
+    ("part", "K/N", "Split the model into N parts, and solve only the Kth", |request, value| {
+        request.set(with_share, share(value))
     }),
     ("tolerance", "X", "By how much a constraint may miss", |request, value| {
         request.set(Options::tolerance, number(value))
@@ -145,6 +151,11 @@ fn whole_number<T: FromStr>(value: &str) -> Result<T, String> {
 
 fn truth(value: &str) -> Result<bool, String> {
     named(&[("true", true), ("false", false), ("1", true), ("0", false)], value)
+}
+
+fn share(value: &str) -> Result<Share, String> {
+    let numbers = value.split_once('/').and_then(|(part, parts)| part.parse().ok().zip(parts.parse().ok()));
+    numbers.map(|(part, parts)| Share { part, parts }).ok_or_else(|| "expected K/N, such as 3/64".into())
 }
 
 /// A limit too long to count, such as `inf`, is no limit.

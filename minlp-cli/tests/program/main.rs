@@ -178,3 +178,24 @@ fn names_stay_text() {
         assert!(json["variables"][name] == 5.0 || json["conflict"][0] == name, "{json}");
     }
 }
+
+#[test]
+fn a_cutoff_leaves_only_better_solutions() {
+    let folder = Folder::with(MODEL);
+    let json = |option| serde_json::from_str::<Value>(&folder.run(&["--json", option]).out).unwrap();
+    let (beaten, unbeaten) = (json("cutoff=13.7"), json("cutoff=13.8"));
+    assert_eq!((&beaten["status"], &unbeaten["status"]), (&"optimal".into(), &"cutoff".into()));
+    assert!(unbeaten["objective"].is_null() && (13.75..13.81).contains(&unbeaten["bound"].as_f64().unwrap()));
+    folder.run(&["-AMPL", "cutoff=13.8"]);
+    assert_eq!(folder.sol().1.last().unwrap(), "objno 0 201");
+}
+
+#[test]
+fn a_model_too_small_to_split_is_solved_whole_by_each_part() {
+    let folder = Folder::with(MODEL);
+    let reply: Value = serde_json::from_str(&folder.run(&["--json", "part=2/3"]).out).unwrap();
+    assert_eq!((&reply["status"], &reply["split"]), (&"optimal".into(), &Value::Null));
+    for part in ["part=0/3", "part=4/3", "part=3", "part=1/1000000"] {
+        assert!(folder.run(&[part]).errors.contains("K/N"), "{part}");
+    }
+}

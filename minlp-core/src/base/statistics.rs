@@ -75,6 +75,15 @@ pub struct Statistics {
     pub lp_iterations: u64,
     /// Solves by the interior-point method.
     pub local_solves: u64,
+    /// The work that more threads could not have shared: presolve, and the root of the tree with its cuts.
+    /// It is in the units of [`Component::work`].
+    pub serial_work: u64,
+    /// All work of the thread that called the solve, its waits for other threads included.
+    pub work: u64,
+    /// Where the run solved one part of a model: a fingerprint of the split, which all parts must share.
+    #[doc(hidden)]
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub split: Option<u64>,
     /// Each component that ran, by kind and then in the order of its first call.
     pub components: Vec<Component>,
 }
@@ -95,6 +104,8 @@ impl Statistics {
         self.nodes += other.nodes;
         self.lp_iterations += other.lp_iterations;
         self.local_solves += other.local_solves;
+        self.serial_work += other.serial_work;
+        self.work += other.work;
         for Component { kind, name, calls, work, found } in other.components {
             let own = self.component(kind, name);
             (own.calls, own.work, own.found) = (own.calls + calls, own.work + work, own.found + found);

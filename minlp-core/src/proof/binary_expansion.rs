@@ -19,7 +19,7 @@ type Product = (usize, usize);
 /// A tree on the problem with its products expanded.
 pub struct ExpandedTree {
     pub tree: Tree,
-    binarized: Binarized,
+    binarized: Arc<Binarized>,
     variable_count: usize,
 }
 
@@ -42,7 +42,12 @@ impl ExpandedTree {
         expanded.known_solution = (problem.known_solution.as_ref())
             .map(|known| KnownSolution { point: binarized.encode(&known.point), objective: known.objective });
         let tree = Tree::new(Arc::new(expanded), Effort::Proof, seed, budget);
-        Some(Self { tree, binarized, variable_count: problem.variables.len() })
+        Some(Self { tree, binarized: Arc::new(binarized), variable_count: problem.variables.len() })
+    }
+
+    /// With a copy of its tree.
+    pub fn with_tree(&self, tree: Tree) -> Self {
+        Self { tree, binarized: Arc::clone(&self.binarized), variable_count: self.variable_count }
     }
 
     pub fn run(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) -> TreeStatus {

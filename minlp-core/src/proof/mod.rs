@@ -5,6 +5,7 @@ pub mod convexity;
 pub mod cut_pool;
 pub mod cuts;
 pub mod dinkelbach;
+pub mod divisible;
 pub mod quadratic;
 pub mod relax;
 pub mod tree;

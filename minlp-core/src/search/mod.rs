@@ -4,6 +4,8 @@ mod alns;
 mod bandit;
 #[cfg(test)]
 mod decimal_tests;
+mod division;
+mod engine;
 mod exchange;
 mod findings;
 mod heuristics;
@@ -21,6 +23,8 @@ mod specialist;
 mod store;
 mod structure;
 mod sub_nlp;
+#[cfg(test)]
+mod thread_tests;
 mod threads;
 mod unbounded;
 mod worker;
@@ -28,7 +32,7 @@ mod worker;
 pub use findings::{Candidate, Ending, Event, Findings, Observer};
 pub use lazy::LazyConstraints;
 pub(crate) use pool::insert_distinct;
-pub use settings::{Part, Settings, Task};
+pub use settings::{Part, Settings, Share, Task};
 pub use sub_nlp::solve_sub_nlp;
 
 use crate::base::budget::Budget;
@@ -108,6 +112,7 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclu
     if let Some(ending) = solutions.ending() {
         return at_once(ending, Err(NO_BOUND_YET.to_owned()));
     }
+    let before = budget.used();
     let Some(reduced) = reduce(solutions, budget) else {
         return at_once(Ending::Infeasible, Ok(f64::INFINITY));
     };
@@ -116,6 +121,7 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclu
     if reduced.problem.variables.is_empty() {
         return at_once(Ending::Optimal, Ok(f64::INFINITY));
     }
+    budget.statistics.serial_work += budget.used() - before;
     threads::search(&reduced, solutions, budget)
 }
 

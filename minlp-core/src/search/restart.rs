@@ -1,5 +1,7 @@
 //! Restarts: once the root has fixed a good share of the integers, a new tree on the problem presolved again.
 
+use std::sync::Arc;
+
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind;
 use crate::presolve::{Depth, Postsolve, PresolveOptions, presolve};
@@ -15,7 +17,7 @@ const FEWEST_NODES: u64 = 10;
 pub(super) struct RestartingTree {
     pub tree: Tree,
     /// One for each restart so far.
-    postsolves: Vec<Postsolve>,
+    postsolves: Vec<Arc<Postsolve>>,
     /// How many integers were fixed when a restart last came to nothing.
     fixed_at_failure: usize,
 }
@@ -23,6 +25,11 @@ pub(super) struct RestartingTree {
 impl RestartingTree {
     pub fn new(tree: Tree) -> Self {
         Self { tree, postsolves: Vec::new(), fixed_at_failure: 0 }
+    }
+
+    /// With a copy of its tree.
+    pub fn with_tree(&self, tree: Tree) -> Self {
+        Self { postsolves: self.postsolves.clone(), ..Self::new(tree) }
     }
 
     pub fn run(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) -> TreeStatus {
@@ -66,15 +73,15 @@ impl RestartingTree {
             return;
         };
         self.tree = Tree::new(reduced.problem, Effort::Proof, seed, budget).using_symmetry();
-        self.postsolves.push(reduced.postsolve);
+        self.postsolves.push(Arc::new(reduced.postsolve));
         self.fixed_at_failure = 0;
     }
 }
 
-fn restore(postsolves: &[Postsolve], point: &[f64]) -> Vec<f64> {
+fn restore(postsolves: &[Arc<Postsolve>], point: &[f64]) -> Vec<f64> {
     postsolves.iter().rev().fold(point.to_vec(), |point, postsolve| postsolve.restore(&point))
 }
 
-fn reduce(postsolves: &[Postsolve], point: &[f64]) -> Vec<f64> {
+fn reduce(postsolves: &[Arc<Postsolve>], point: &[f64]) -> Vec<f64> {
     postsolves.iter().fold(point.to_vec(), |point, postsolve| postsolve.reduce(&point))
 }

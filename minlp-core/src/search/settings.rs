@@ -52,11 +52,27 @@ pub struct Task<'a> {
     pub working_units: &'a Units<'a>,
     /// They stay on the calling thread, so a search that has them takes no other.
     pub lazy: Option<&'a dyn LazyConstraints>,
+    /// Only objectives better than this are wanted.
+    pub cutoff: Option<f64>,
+    pub share: Option<Share>,
+}
+
+/// One of several parts of a model, which separate runs solve with no messages between them (SelfSplit: Fischetti,
+/// Monaci and Salvagnin, 2014).
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    /// From 1 to `parts`.
+    pub part: usize,
+    pub parts: usize,
 }
 
 impl<'a> Task<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings, units: &'a Units<'a>) -> Self {
-        Self { problem, settings, units, working_units: units, lazy: None }
+        Self { problem, settings, units, working_units: units, lazy: None, cutoff: None, share: None }
+    }
+
+    pub(super) fn minimised_cutoff(&self) -> Option<f64> {
+        self.cutoff.map(|cutoff| self.problem.sense.sign() * cutoff)
     }
 }
 

@@ -21,6 +21,8 @@ pub(super) struct Solutions<'a> {
     /// Raised once there is an [`Self::ending`], so that the heuristic at work returns at once.
     pub must_end: Arc<AtomicBool>,
     was_stopped: bool,
+    /// The task's cutoff. It waits until the model is split, which it must not change.
+    given_cutoff: Option<f64>,
     bound: Option<f64>,
     /// Rows that a promising point showed to need other units, where those can still be changed.
     pub misjudged_rows: Option<Vec<(usize, f64)>>,
@@ -41,6 +43,7 @@ impl<'a> Solutions<'a> {
             observer: None,
             must_end: Arc::default(),
             was_stopped: false,
+            given_cutoff: task.minimised_cutoff().filter(|_| task.share.is_none()),
             bound: None,
             misjudged_rows: None,
             step: None,
@@ -55,6 +58,19 @@ impl<'a> Solutions<'a> {
         let (step, unit) = (step.filter(|_| !self.task.settings.is_exact_penalty), self.objective_unit());
         (self.step, self.origin) =
             step.map_or((None, 0.0), |step| (Some(step.size * unit), step.origin * unit));
+    }
+
+    /// For a share of a model: the split is made, or never will be. A search in other units would make another.
+    pub fn end_sampling(&mut self) {
+        if self.task.share.is_some() {
+            self.given_cutoff = self.task.minimised_cutoff();
+            self.misjudged_rows.take_if(|rows| rows.is_empty());
+        }
+    }
+
+    /// The best objective, or the given cutoff if that is better.
+    pub fn to_beat(&self) -> Option<f64> {
+        self.best_objective().into_iter().chain(self.given_cutoff).reduce(f64::min)
     }
 
     /// What one unit of the presolved objective is in the model's.
@@ -79,7 +95,7 @@ impl<'a> Solutions<'a> {
         finder: Option<&'static str>,
         budget: &mut Budget,
     ) -> Option<f64> {
-        let Task { problem, settings, units, working_units, lazy } = self.task;
+        let Task { problem, settings, units, working_units, lazy, .. } = self.task;
         let tolerance = units.tolerance(settings.tolerance);
         problem.snap(&mut point);
         let assessment = problem.assess(&point, tolerance);
@@ -168,7 +184,7 @@ impl<'a> Solutions<'a> {
 
     /// Only objectives below this are of use.
     pub fn cutoff(&self) -> f64 {
-        self.best_objective().map_or(f64::INFINITY, |best| self.clearly_below(best))
+        self.to_beat().map_or(f64::INFINITY, |best| self.clearly_below(best))
     }
 
     /// What an objective must be under to count as better than `objective`.
@@ -199,7 +215,7 @@ impl<'a> Solutions<'a> {
 
     /// A lower bound raised to the next value that the objective can take, and no higher than the best.
     fn sharpened(&self, bound: f64) -> f64 {
-        let Some(best) = self.best_objective() else { return bound };
+        let Some(best) = self.to_beat() else { return bound };
         let Some(step) = self.usable_step(best) else { return bound.min(best) };
         let raised = self.rounded_up(bound, step);
         if raised < best - STEP_ERROR / 2.0 * step { raised } else { best }

@@ -15,7 +15,7 @@ use crate::presolve::Reduced;
 /// Only the first worker, on the calling thread, has a say in the conclusion.
 pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut Budget) -> Conclusion {
     let (task, is_repeatable) = (solutions.task, !budget.has_deadline());
-    let Task { problem, settings, units, working_units, .. } = task;
+    let Task { problem, settings, units, working_units, cutoff, .. } = task;
     let exchange = Exchange::new(task.settings.threads, is_repeatable);
     let finished = &Arc::new(AtomicBool::new(false));
     let mut own = budget.clone().stopped_by(Arc::clone(finished));
@@ -24,8 +24,9 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
             let (mut port, points, mut budget) = (exchange.port(index), solutions.points(), own.clone());
             budget.statistics = Statistics::default();
             let work = move || {
-                let mut solutions =
-                    Solutions::new(Task { problem, settings, units, working_units, lazy: None });
+                let _if_it_panics = RaiseOnPanic(finished);
+                let task = Task { working_units, cutoff, ..Task::new(problem, settings, units) };
+                let mut solutions = Solutions::new(task);
                 solutions.merge(points, &mut budget);
                 let mut worker = Worker::new(index, reduced, &mut solutions, &mut budget);
                 worker.run(&mut port, &mut budget);
@@ -40,9 +41,11 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
         };
         let others: Vec<_> = (1..task.settings.threads).filter_map(spawn).collect();
         let (conclusion, horizon) = {
-            let _even_if_the_observer_panics = RaiseOnDrop(finished);
-            let (mut worker, mut port) = (Worker::new(0, reduced, solutions, &mut own), exchange.port(0));
+            let mut port = exchange.port(0);
+            let _if_the_observer_panics = RaiseOnPanic(finished);
+            let mut worker = Worker::new(0, reduced, solutions, &mut own);
             let ending = worker.run(&mut port, &mut own);
+            finished.store(true, Ordering::Relaxed);
             (worker.conclude(ending), port.horizon)
         };
         let ending = conclusion.ending;
@@ -64,10 +67,11 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
     })
 }
 
-struct RaiseOnDrop<'a>(&'a AtomicBool);
+/// No thread may wait for the nodes of one that is gone.
+struct RaiseOnPanic<'a>(&'a AtomicBool);
 
-impl Drop for RaiseOnDrop<'_> {
+impl Drop for RaiseOnPanic<'_> {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.fetch_or(std::thread::panicking(), Ordering::Relaxed);
     }
 }

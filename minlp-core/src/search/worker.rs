@@ -8,7 +8,7 @@ use super::bandit::Bandit;
 use super::exchange::Port;
 use super::findings::{Candidate, Conclusion, Ending};
 use super::heuristics::{self, Entry, Workspace};
-use super::prover::Prover;
+use super::prover::{Prover, Reports};
 use super::settings::{Part, Task};
 use super::solutions::Solutions;
 use super::store::Store;
@@ -17,7 +17,6 @@ use crate::base::budget::Budget;
 use crate::base::statistics::{ComponentKind, Statistics};
 use crate::base::work_limits::{BEFORE_ALNS, SEARCH_PATIENCE, WHOLE_RUN};
 use crate::presolve::Reduced;
-use crate::proof::tree::TreeStatus;
 use crate::solution_store::SolutionStore;
 
 /// The work so far over the length of a turn. Turns are short at first, so that none keeps an easy model waiting,
@@ -25,6 +24,10 @@ use crate::solution_store::SolutionStore;
 const WORK_PER_TURN: u64 = 16;
 const SHORTEST_TURN: u64 = 300_000;
 const LONGEST_TURN: u64 = 20_000_000;
+/// A thread that has run out of nodes waits for the end of another's turn, so on several threads the tree's are shorter.
+const TREE_TURNS_PER_TURN: u64 = 8;
+/// But not under this much for each unit of the problem's size, which each turn passes over.
+const LEAST_TURN_PER_NONZERO: u64 = 100;
 /// The search has stalled once its work is this many times what found the best point.
 const STALL_FACTOR: u64 = 3;
 /// With no deadline, the run ends after this much work without a better point while a proof is still possible.
@@ -37,17 +40,26 @@ enum Turn {
     Heuristic(usize),
 }
 
+/// What a thread tells the others between turns.
+pub(super) struct Message {
+    better_point: Option<Candidate>,
+    reports: Option<Reports>,
+}
+
 pub(super) struct Worker<'s, 'a> {
-    /// The first worker grows the tree and decides when the run ends.
+    /// The first worker owns the root of the tree and decides when the run ends.
     is_first: bool,
     task: Task<'a>,
     reduced: &'s Reduced,
+    /// Of the presolved problem.
+    size: u64,
     workspace: Workspace<'s, 'a>,
     prover: Prover,
     heuristics: Vec<Entry>,
     bandit: Bandit<Turn>,
     /// The best objective when points were last traded.
     traded_at: f64,
+    has_greeted: bool,
     /// The best objective when rays were last looked for.
     rays_tried_at: Option<f64>,
     last_improvement: u64,
@@ -84,21 +96,20 @@ impl<'s, 'a> Worker<'s, 'a> {
             is_first: index == 0,
             task,
             reduced,
+            size: problem.size() as u64,
             workspace,
-            prover: Prover::new(
-                problem,
-                index == 0 && (task.settings.uses(Part::Tree) || task.settings.is_exact_penalty),
-            ),
+            prover: Prover::new(problem, task, index, seed),
             heuristics,
             bandit,
             traded_at: f64::INFINITY,
+            has_greeted: false,
             rays_tried_at: None,
             last_improvement: 0,
             instalments: Vec::new(),
         }
     }
 
-    pub fn run(&mut self, port: &mut Port<Candidate>, budget: &mut Budget) -> Ending {
+    pub fn run(&mut self, port: &mut Port<Message>, budget: &mut Budget) -> Ending {
         *budget = budget.clone().stopped_by(Arc::clone(&self.workspace.store.solutions().must_end));
         if self.is_first {
             self.try_start(budget);
@@ -110,8 +121,11 @@ impl<'s, 'a> Worker<'s, 'a> {
                 return ending;
             }
             self.reweigh(budget);
-            let Some(turn) = self.bandit.next() else { return Ending::WorkDone };
-            self.give(turn, budget);
+            match self.bandit.next() {
+                Some(turn) => self.give(turn, port, budget),
+                None if self.is_first && !self.prover.is_growing() => return Ending::WorkDone,
+                None => port.idle(budget),
+            }
         }
     }
 
@@ -134,17 +148,16 @@ impl<'s, 'a> Worker<'s, 'a> {
         }
     }
 
-    fn trade(&mut self, port: &mut Port<Candidate>, budget: &mut Budget) {
-        let store = &mut self.workspace.store;
+    fn trade(&mut self, port: &mut Port<Message>, budget: &mut Budget) {
         budget.spend(300);
         // Each instalment is longer than the last, so they stay few.
         if !self.is_first && self.instalments.last().is_none_or(|last| budget.used() > last.0 + last.0 / 32) {
             self.instalments.push((budget.used(), std::mem::take(&mut budget.statistics)));
         }
-        let news = store.pool.best().filter(|best| best.objective < self.traded_at).cloned();
-        for Candidate { point, finder, .. } in port.trade(budget.used(), news) {
-            store.enter(point, finder, false, budget);
+        if self.threads() > 1 {
+            self.exchange_messages(port, budget);
         }
+        let store = &mut self.workspace.store;
         if let Some(best) = store.pool.best_objective() {
             if self.traded_at.is_infinite() || best < store.clearly_below(self.traded_at) {
                 self.last_improvement = budget.used();
@@ -153,12 +166,35 @@ impl<'s, 'a> Worker<'s, 'a> {
         }
     }
 
+    /// How many threads this one reckons with.
+    fn threads(&self) -> usize {
+        if self.prover.awaits_split() { 1 } else { self.task.settings.threads }
+    }
+
+    fn exchange_messages(&mut self, port: &mut Port<Message>, budget: &mut Budget) {
+        let store = &mut self.workspace.store;
+        let is_greeting = !std::mem::replace(&mut self.has_greeted, true);
+        let better_point =
+            store.pool.best().filter(|best| is_greeting || best.objective < self.traded_at).cloned();
+        let reports = self.prover.report(store.cutoff(), budget);
+        let has_news = is_greeting || better_point.is_some() || reports.is_some();
+        for letter in port.trade(budget.used(), has_news.then_some(Message { better_point, reports })) {
+            let Message { better_point, reports } = &*letter.message;
+            if let Some(Candidate { point, finder, .. }) = better_point.clone() {
+                store.enter(point, finder, false, budget);
+            }
+            self.prover.read(letter.sender, reports.as_ref(), budget);
+        }
+        self.prover.catch_up(store, budget);
+    }
+
     fn reweigh(&mut self, budget: &Budget) {
+        let threads = self.threads();
         let Self { workspace, prover, heuristics, .. } = self;
         workspace.is_stalled = budget.used() > STALL_FACTOR * self.last_improvement;
         let tree_is_alone = prover.is_growing() && budget.used() < workspace.settings.head_start;
         self.bandit.reweigh(|turn| match turn {
-            Turn::Tree => prover.weight(workspace),
+            Turn::Tree => prover.weight(workspace, threads),
             Turn::Heuristic(place) if tree_is_alone || !workspace.settings.uses(heuristics[place].part) => {
                 0.0
             }
@@ -166,10 +202,17 @@ impl<'s, 'a> Worker<'s, 'a> {
         });
     }
 
-    fn give(&mut self, turn: Turn, budget: &mut Budget) {
+    fn give(&mut self, turn: Turn, port: &Port<Message>, budget: &mut Budget) {
+        let before = budget.used();
+        let mut length = (before / WORK_PER_TURN).clamp(SHORTEST_TURN, LONGEST_TURN);
+        if self.threads() > 1 {
+            let least = (LEAST_TURN_PER_NONZERO * self.size).clamp(SHORTEST_TURN, length);
+            length = if turn == Turn::Tree { (length / TREE_TURNS_PER_TURN).max(least) } else { length };
+            port.promise_silence(before + length);
+        }
         let workspace = &mut self.workspace;
-        let (before, cutoff) = (budget.used(), workspace.store.cutoff().min(self.traded_at));
-        budget.within((before / WORK_PER_TURN).clamp(SHORTEST_TURN, LONGEST_TURN), |budget| match turn {
+        let cutoff = workspace.store.cutoff().min(self.traded_at);
+        budget.within(length, |budget| match turn {
             Turn::Tree => self.prover.run(workspace, budget),
             Turn::Heuristic(place) => {
                 let Entry { name, heuristic, .. } = &mut self.heuristics[place];
@@ -184,9 +227,12 @@ impl<'s, 'a> Worker<'s, 'a> {
     fn ending(&mut self, budget: &mut Budget) -> Option<Ending> {
         let solutions = self.workspace.store.solutions();
         let has_solution = solutions.best_objective().is_some();
-        let reaches_cutoff =
-            |bound: &f64| has_solution && bound * solutions.objective_unit() >= solutions.cutoff();
-        if self.prover.status == TreeStatus::Closed || self.prover.bound.as_ref().is_ok_and(reaches_cutoff) {
+        let reaches_cutoff = |bound: &f64| {
+            solutions.to_beat().is_some() && bound * solutions.objective_unit() >= solutions.cutoff()
+        };
+        // Another thread goes on, so that the first hears all that the proof rests on.
+        if self.prover.is_closed() || (self.is_first && self.prover.bound.as_ref().is_ok_and(reaches_cutoff))
+        {
             return Some(if has_solution { Ending::Optimal } else { Ending::Infeasible });
         }
         if let Some(ending) = solutions.ending().or(budget.interrupted().then_some(Ending::Interrupted)) {

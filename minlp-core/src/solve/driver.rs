@@ -116,8 +116,15 @@ impl Run<'_> {
         lazy: Option<&dyn LazyConstraints>,
     ) -> Result<(Findings, Status), SolveError> {
         let Self { problem, units, options, settings, began, budget } = self;
-        let (task, absolute_gap) =
-            (Task { lazy, ..Task::new(problem, settings, units) }, settings.absolute_gap(units));
+        let (task, absolute_gap) = (
+            Task {
+                lazy,
+                cutoff: options.cutoff,
+                share: options.share,
+                ..Task::new(problem, settings, units)
+            },
+            settings.absolute_gap(units),
+        );
         let mut observer = |event: Event| {
             let progress = Progress { problem, event, elapsed: began.elapsed(), absolute_gap };
             let of_options = options.callback.as_ref().map(|callback| callback.call(&progress));
@@ -156,7 +163,12 @@ impl Run<'_> {
     }
 
     pub fn conclude(&mut self, findings: Findings, status: Status) -> Result<Outcome, SolveError> {
-        let Findings { solutions, closest, bound, ending, rounds } = findings;
+        let Findings { mut solutions, closest, bound, ending, rounds } = findings;
+        self.budget.statistics.work = self.budget.used();
+        if let Some(cutoff) = self.options.cutoff.filter(|_| ending != Ending::Unbounded) {
+            solutions.retain(|solution| self.problem.sense.sign() * (solution.objective - cutoff) < 0.0);
+        }
+        let covers_model = self.options.cutoff.is_none() && self.budget.statistics.split.is_none();
         let stop_reason = match ending {
             Ending::Optimal | Ending::Infeasible => StopReason::Proved,
             Ending::Target => StopReason::TargetReached,
@@ -170,7 +182,7 @@ impl Run<'_> {
         });
         let mut outcomes = solutions.into_iter().map(|solution| self.outcome(solution, stop_reason, &bound));
         let Some(best) = outcomes.next() else {
-            return Err(if ending == Ending::Infeasible {
+            return Err(if ending == Ending::Infeasible && covers_model {
                 SolveError::Infeasible {
                     // Taken first, as the search for a conflict is no part of the proof.
                     statistics: Box::new(self.budget.statistics.clone()),
@@ -182,7 +194,12 @@ impl Run<'_> {
                     ),
                 }
             } else {
-                self.no_solution(&closest.unwrap_or_default(), stop_reason, rounds)
+                self.no_solution(
+                    closest.filter(|_| stop_reason != StopReason::Proved),
+                    stop_reason,
+                    bound.ok(),
+                    rounds,
+                )
             });
         };
         let best = Outcome { status, rounds, alternatives: outcomes.collect(), ..best };
@@ -218,11 +235,19 @@ impl Run<'_> {
         }
     }
 
-    fn no_solution(&self, point: &[f64], stop_reason: StopReason, rounds: Vec<Round>) -> SolveError {
-        let named = report::named_values(self.problem, point).map(|(name, value)| (name.into_owned(), value));
+    fn no_solution(
+        &self,
+        point: Option<Vec<f64>>,
+        stop_reason: StopReason,
+        bound: Option<f64>,
+        rounds: Vec<Round>,
+    ) -> SolveError {
+        let named = point.iter().flat_map(|point| report::named_values(self.problem, point));
+        let closest = named.map(|(name, value)| (name.into_owned(), value)).collect();
+        let tolerance = self.units.tolerance(self.settings.tolerance);
         let violations =
-            report::violations(self.problem, point, self.units.tolerance(self.settings.tolerance));
+            point.map_or_else(Vec::new, |point| report::violations(self.problem, &point, tolerance));
         let statistics = Box::new(self.budget.statistics.clone());
-        SolveError::NoSolution { stop_reason, closest: named.collect(), violations, rounds, statistics }
+        SolveError::NoSolution { stop_reason, closest, violations, bound, rounds, statistics }
     }
 }

@@ -45,6 +45,8 @@ pub enum SolveError {
         /// The constraints that this point violates and by how much, the worst first. An undefined one is
         /// violated by infinity.
         violations: Vec<(String, f64)>,
+        /// No solution has a better objective than this, if the run got so far.
+        bound: Option<f64>,
         /// The rounds of `Method::ExactPenalty`.
         rounds: Vec<Round>,
         /// The counts of the run.
@@ -95,6 +97,10 @@ impl fmt::Display for SolveError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Infeasible { conflict, .. } => write!(out, "the model is infeasible: {conflict}"),
+            Self::NoSolution { stop_reason: StopReason::Proved, bound, .. } => out.write_str(match bound {
+                Some(_) => "it is proved that no solution beats the cutoff",
+                None => "it is proved that this part of the model holds no solution",
+            }),
             Self::NoSolution { stop_reason, violations, .. } => {
                 write!(out, "no solution was found ({stop_reason}), though one may exist")?;
                 write_violations(out, violations)

@@ -25,7 +25,7 @@ pub use error::SolveError;
 pub use given_start::{clear_start, start_of, variable_names};
 pub use lazy::solve_lazily;
 pub use multipliers::Multipliers;
-pub use options::{Method, Options};
+pub use options::{Method, Options, with_cutoff, with_share};
 pub use outcome::{Outcome, multipliers_of, outputs_of, point_of, value_of};
 pub use progress::{CancelToken, Progress};
 pub use status::{Status, StopReason};

@@ -8,10 +8,12 @@ use super::progress::Callback;
 use super::{CancelToken, Progress, SolveError};
 use crate::base::budget::Budget;
 use crate::penalty::Penalty;
-use crate::search::{Part, Settings};
+use crate::search::{Part, Settings, Share};
 
 /// More threads than this are a slip of the hand, and each costs a copy of the search.
 const MOST_THREADS: usize = 1024;
+/// Every part grows the tree to some dozens of nodes for each part, so more would never be split.
+const MOST_PARTS: usize = 10_000;
 /// A longer time limit, in seconds, is cut to this, about 30 years, which every platform's clock can hold.
 const LONGEST_TIME_LIMIT: f64 = 1e9;
 /// The work that counts as a second of `conflict_time`: a third of the usual, so that a slow machine keeps to it too.
@@ -79,6 +81,11 @@ pub struct Options {
     pub(super) callback: Option<Callback>,
     #[cfg_attr(feature = "serde", serde(skip))]
     cancel_token: Option<CancelToken>,
+    /// These two are the program's.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) cutoff: Option<f64>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) share: Option<Share>,
 }
 
 impl Default for Options {
@@ -99,6 +106,8 @@ impl Default for Options {
             conflict_time: 1.0,
             callback: None,
             cancel_token: None,
+            cutoff: None,
+            share: None,
         }
     }
 }
@@ -217,6 +226,21 @@ impl Options {
                 format!("it must be from 1 to {MOST_THREADS}, not {}", self.threads),
             ));
         }
+        require("cutoff", self.cutoff.unwrap_or(0.0), true, "a finite number")?;
+        if let Some(Share { part, parts }) = self.share {
+            if !(1..=parts).contains(&part) || parts > MOST_PARTS {
+                let reason = format!(
+                    "it must be K/N with K from 1 to N, and N at most {MOST_PARTS}, not {part}/{parts}"
+                );
+                return Err(fault("part", reason));
+            }
+            if self.method != Method::Auto || self.disabled.contains(&Part::Tree) {
+                return Err(fault(
+                    "part",
+                    "it splits the tree of the method `auto`, which is switched off".into(),
+                ));
+            }
+        }
         self.penalty.check().map_err(|reason| fault("penalty", reason))
     }
 
@@ -264,4 +288,14 @@ impl Options {
     pub(super) fn is_cancelled(&self) -> bool {
         self.cancel_token.as_ref().is_some_and(CancelToken::is_cancelled)
     }
+}
+
+/// Only solutions better than `cutoff` are wanted. With none, the proof is `NoSolution` with `StopReason::Proved`.
+pub fn with_cutoff(options: Options, cutoff: f64) -> Options {
+    Options { cutoff: Some(cutoff), ..options }
+}
+
+/// Solves one of several parts of the model. Its bound and its proof then hold for that part only.
+pub fn with_share(options: Options, share: Share) -> Options {
+    Options { share: Some(share), ..options }
 }

@@ -32,6 +32,13 @@ pub(super) fn solve_ranked(
         let reason = "it must be 1 for a model with ranked objectives".into();
         return Err(SolveError::InvalidOption { name: "keep_best".into(), reason });
     }
+    if options.cutoff.is_some() || options.share.is_some() {
+        let name = if options.share.is_some() { "part" } else { "cutoff" }.into();
+        return Err(SolveError::InvalidOption {
+            name,
+            reason: "it does not apply to ranked objectives".into(),
+        });
+    }
     let count = problem.objectives().count();
     let mut ranks = Ranks { problem: &problem, options, began, solved: Vec::new(), limits: Vec::new() };
     let mut failure = None;

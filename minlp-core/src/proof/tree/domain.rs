@@ -12,7 +12,14 @@ use crate::model::fbbt::{Conflict, Fbbt, Mark};
 
 type Change = (usize, Interval);
 
-/// The changes of bounds from the root to one node. Any worker can follow it.
+/// The changes of one node: first its decisions, and then what follows from them.
+#[derive(Clone, Debug)]
+pub struct Level {
+    decisions: usize,
+    changes: SmallVec<[Change; 1]>,
+}
+
+/// The changes of bounds from the root to one node.
 #[derive(Debug, Default)]
 pub struct Path {
     parent: Option<Arc<Path>>,
@@ -31,10 +38,25 @@ impl Path {
 
     pub fn child(self: &Arc<Self>, columns: impl Iterator<Item = usize>, range: Interval) -> Arc<Self> {
         let changes: SmallVec<_> = columns.map(|column| (column, range)).collect();
-        let decisions = changes.len();
-        self.bytes.fetch_add(size_of::<Self>() + Self::CHANGE_BYTES * decisions, Relaxed);
+        self.extended(Level { decisions: changes.len(), changes })
+    }
+
+    fn extended(self: &Arc<Self>, Level { decisions, changes }: Level) -> Arc<Self> {
+        self.bytes.fetch_add(size_of::<Self>() + Self::CHANGE_BYTES * changes.len(), Relaxed);
         let (parent, changes) = (Some(Arc::clone(self)), Mutex::new(changes));
         Arc::new(Self { parent, depth: self.depth + 1, decisions, changes, bytes: Arc::clone(&self.bytes) })
+    }
+
+    /// Its changes by value, the deepest first, so that another thread's tree shares no memory with this one.
+    pub fn levels(self: &Arc<Self>) -> Vec<Level> {
+        self.lineage()
+            .map(|path| Level { decisions: path.decisions, changes: path.changes().clone() })
+            .collect()
+    }
+
+    /// The path from this root through `levels`.
+    pub fn through(self: &Arc<Self>, levels: &[Level]) -> Arc<Self> {
+        levels.iter().rev().fold(Arc::clone(self), |path, level| path.extended(level.clone()))
     }
 
     /// Shows `visit` the column and the range of every split from the root on.

@@ -1,5 +1,6 @@
 //! Checks each step of the tree against a solution that a test knows.
 
+use super::domain::Path;
 use crate::base::interval::Interval;
 use crate::model::fbbt::Fbbt;
 use crate::model::graph::Graph;
@@ -37,6 +38,15 @@ impl KnownColumns {
             value.is_nan() || domain.bounds(column).widened(HELD).contains(*value)
         };
         self.values.iter().enumerate().all(holds)
+    }
+
+    /// Whether every split on `path` keeps it.
+    pub fn is_on(&self, path: &Path) -> bool {
+        let mut is_kept = true;
+        path.for_each_decision(|column, range| {
+            is_kept &= self.values[column].is_nan() || range.widened(HELD).contains(self.values[column]);
+        });
+        is_kept
     }
 
     /// Becomes its twin in which the first variable of the orbit is the greatest.

@@ -1,15 +1,17 @@
 //! Branch and bound on the linear relaxation, over integers and the arguments of nonconvex terms.
 //!
-//! A `Worker` owns all that solves one node. `Shared` holds what every worker of a tree would read and write.
+//! A `Worker` owns all that solves one node. `Shared` holds the rest. Each thread has a copy of both.
 
 mod branching;
 mod conflicts;
 mod cut_loop;
 mod cutoff;
 mod dives;
+mod division;
 mod domain;
 mod known_solution;
 mod lazy_rows;
+mod node_loop;
 mod node_queue;
 mod propagators;
 #[cfg(test)]
@@ -46,6 +48,10 @@ pub struct Tree {
     worker: Option<Box<Worker>>,
     /// The name of a user's function in the problem.
     opaque: Option<String>,
+    /// The level at which the queue was last pruned for a count of its nodes.
+    pruned_at: f64,
+    /// The worker's work when it was copied from another thread's.
+    inherited_work: u64,
 }
 
 impl Tree {
@@ -56,7 +62,8 @@ impl Tree {
         let opaque = opaque.map(|(element, _)| format!("{:?}", element.kernel));
         let workspace = Workspace::new(problem, effort, seed, budget);
         let shared = Shared::new(workspace.as_ref().map_or(0, |workspace| workspace.graph.column_count()));
-        Self { shared, worker: workspace.map(|workspace| Box::new(Worker::new(workspace))), opaque }
+        let worker = workspace.map(|workspace| Box::new(Worker::new(workspace)));
+        Self { shared, worker, opaque, pruned_at: f64::INFINITY, inherited_work: 0 }
     }
 
     /// Lets it keep just one of each set of symmetric solutions. That suits a store that wants only the best, and
@@ -113,6 +120,11 @@ impl Tree {
         self.shared.nodes
     }
 
+    /// The work that threads cannot share.
+    pub fn root_work(&self) -> u64 {
+        self.shared.root_work
+    }
+
     /// Whether starting again would throw little away.
     pub fn is_far_from_done(&self) -> bool {
         self.shared.queue.is_far_from_done()
@@ -120,7 +132,7 @@ impl Tree {
 
     /// The share of the tree that is closed, if every branch is taken to halve it.
     pub fn progress(&self) -> f64 {
-        if self.worker.is_some() { self.shared.queue.closed_share } else { 1.0 }
+        if self.worker.is_some() { self.shared.queue.progress() } else { 1.0 }
     }
 }
 

@@ -129,8 +129,9 @@ fn proofs_hold_when_memory_allows_only_depth_first() {
 
 #[test]
 fn proofs_hold_after_rounds_of_integer_cuts() {
-    let cut_first =
-        |tree: &mut Tree| tree.worker.iter_mut().for_each(|worker| worker.cut_loop.begin(0, u64::MAX));
+    let cut_first = |tree: &mut Tree| {
+        tree.worker.iter_mut().for_each(|worker| worker.cut_loop.as_mut().unwrap().begin(0, u64::MAX))
+    };
     for seed in 0..1_000 {
         assert!(check(seed, 0, 1, cut_first), "seed {seed} has no proof");
     }
@@ -152,6 +153,7 @@ fn rounds_of_integer_cuts_raise_the_bound_without_a_split() {
 fn after_cut_loop(problem: Problem, budget: &mut Budget) -> Tree {
     let (mut tree, _) = plant(problem, 1);
     let super::Worker { workspace, separators, cut_loop, .. } = &mut **tree.worker.as_mut().unwrap();
+    let cut_loop = cut_loop.as_mut().unwrap();
     cut_loop.begin(0, u64::MAX);
     while cut_loop.round(workspace, separators, &mut tree.shared, budget) {}
     tree

@@ -54,7 +54,8 @@ pub struct Workspace {
     pub rng: fastrand::Rng,
     /// What to add to a budget's count to get all the work of this worker so far.
     work_offset: u64,
-    known: Option<KnownColumns>,
+    /// Where the tree is divided, only the thread that has its node knows it.
+    pub known: Option<KnownColumns>,
     /// The bounds that the root last had.
     root_ranges: Vec<Interval>,
 }

@@ -68,6 +68,15 @@ impl Dives {
         true
     }
 
+    /// For another thread, which has the same share of the work left.
+    pub fn for_copy(&self) -> Self {
+        Self { work: self.work, under_way: None }
+    }
+
+    pub fn abandon(&mut self, workspace: &mut Workspace) {
+        self.under_way.take().into_iter().for_each(|dive| workspace.domain.undo(dive.start));
+    }
+
     /// Goes on with the dive, if there is one, until it is over or the budget runs out.
     pub fn resume(
         &mut self,

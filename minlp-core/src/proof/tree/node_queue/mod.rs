@@ -1,14 +1,20 @@
 //! The node queue, and which node comes next: plunges from the node of least bound, and depth first once memory is short.
 
+mod transfer;
+
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
+
+pub use transfer::DetachedNode;
+use transfer::Tops;
 
 use super::branching::{Origin, Split};
 use super::domain::Path;
 use super::workspace::Effort;
 use crate::model::fbbt::Conflict;
 use crate::numerics::lp::Basis;
+use crate::proof::divisible::Standing;
 
 /// Once the open nodes take this many bytes, the search goes depth first and so adds no more.
 const MEMORY_CAP: usize = 256 << 20;
@@ -23,7 +29,7 @@ const MOST_PARKED: usize = 1_000;
 /// A tree of which this share is closed is not worth starting again.
 const NEARLY_DONE: f64 = 0.5;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Node {
     pub path: Arc<Path>,
     pub bound: f64,
@@ -44,6 +50,11 @@ impl Node {
     pub fn raise_bound(&mut self, bound: f64, level: f64) -> Result<(), Conflict> {
         self.bound = self.bound.max(bound);
         if self.bound >= level { Err(Conflict) } else { Ok(()) }
+    }
+
+    /// Of the root, if every branch is taken to halve it.
+    fn share(&self) -> f64 {
+        0.5f64.powi(self.path.depth() as i32)
     }
 
     fn bytes(&self) -> usize {
@@ -87,7 +98,14 @@ pub struct NodeQueue {
     has_fresh_children: bool,
     is_plunging: bool,
     backtracks: usize,
+    /// Of the whole tree, by this queue's own nodes.
     pub closed_share: f64,
+    root: Arc<Path>,
+    /// The nodes that other threads hold, if the tree is divided.
+    pub elsewhere: Option<Standing>,
+    tops: Option<Tops>,
+    /// The share of the root that the tops have.
+    whole_share: f64,
 }
 
 impl Default for NodeQueue {
@@ -101,7 +119,11 @@ impl Default for NodeQueue {
             splits_without_bound: 0,
         };
         Self {
+            root: Arc::clone(&root.path),
             plunge: vec![root],
+            elsewhere: None,
+            tops: None,
+            whole_share: 1.0,
             heap: BinaryHeap::new(),
             heap_bytes: 0,
             memory_cap: MEMORY_CAP,
@@ -119,12 +141,25 @@ impl Default for NodeQueue {
 impl NodeQueue {
     /// The least bound of all nodes that are not closed.
     pub fn least_bound(&self) -> f64 {
+        self.least_own_bound().min(self.of_others().bound)
+    }
+
+    pub fn of_others(&self) -> Standing {
+        self.elsewhere.unwrap_or(Standing::NO_NODES)
+    }
+
+    pub fn least_own_bound(&self) -> f64 {
         let nodes = self.plunge.iter().chain(self.heap.peek()).chain(&self.parked);
         nodes.fold(self.abandoned, |least, node| least.min(node.bound))
     }
 
+    /// The share of the tree that is closed.
+    pub fn progress(&self) -> f64 {
+        self.closed_share + self.of_others().closed_share
+    }
+
     pub fn is_far_from_done(&self) -> bool {
-        self.closed_share < NEARLY_DONE
+        self.progress() < NEARLY_DONE
     }
 
     pub fn has_parked(&self) -> bool {
@@ -168,7 +203,7 @@ impl NodeQueue {
     }
 
     pub fn close(&mut self, node: &Node) {
-        self.closed_share += 0.5f64.powi(node.path.depth() as i32);
+        self.closed_share += node.share() / self.whole_share;
     }
 
     /// Sets a node aside until the level falls.
@@ -183,7 +218,9 @@ impl NodeQueue {
 
     /// Starts again from the root alone.
     pub fn reset(&mut self) {
+        let tops = self.tops.take();
         *self = Self { memory_cap: self.memory_cap, ..Self::default() };
+        tops.into_iter().for_each(|tops| self.start_from(tops));
     }
 
     /// Closes every node.
@@ -191,7 +228,7 @@ impl NodeQueue {
         self.plunge.clear();
         self.heap.clear();
         self.parked.clear();
-        (self.abandoned, self.closed_share) = (f64::INFINITY, 1.0);
+        (self.abandoned, self.closed_share, self.elsewhere) = (f64::INFINITY, 1.0, None);
     }
 
     /// The next node whose bound is below `level`.
@@ -212,7 +249,7 @@ impl NodeQueue {
             }
             let node = self.plunge.pop().or_else(|| {
                 (self.backtracks, self.is_plunging) = (0, false);
-                self.heap.pop().inspect(|node| self.heap_bytes -= node.bytes())
+                self.pop()
             })?;
             if node.bound < level {
                 return Some(node);
@@ -230,6 +267,10 @@ impl NodeQueue {
         is_promising
             && self.backtracks <= MOST_BACKTRACKS
             && node.splits_without_bound <= LONGEST_PLUNGE_WITHOUT_BOUND
+    }
+
+    fn pop(&mut self) -> Option<Node> {
+        self.heap.pop().inspect(|node| self.heap_bytes -= node.bytes())
     }
 
     fn push(&mut self, node: Node) {

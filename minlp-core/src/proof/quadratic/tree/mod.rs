@@ -1,5 +1,7 @@
 //! The tree: depth first for a while from the open node of least bound, so that each solve starts near its answer.
 
+mod division;
+
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -15,6 +17,7 @@ use crate::base::tolerances::INTEGRALITY;
 use crate::model::fbbt::{Conflict, Fbbt, Mark};
 use crate::model::graph::Lifter;
 use crate::model::problem::{KnownSolution, Problem, Sum, Variable};
+use crate::proof::divisible::Standing;
 use crate::proof::tree::{Cutoff, TreeStatus, reaching};
 use crate::solution_store::SolutionStore;
 
@@ -35,7 +38,8 @@ const WHOLE: f64 = 1e-9;
 type Branch = (usize, Interval);
 
 /// A node in the heap.
-struct OpenNode {
+#[derive(Clone)]
+pub struct OpenNode {
     bound: f64,
     branches: Vec<Branch>,
 }
@@ -70,7 +74,7 @@ struct Child {
 
 /// A resumable branch and bound on a [`QuadraticModel`].
 pub struct QuadraticTree {
-    model: QuadraticModel,
+    model: Arc<QuadraticModel>,
     program: Program,
     solver: ActiveSet,
     integers: Vec<usize>,
@@ -90,6 +94,8 @@ pub struct QuadraticTree {
     scale: f64,
     nodes: u64,
     known: Option<KnownSolution>,
+    /// The nodes that other threads hold, if the tree is divided.
+    elsewhere: Option<Standing>,
 }
 
 impl QuadraticTree {
@@ -141,7 +147,8 @@ impl QuadraticTree {
                 point: kept_of(&known.point),
                 objective: model.to_quadratic(known.objective),
             }),
-            model,
+            elsewhere: None,
+            model: Arc::new(model),
             program,
             domain,
             cutoff,
@@ -150,9 +157,17 @@ impl QuadraticTree {
 
     /// No point has an objective below this, which is at most the cutoff.
     pub fn bound(&self) -> f64 {
+        self.own_bound().min(self.elsewhere.map_or(f64::INFINITY, |elsewhere| elsewhere.bound))
+    }
+
+    fn own_bound(&self) -> f64 {
         let waiting =
             self.stack.iter().map(|child| child.bound).chain(self.heap.peek().map(|node| node.bound));
-        let least = waiting.fold(self.parked, f64::min);
+        self.on_objective(waiting.fold(self.parked, f64::min))
+    }
+
+    /// What a bound on the quadratic says of the problem's objective.
+    fn on_objective(&self, least: f64) -> f64 {
         if least >= self.cutoff.level {
             self.heard_cutoff
         } else {
@@ -172,10 +187,14 @@ impl QuadraticTree {
 
     /// Solves nodes until none is left or the budget runs out.
     pub fn run(&mut self, store: &mut dyn SolutionStore, budget: &mut Budget) -> TreeStatus {
-        while !budget.exhausted() && !self.is_out_of_scale() {
+        while (self.open_nodes() == 0 || !budget.exhausted()) && !self.is_out_of_scale() {
             self.hear_cutoff(store);
             let Some((bound, entered)) = self.enter_next() else {
-                return if self.parked >= self.cutoff.level { TreeStatus::Closed } else { TreeStatus::Stuck };
+                return if self.bound() >= self.heard_cutoff {
+                    TreeStatus::Closed
+                } else {
+                    TreeStatus::Stuck
+                };
             };
             if entered.is_ok() && bound < self.cutoff.level {
                 let held_known = self.holds_known();
@@ -197,13 +216,18 @@ impl QuadraticTree {
         self.known.as_ref().is_some_and(|known| known.point.iter().enumerate().all(holds))
     }
 
+    /// Takes this many nodes from the bottom of the stack.
+    fn move_to_heap(&mut self, count: usize) {
+        self.heap.extend(self.stack.drain(..count).map(|child| OpenNode {
+            bound: child.bound,
+            branches: [&self.path[..child.depth], &[child.branch]].concat(),
+        }));
+    }
+
     /// Gives the domain the branches of the next node, and returns its bound.
     fn enter_next(&mut self) -> Option<(f64, Result<(), Conflict>)> {
         if self.nodes.is_multiple_of(NODES_PER_PLUNGE) && self.heap.len() < MOST_OPEN_NODES {
-            self.heap.extend(self.stack.drain(..).map(|child| OpenNode {
-                bound: child.bound,
-                branches: [&self.path[..child.depth], &[child.branch]].concat(),
-            }));
+            self.move_to_heap(self.stack.len());
         }
         let (bound, depth, mark) = if let Some(child) = self.stack.pop() {
             self.path.truncate(child.depth);
