@@ -33,6 +33,18 @@ fn a_solution_reads_back_exactly_as_a_start() {
 }
 
 #[test]
+fn both_work_for_a_model_in_another_format() {
+    let folder = Folder::with(MODEL);
+    let (model, path) = (folder.path("lp"), folder.path("sol"));
+    fs::write(&model, "Maximize\n 3 n + y\nSubject To\n c: 2 n + y = 7.5\nGeneral\n n\nEnd\n").unwrap();
+    assert!(program().arg(&model).args(["--solution", word(&path)]).output().unwrap().status.success());
+    assert_eq!(fs::read_to_string(&path).unwrap(), "=obj= 10.5\nn 3\ny 1.5\n");
+    fs::write(&path, "y 5.5\nn 1\n").unwrap();
+    let output = program().arg(&model).args(["--json", "time_limit=0", "--start", word(&path)]).output();
+    assert_eq!(Reply::from(output.unwrap()).json()["objective"], 8.5);
+}
+
+#[test]
 fn what_a_start_leaves_out_is_the_models_own_or_zero() {
     let folder = Folder::with(&MODEL.replace("r\n", "x2\n0 1.5\n1 1\nr\n"));
     for (text, y) in [("x 3", 1.5), ("=obj= 0\nx 3", 0.0), ("objective value: 0\nx 3 (obj:0)", 0.0)] {

@@ -1,8 +1,10 @@
 //! Evidence that the objective of a feasible problem has no lower limit.
 
 use crate::base::budget::Budget;
-use crate::model::problem::{Problem, Sum, Variable};
+use crate::base::math::op::{Binary, Unary};
+use crate::model::problem::{Element, Kernel, Problem, Sum, Variable};
 use crate::numerics::lp::{Lp, LpStatus};
+use crate::presolve::{Depth, PresolveOptions, presolve};
 
 /// A ray is followed to this power of ten: far past any bound that a model could mean.
 const FARTHEST_DECADE: i32 = 30;
@@ -47,9 +49,41 @@ pub(super) fn has_linear_ray(problem: &Problem, budget: &mut Budget) -> bool {
         && problem.rows.iter().all(|row| (open(row.lower)..=open(row.upper)).contains(&slope(&row.body)))
 }
 
+/// Whether one of the rays that depend on the solution `point` leads from it.
+pub(super) fn has_ray_from(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> bool {
+    has_sampled_ray(problem, point, tolerance, budget) || has_ray_in_branch(problem, point, tolerance, budget)
+}
+
+/// Whether there is a linear ray once the integer factors of products are fixed as at `point`. That makes a
+/// conditional row with no big-M linear.
+fn has_ray_in_branch(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> bool {
+    // A factor of zero would drop any other function, and with it the limits of its domain.
+    let is_polynomial = |element: &Element| {
+        matches!(element.kernel, Kernel::Binary(Binary::Mul) | Kernel::Unary(Unary::Power(2.0)))
+    };
+    if problem.variables.iter().all(|own| own.range().is_bounded())
+        || !problem.elements.iter().all(is_polynomial)
+    {
+        return false;
+    }
+    budget.spend(2 * problem.size());
+    let mut variables = problem.variables.clone();
+    for ((variable, is_nonlinear), &value) in
+        variables.iter_mut().zip(problem.nonlinear_variables()).zip(point)
+    {
+        if variable.integer && is_nonlinear {
+            (variable.lower, variable.upper) = (value, value);
+        }
+    }
+    let options = PresolveOptions { depth: Depth::Copy, tolerance };
+    variables != problem.variables
+        && presolve(problem, variables, options, budget)
+            .is_ok_and(|fixed| has_linear_ray(&fixed.problem, budget))
+}
+
 /// Whether a ray from `point` stays feasible while the objective falls without slowing. The rays tried lead
 /// away from the origin: along all the variables that have no bound that way, or along the largest of them.
-pub(super) fn has_sampled_ray(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> bool {
+fn has_sampled_ray(problem: &Problem, point: &[f64], tolerance: f64, budget: &mut Budget) -> bool {
     let is_open = |index: usize, sign: f64| {
         let variable = &problem.variables[index];
         if sign > 0.0 { variable.upper.is_infinite() } else { variable.lower.is_infinite() }

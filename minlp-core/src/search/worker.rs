@@ -12,7 +12,7 @@ use super::prover::{Prover, Reports};
 use super::settings::{Part, Task};
 use super::solutions::Solutions;
 use super::store::Store;
-use super::unbounded::{has_linear_ray, has_sampled_ray};
+use super::unbounded::{has_linear_ray, has_ray_from};
 use crate::base::budget::Budget;
 use crate::base::statistics::{ComponentKind, Statistics};
 use crate::base::work_limits::{BEFORE_ALNS, SEARCH_PATIENCE, WHOLE_RUN};
@@ -251,7 +251,7 @@ impl<'s, 'a> Worker<'s, 'a> {
         let Some(best) = pool.best().filter(|_| self.prover.lacks_bound()) else { return false };
         let earlier = self.rays_tried_at.replace(best.objective);
         (earlier.is_none() && has_linear_ray(problem, budget))
-            || (earlier != Some(best.objective) && has_sampled_ray(problem, &best.point, *tolerance, budget))
+            || (earlier != Some(best.objective) && has_ray_from(problem, &best.point, *tolerance, budget))
     }
 
     fn is_tired(&self, budget: &Budget) -> bool {

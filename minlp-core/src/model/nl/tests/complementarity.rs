@@ -41,6 +41,18 @@ fn nonlinear_pairs_are_proved_with_no_other_bounds() {
 }
 
 #[test]
+fn a_ray_within_one_branch_is_unbounded() {
+    let pairs =
+        [("o54 3 o2 n1.3 v0 o2 n-0.7 v1 n0.9", "5 1 1"), ("o54 3 o2 n0.3 v1 o2 n-1.1 v2 n0.1", "5 1 2")];
+    let file = |objective| with_rows(&["2 0", "2 0", "3"], (0, objective), &pairs);
+    // The objective falls only where both bodies are zero, along a line that no sample stays on.
+    let result = parse(file("o16 v0")).solve();
+    assert!(matches!(result, Err(SolveError::Unbounded { .. })), "{result:?}");
+    // Without the pairs, this one would fall as the first variable grows alone.
+    assert_optimum(file("o1 v1 v0"), 0.0);
+}
+
+#[test]
 fn a_pair_that_cannot_hold_is_named_in_the_conflict() {
     let file = with_rows(&["2 0", "3"], (0, "n0"), &[("v0", "2 1"), ("v1", "2 1"), ("v1", "5 1 1")]);
     let Err(SolveError::Infeasible { conflict, .. }) = parse(file).solve() else {
