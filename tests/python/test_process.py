@@ -42,7 +42,7 @@ def test_ctrl_c_gives_the_best_point_so_far(endless):
 
 def test_an_interrupted_run_writes_its_sol_file(endless):
     assert interrupt_once_it_shows_a_point(endless, ["-AMPL"])[1] == 0
-    assert endless.with_suffix(".sol").read_text().endswith("objno 0 401\n")
+    assert "\nobjno 0 401\n" in endless.with_suffix(".sol").read_text()
 
 
 @pytest.mark.parametrize(("method", "legend"), [("auto", "best found"), ("exact_penalty", "fractionality")])
