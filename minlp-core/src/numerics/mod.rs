@@ -1,5 +1,6 @@
 //! The continuous solvers, and the derivatives that they need.
 
+mod dense_loops;
 pub mod eval;
 pub mod lp;
 pub mod nlp;

@@ -33,6 +33,34 @@ impl Accumulator {
         self.count = count;
     }
 
+    /// Adds these multiples of vectors, which have `entries` in all. Returns the work.
+    ///
+    /// Listing places on the way doubles the cost of an entry. So with many entries they are listed afterwards, and
+    /// those that are only `noise` are left out.
+    #[inline]
+    pub fn add_all<'a>(
+        &mut self,
+        terms: impl Iterator<Item = (&'a [Entry], f64)>,
+        entries: usize,
+        noise: f64,
+    ) -> usize {
+        if entries < self.values.len() {
+            terms.for_each(|(entries, multiple)| self.add(entries, multiple));
+            return 2 * entries;
+        }
+        let (values, touched, mut count) = (&mut self.values[..], &mut self.touched[..], 0);
+        for (entries, multiple) in terms {
+            entries.iter().for_each(|&(place, value)| values[place] += multiple * value);
+        }
+        values.iter_mut().for_each(|value| *value = if value.abs() <= noise { UNTOUCHED } else { *value });
+        for (place, value) in values.iter().enumerate() {
+            touched[count] = place as u32;
+            count += usize::from(value.to_bits() != UNTOUCHED.to_bits());
+        }
+        self.count = count;
+        entries + values.len()
+    }
+
     #[inline]
     pub fn get(&self, place: usize) -> f64 {
         self.values[place]

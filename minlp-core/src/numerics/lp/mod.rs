@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod data;
+mod dense;
 mod factor;
 mod lists;
 mod safe;

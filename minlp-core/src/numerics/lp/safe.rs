@@ -99,7 +99,7 @@ impl Certificate {
                 *work += 15 + 2 * data.rows[row].len();
             }
         }
-        *work += 8 * columns;
+        *work += 5 * columns;
         total
     }
 
@@ -112,25 +112,31 @@ impl Certificate {
         context: &Context,
         work: &mut usize,
     ) -> f64 {
-        let columns = data.cost.len();
         // Any multipliers give a bound, so those that are only noise can be left out.
-        let mut shunned: Vec<usize> = Vec::new();
-        let mut total = self.tally(data, cost, multipliers, &shunned, work);
-        for _ in 0..RETRIES {
+        let (mut shunned, mut retries) = (Vec::new(), 0);
+        loop {
             let known = shunned.len();
-            let is_loose = |&column: &usize| {
-                self.tallies[column].runs_away(data.bounds[column])
-                    && self.tallies[column].is_negligible(column, context)
-            };
-            shunned.extend((0..columns).filter(is_loose));
-            if shunned.len() == known {
-                break;
+            let rows_part = self.tally(data, cost, multipliers, &shunned, work);
+            let total = self.add_columns(rows_part, data, context, &mut shunned);
+            if shunned.len() == known || retries == RETRIES {
+                let bound = total.sum - total.error();
+                return if bound.is_finite() { bound } else { f64::NEG_INFINITY };
             }
             shunned.sort_unstable();
-            total = self.tally(data, cost, multipliers, &shunned, work);
+            retries += 1;
         }
+    }
+
+    /// Adds the columns' part to `total`, and to `loose` each column that noise pushes towards a missing bound.
+    fn add_columns(
+        &mut self,
+        mut total: Tally,
+        data: &Data,
+        context: &Context,
+        loose: &mut Vec<usize>,
+    ) -> Tally {
         self.reduced_costs.clear();
-        self.reduced_costs.resize(columns, 0.0);
+        self.reduced_costs.resize(self.tallies.len(), 0.0);
         for (column, tally) in self.tallies.iter().enumerate() {
             let (least, most) = (tally.sum - tally.error(), tally.sum + tally.error());
             let (mut lower, mut upper) = data.bounds[column];
@@ -143,9 +149,11 @@ impl Certificate {
             if tally.sum == 0.0 && tally.rounded == 0.0 {
                 continue;
             }
-            if lower <= -DISTANT || upper >= DISTANT {
-                let unit = context.units[column];
-                if tally.is_negligible(column, context) && !tally.runs_away((lower, upper)) {
+            if (lower <= -DISTANT || upper >= DISTANT) && tally.is_negligible(column, context) {
+                if tally.runs_away((lower, upper)) {
+                    loose.push(column);
+                } else {
+                    let unit = context.units[column];
                     let reach = REACH * context.point[column].clamp(lower.min(upper), upper).abs().max(unit);
                     lower = if lower <= -DISTANT { lower.max(-reach) } else { lower };
                     upper = if upper >= DISTANT { upper.min(reach) } else { upper };
@@ -165,8 +173,7 @@ impl Certificate {
                 f64::NEG_INFINITY
             });
         }
-        let bound = total.sum - total.error();
-        if bound.is_finite() { bound } else { f64::NEG_INFINITY }
+        total
     }
 }
 

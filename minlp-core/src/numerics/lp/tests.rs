@@ -17,6 +17,7 @@ fn discard_factor(lp: &mut Lp) {
     let basis = lp.basis();
     lp.set_basis(&Basis::default());
     lp.set_basis(&basis);
+    lp.simplex().factors.uses_inverse = false;
 }
 
 /// The optimum by microlp, infinite if there is none; `None` if it gives up.
@@ -45,13 +46,15 @@ fn reference(lp: &Lp) -> Option<f64> {
 struct Generator {
     rng: Rng,
     centre: Vec<f64>,
+    /// Programs this small would seldom reach the LU factors otherwise.
+    allows_inverse: bool,
 }
 
 impl Generator {
     fn new(seed: u64, most_columns: usize) -> Self {
         let mut rng = Rng::with_seed(seed);
         let centre = (0..rng.usize(1..=most_columns)).map(|_| f64::from(rng.i32(-3..=3))).collect();
-        Self { rng, centre }
+        Self { rng, centre, allows_inverse: !seed.is_multiple_of(3) }
     }
 
     fn whole(&mut self, least: i32, most: i32) -> f64 {
@@ -86,6 +89,9 @@ impl Generator {
         for _ in 0..self.rng.usize(0..=2 * columns) {
             let (entries, (lower, upper)) = self.row();
             lp.add_row(&entries, lower, upper);
+        }
+        if !self.allows_inverse {
+            lp.simplex().factors.forgo_inverse();
         }
         lp
     }
@@ -391,4 +397,48 @@ fn a_basis_that_is_near_costs_no_factorization() {
         budget.used()
     });
     assert!(3 * near < afresh, "{near} against {afresh}");
+}
+
+/// Stocks that carry 0.9 of themselves into the next period. Each period buys at 1.5 what it uses, 0.3.
+fn stock_chain(periods: usize) -> Lp {
+    let mut lp = Lp::new([0.0, 1.5].repeat(periods), vec![0.0; 2 * periods], vec![9.0; 2 * periods]);
+    for period in 0..periods {
+        let carried = period.checked_sub(1).map(|last| (2 * last, 0.9));
+        let entries: Vec<_> =
+            [(2 * period, -1.0), (2 * period + 1, 1.0)].into_iter().chain(carried).collect();
+        lp.add_row(&entries, 0.3, 0.3);
+    }
+    lp
+}
+
+#[test]
+fn a_crash_basis_keeps_the_optimum_and_spares_the_iterations_of_definitions() {
+    check(&mut stock_chain(600), 270.0, 0);
+    // Each row defines a column without cost, which the optimum leaves between its bounds.
+    let (lower, upper) = ([1.0, -9.0].repeat(600), [2.0, 9.0].repeat(600));
+    let mut lp = Lp::new([0.7, 0.0].repeat(600), lower, upper);
+    (0..600).for_each(|row| _ = lp.add_row(&[(2 * row, 1.3), (2 * row + 1, -1.0)], 0.1, 0.1));
+    check(&mut lp, 420.0, 0);
+    assert_eq!(lp.iterations(), 0);
+}
+
+#[test]
+fn a_kernel_that_outgrows_the_inverse_goes_to_the_factors_and_back() {
+    let mut lp = stock_chain(400);
+    check(&mut lp, 180.0, 0);
+    assert!(!lp.simplex().factors.uses_inverse);
+    lp.remove_rows(|row| row < 10);
+    check(&mut lp, 4.5, 0);
+    assert!(lp.simplex().factors.uses_inverse);
+    // After a probe that has left the inverse, the snapshot brings it back.
+    lp.snapshot(&mut Budget::unlimited());
+    lp.set_bounds(1, 1.3, 9.0);
+    lp.simplex().factors.forgo_inverse();
+    discard_factor(&mut lp);
+    let expected = reference(&lp).unwrap();
+    check(&mut lp, expected, 0);
+    lp.restore();
+    lp.set_bounds(19, 1.3, 9.0);
+    check(&mut lp, 6.0, 0);
+    assert!(lp.simplex().factors.uses_inverse);
 }

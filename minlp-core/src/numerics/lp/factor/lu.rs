@@ -65,6 +65,8 @@ pub struct Factor {
     /// For each update, the position that it retired, if any, and the inverse pivot there.
     retired: Vec<Entry>,
     scratch: Marked,
+    /// The parts of `border` that an FTRAN has reached, with their multiples, and their sum.
+    border_terms: Vec<((u32, u32), f64)>,
     border_sums: Accumulator,
     /// What the last solves keep for an update.
     spike: Vec<Entry>,
@@ -122,8 +124,13 @@ impl Factor {
         }
         self.border_sums.add(&self.spike_border, 1.0);
         result.clear();
-        let mut work = self.ftran_kernel(result);
-        work += 20 + 2 * (right.len() + self.border_sums.count()) + self.positions.len() / 64;
+        let (mut work, entries) = self.ftran_kernel(result);
+        let terms = self
+            .border_terms
+            .iter()
+            .map(|&((start, end), value)| (&self.border[start as usize..end as usize], -value));
+        work += self.border_sums.add_all(terms, entries, NOISE);
+        work += 20 + 2 * (right.len() + self.border_sums.count()) + self.positions.len() / 256;
         self.border_sums.drain(|column, value| {
             // A column that has since joined the kernel has had its turn there.
             if value.abs() > NOISE && self.column_position[column] == NONE {
@@ -133,8 +140,10 @@ impl Factor {
         work
     }
 
-    fn ftran_kernel(&mut self, result: &mut Vec<Entry>) -> usize {
-        let (mut work, mut update_work) = (0, 0);
+    /// Returns the work, and the number of entries in `border_terms`.
+    fn ftran_kernel(&mut self, result: &mut Vec<Entry>) -> (usize, usize) {
+        let (mut work, mut update_work, mut border_entries) = (0, 0, 0);
+        self.border_terms.clear();
         self.spike.clear();
         self.scratch.ascend(|scratch, position| {
             let value = scratch.values[position];
@@ -152,13 +161,14 @@ impl Factor {
                 result.push((column, value));
                 let entries = self.upper.earlier.get(position);
                 scratch.subtract(entries, value);
-                self.border_sums.add(&self.border[start as usize..end as usize], -value);
-                work += 2 * VISIT_WORK + entries.len() + (end - start) as usize;
+                self.border_terms.push(((start, end), value));
+                border_entries += (end - start) as usize;
+                work += 2 * VISIT_WORK + entries.len();
                 update_work += if position >= self.size { VISIT_WORK + entries.len() } else { 0 };
             }
         });
         self.update_work += update_work;
-        work
+        (work, border_entries)
     }
 
     /// BTRAN: solves `M' result = right`. Returns the work.
@@ -191,7 +201,7 @@ impl Factor {
         border_row: impl Fn(usize) -> Row,
         result: &mut Vec<Entry>,
     ) -> usize {
-        let mut work = 20 + 2 * right.len() + self.positions.len() / 64;
+        let mut work = 20 + 2 * right.len() + self.positions.len() / 256;
         result.clear();
         for &(column, value) in right {
             if self.column_position[column] != NONE {
@@ -263,7 +273,7 @@ impl Factor {
         let border = (start, self.border.len() as u32);
         self.positions.push(Position { inverse_pivot: inverse / pivot, row, column, border });
         self.scratch.resize(new + 1);
-        40 + 4 * (self.eta.len() + self.spike.len())
+        160 + 4 * (self.eta.len() + self.spike.len())
     }
 
     /// The present state.

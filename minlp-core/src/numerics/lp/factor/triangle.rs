@@ -119,7 +119,7 @@ impl Marked {
     #[inline]
     pub fn ascend(&mut self, mut visit: impl FnMut(&mut Self, usize)) {
         let mut word = 0;
-        while let Some(skipped) = self.bits[word..].iter().position(|&bits| bits != 0) {
+        while let Some(skipped) = first_marked(&self.bits[word..]) {
             word += skipped;
             let mut ahead = u64::MAX;
             while self.bits[word] & ahead != 0 {
@@ -135,7 +135,7 @@ impl Marked {
     #[inline]
     pub fn drain(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
         let mut end = self.bits.len();
-        while let Some(word) = self.bits[..end].iter().rposition(|&bits| bits != 0) {
+        while let Some(word) = last_marked(&self.bits[..end]) {
             while self.bits[word] != 0 {
                 let bit = self.bits[word].ilog2();
                 self.bits[word] ^= 1 << bit;
@@ -146,4 +146,24 @@ impl Marked {
             end = word;
         }
     }
+}
+
+/// Empty words are passed this many at a time: in a large program nearly all are empty.
+const STRIDE: usize = 16;
+
+#[inline]
+fn is_empty(words: &&[u64; STRIDE]) -> bool {
+    words.iter().fold(0, |all, word| all | word) == 0
+}
+
+#[inline]
+fn first_marked(words: &[u64]) -> Option<usize> {
+    let passed = STRIDE * words.as_chunks().0.iter().take_while(is_empty).count();
+    words[passed..].iter().position(|&word| word != 0).map(|place| passed + place)
+}
+
+#[inline]
+fn last_marked(words: &[u64]) -> Option<usize> {
+    let passed = STRIDE * words.as_rchunks().1.iter().rev().take_while(is_empty).count();
+    words[..words.len() - passed].iter().rposition(|&word| word != 0)
 }

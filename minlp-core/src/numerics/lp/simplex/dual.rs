@@ -1,7 +1,7 @@
 //! The dual simplex method, with steepest-edge pricing (Forrest and Goldfarb, 1992) or Devex (Harris, 1973).
 
 use super::ratio::Ratio;
-use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex, held_entries};
+use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex, Variable};
 use crate::base::tolerances::DUAL_FEASIBILITY;
 use crate::numerics::lp::lists::{Entry, dot};
 use crate::numerics::lp::status::LpStatus;
@@ -18,6 +18,8 @@ const SMALL_PIVOT: f64 = 1e-6;
 const CUTOFF_PAUSE: usize = 5;
 /// The work of a step is averaged over about this many.
 const STEPS_REMEMBERED: usize = 100;
+/// What it costs to begin and end a loop over a sparse vector, in entries.
+const LIST_WORK: usize = 7;
 
 impl Simplex {
     /// Runs until no variable is violated.
@@ -33,7 +35,8 @@ impl Simplex {
                 }
                 next_cutoff_try = self.iterations + CUTOFF_PAUSE;
             }
-            let work_before = limits.budget.used() + self.work as u64;
+            limits.budget.spend(self.take_work());
+            let work_before = limits.budget.used();
             let Some(violated) = self.choose_violated() else {
                 if !self.objective.is_finite() {
                     return End::Stop(LpStatus::Failed);
@@ -50,8 +53,8 @@ impl Simplex {
                     self.blocked = (violated, shortfall);
                     return End::Stop(LpStatus::Infeasible);
                 }
-                Ratio::Pivot { pivot, .. } if pivot.abs() < SMALL_PIVOT && self.factor.updates() > 0 => {
-                    self.stale.factor = true;
+                Ratio::Pivot { pivot, .. } if pivot.abs() < SMALL_PIVOT && !self.factors.are_fresh() => {
+                    self.doubt_factors();
                 }
                 Ratio::Pivot { slot, pivot } => {
                     stalled = if self.slots[slot].dual.abs() <= DUAL_FEASIBILITY.absolute {
@@ -60,7 +63,8 @@ impl Simplex {
                         0
                     };
                     self.dual_step(violated, slot, pivot);
-                    let work = (limits.budget.used() + self.work as u64).saturating_sub(work_before);
+                    limits.budget.spend(self.take_work());
+                    let work = limits.budget.used() - work_before;
                     self.step_work +=
                         (work as f64 - self.step_work) / self.iterations.clamp(1, STEPS_REMEMBERED) as f64;
                     if stalled > STALL_LIMIT {
@@ -204,31 +208,52 @@ impl Simplex {
             scratch.tableau_row.iter().filter(|entry| self.slots[entry.0].variable as usize >= columns),
         );
         if !scratch.right.is_empty() {
-            self.work += self.factor.btran(
-                &scratch.right,
-                |column| held_entries(&self.columns[column], &self.variables),
-                &mut scratch.solution,
-            );
+            self.btran();
         }
-        scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
+        let scratch = &mut self.scratch;
+        // The overlap of each moving row with the tableau row: by columns or by rows, whichever reads less.
+        let by_columns: usize =
+            scratch.solution.iter().map(|entry| LIST_WORK + self.columns[entry.0].len()).sum();
+        let by_rows =
+            scratch.rates.count() * (2 + LIST_WORK + self.rows.footprint() / self.rows.count().max(1));
+        let is_by_columns = by_columns + self.variables.len() / 8 < by_rows;
+        let overlaps = &mut scratch.dense[..];
+        for &(column, value) in &scratch.solution {
+            overlaps[column] = value;
+            if is_by_columns {
+                self.columns[column].iter().for_each(|&(row, entry)| overlaps[row] += value * entry);
+            }
+        }
         let inverse = 1.0 / pivot;
+        let update = |variable: &mut Variable, rate: f64, overlap: f64, is_row: bool| {
+            let (ratio, least) = (rate * inverse, [LEAST_WEIGHT, 1.0][usize::from(is_row)]);
+            let updated = variable.weight + ratio * (ratio * weight - 2.0 * overlap);
+            variable.weight = if updated > least { updated } else { least };
+        };
+        if is_by_columns {
+            // The weight of a variable with a slot is set when it leaves, so it does no harm to update that too.
+            for (index, rate) in scratch.rates.entries() {
+                update(&mut self.variables[index], rate, overlaps[index], index >= columns);
+            }
+            overlaps.fill(0.0);
+            self.work += by_columns + overlaps.len() / 8 + 3 * scratch.rates.count();
+            return;
+        }
         for (index, rate) in scratch.rates.entries() {
             let variable = &mut self.variables[index];
             if variable.slot != NONE {
                 continue;
             }
-            let (overlap, least) = match index.checked_sub(columns) {
-                None => (scratch.dense[index], LEAST_WEIGHT),
-                Some(row) => {
+            let overlap = index.checked_sub(columns).map_or_else(
+                || overlaps[index],
+                |row| {
                     self.work += 4 + self.rows[row].len();
-                    (dot(&self.rows[row], &scratch.dense), 1.0)
-                }
-            };
-            let ratio = rate * inverse;
-            let updated = variable.weight + ratio * (ratio * weight - 2.0 * overlap);
-            variable.weight = if updated > least { updated } else { least };
+                    dot(&self.rows[row], overlaps)
+                },
+            );
+            update(variable, rate, overlap, index >= columns);
         }
-        scratch.solution.iter().for_each(|&(column, _)| scratch.dense[column] = 0.0);
+        scratch.solution.iter().for_each(|&(column, _)| overlaps[column] = 0.0);
         self.work += 6 * scratch.rates.count();
     }
 }

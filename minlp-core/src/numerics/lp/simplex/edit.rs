@@ -1,6 +1,6 @@
 //! Scaling the data in, and changing it under a vertex.
 
-use super::{NONE, Simplex, Variable, held_entries};
+use super::{NONE, Simplex, Variable};
 use crate::base::tolerances::PRIMAL_FEASIBILITY;
 use crate::numerics::lp::data::{Bounds, Data};
 use crate::numerics::lp::lists::{Entry, keep};
@@ -10,8 +10,6 @@ use crate::numerics::lp::scaling::{centring_scale, column_scales};
 const HUGE: f64 = 1e20;
 /// The tightest scaled tolerance that rounding lets a solve meet.
 const LEAST_TOLERANCE: f64 = 1e-9;
-/// A rewritten row with a smaller pivot in its old slot is left to a fresh factorization.
-const REWRITE_PIVOT: f64 = 1e-3;
 
 impl Simplex {
     pub fn new(data: &Data) -> Self {
@@ -21,12 +19,12 @@ impl Simplex {
         let mut counts = vec![2; columns];
         (0..data.rows.count()).flat_map(|row| &data.rows[row]).for_each(|entry| counts[entry.0] += 1);
         simplex.columns.reset(counts);
-        simplex.scratch.dense.resize(columns, 0.0);
         simplex.variables.reserve(data.bounds.len());
         (0..columns).for_each(|column| simplex.push_variable(0.0, data.bounds[column]));
         (0..data.rows.count()).for_each(|row| simplex.add_row(&data.rows[row], data.row_bounds(row)));
         simplex.set_cost(&data.cost);
         simplex.start_from_bounds();
+        simplex.crash();
         simplex.work += 1000 + 30 * data.bounds.len() + 15 * data.rows.footprint();
         simplex
     }
@@ -47,6 +45,7 @@ impl Simplex {
     fn size_buffers(&mut self) {
         self.infeasibilities.resize(self.variables.len());
         self.scratch.rates.resize(self.variables.len());
+        self.scratch.dense.resize(self.variables.len(), 0.0);
     }
 
     pub fn set_cost(&mut self, cost: &[f64]) {
@@ -69,7 +68,7 @@ impl Simplex {
         variable.upper = if upper * scale < HUGE { upper * scale } else { f64::INFINITY };
         if variable.slot != NONE {
             self.unsettled.push(variable.slot as usize);
-            self.stale.factor |= !variable.is_fixed() && self.factor.skips(index);
+            self.stale.factor |= !variable.is_fixed() && self.factors.skip(index);
         }
         self.reset_tolerance(index);
         self.work += 15;
@@ -95,6 +94,9 @@ impl Simplex {
         self.rows.add(entries.iter().map(|&(column, value)| (column, value * self.units[column] * scale)));
         self.units.push(1.0 / scale);
         self.link_row(row);
+        if self.factors.uses_inverse {
+            self.factors.inverse.add_row();
+        }
         self.push_variable(self.activity(row), bounds);
         self.work += 30 + 10 * entries.len();
     }
@@ -127,6 +129,9 @@ impl Simplex {
             self.columns[column][place].1 = value;
         }
         self.units[index] = 1.0 / scale;
+        if self.factors.uses_inverse {
+            self.factors.inverse.forget_row(index);
+        }
         self.variables[index].value = self.activity(row);
         let Variable { slot, value, .. } = self.variables[index];
         if slot != NONE {
@@ -135,39 +140,6 @@ impl Simplex {
         }
         self.set_bounds(index, bounds);
         self.work += 30 + 25 * entries.len();
-    }
-
-    /// Updates the factor for the rows that changed while they had a slot.
-    pub(super) fn bring_in_rewritten_rows(&mut self) {
-        /// An update takes about this share of the work of a factorization.
-        const UPDATES_PER_FACTORIZATION: usize = 20;
-        if self.rewritten.is_empty() {
-            return;
-        }
-        self.rewritten.sort_unstable();
-        self.rewritten.dedup();
-        self.stale.duals = true;
-        self.stale.factor |= self.rewritten.len() > UPDATES_PER_FACTORIZATION;
-        while !self.stale.factor
-            && let Some(slot) = self.rewritten.pop()
-        {
-            self.compute_tableau_row(self.slots[slot].variable as usize);
-            let row = &self.scratch.tableau_row;
-            let pivot = row.iter().find(|entry| entry.0 == slot).map_or(0.0, |entry| entry.1);
-            if row.iter().all(|entry| REWRITE_PIVOT * entry.1.abs() < pivot.abs())
-                && pivot.abs() > REWRITE_PIVOT
-            {
-                self.work += self.factor.btran_unit(
-                    slot,
-                    |column| held_entries(&self.columns[column], &self.variables),
-                    &mut self.scratch.direction,
-                );
-                self.work += self.factor.update(slot, pivot);
-                self.check_wear();
-            } else {
-                self.stale.factor = true;
-            }
-        }
     }
 
     /// Keeps the rows before `first`, then those in `kept`, which is ascending.
@@ -187,6 +159,16 @@ impl Simplex {
         keep(&mut self.variables, columns, first, kept);
         keep(&mut self.units, columns, first, kept);
         self.size_buffers();
+        if self.factors.uses_inverse {
+            let moved = columns + first;
+            self.factors.inverse.renumber(self.variables.len(), |index| {
+                if index < moved {
+                    Some(index)
+                } else {
+                    Some(moved + kept.binary_search(&(index - columns)).ok()?)
+                }
+            });
+        }
         for index in columns + first..self.variables.len() {
             self.link_row(index - columns);
             self.infeasibilities.check(index, &self.variables[index]);

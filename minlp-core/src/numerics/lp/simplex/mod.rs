@@ -5,8 +5,11 @@
 //! *slot* is its place there. So FTRAN gives a row of the tableau and BTRAN an edge, the reverse of a column basis.
 //! Relaxations have far more rows than columns, and a slack row comes, changes and goes without touching that matrix.
 
+mod crash;
 mod dual;
 mod edit;
+mod factors;
+mod inverse;
 mod pricing;
 mod primal;
 mod ratio;
@@ -16,7 +19,8 @@ mod vertex;
 pub use saved::Basis;
 
 use super::accumulator::Accumulator;
-use super::factor::{Factor, Factorizer};
+use super::dense::collect_nonzeros;
+use super::factor::Factorizer;
 use super::lists::{Entry, Lists};
 use super::status::LpStatus;
 use crate::base::budget::Budget;
@@ -113,7 +117,7 @@ struct Scratch {
     rates: Accumulator,
     right: Vec<Entry>,
     solution: Vec<Entry>,
-    /// A value for each column, zero between uses.
+    /// A value for each variable, zero between uses.
     dense: Vec<f64>,
     breakpoints: Vec<ratio::Breakpoint>,
     /// Slots whose variables pass to their other bound.
@@ -121,12 +125,6 @@ struct Scratch {
     primal_weights: Vec<f64>,
     repairs: Vec<(usize, usize)>,
     factorizer: Factorizer,
-}
-
-/// For a column, its entry in each row that has a slot, by that slot: a row of the matrix that is factorized.
-fn held_entries<'a>(column: &'a [Entry], variables: &'a [Variable]) -> impl Iterator<Item = Entry> + 'a {
-    let with_slots = column.iter().map(|&(row, value)| (variables[row].slot, value));
-    with_slots.filter(|entry| entry.0 != NONE).map(|(slot, value)| (slot as usize, value))
 }
 
 /// Why a phase ended.
@@ -153,7 +151,7 @@ pub struct Simplex {
     is_shifted: bool,
     variables: Vec<Variable>,
     slots: Vec<NonbasicSlot>,
-    factor: Factor,
+    pub factors: factors::Factors,
     stale: Stale,
     infeasibilities: pricing::Infeasibilities,
     /// Slots whose variables have new bounds.
@@ -199,7 +197,7 @@ impl Simplex {
     pub fn take_work(&mut self) -> usize {
         /// With more variables the data outgrows the processor's cache, and all work takes half as long again.
         const CACHED_VARIABLES: usize = 50_000;
-        let work = std::mem::take(&mut self.work);
+        let work = std::mem::take(&mut self.work) + std::mem::take(&mut self.factors.inverse.work);
         if self.variables.len() > CACHED_VARIABLES { work + work / 2 } else { work }
     }
 
@@ -220,12 +218,13 @@ impl Simplex {
             return status;
         }
         self.start_from_bounds();
+        self.doubt_factors();
         self.troubles = 0;
         self.alternate(limits)
     }
 
     fn alternate(&mut self, limits: &mut Limits) -> LpStatus {
-        self.bring_in_rewritten_rows();
+        self.bring_in_rewritten_rows(limits.budget);
         if std::mem::take(&mut self.stale.cost)
             && self.keeps_feasible_vertex(limits.budget)
             && let End::Stop(status) = self.run_primal(limits)
@@ -280,8 +279,8 @@ impl Simplex {
         self.troubles += 1;
         let (index, shortfall) = self.blocked;
         let variable = &mut self.variables[index];
-        if self.factor.updates() > 0 {
-            self.stale.factor = true;
+        if !self.factors.are_fresh() {
+            self.doubt_factors();
         } else if shortfall < EXCUSABLE * PRIMAL_FEASIBILITY.absolute.max(f64::EPSILON * variable.value.abs())
             && !self.excused.contains(&index)
         {
@@ -317,21 +316,17 @@ impl Simplex {
         point.extend(
             self.variables[..columns].iter().zip(&self.units).map(|(variable, unit)| unit * variable.value),
         );
-        // Columns and rows take turns at random, so both lists get a spare place for what is not theirs.
+        // Columns and rows take turns at random, so the point gets a spare place for what is not its own.
         point.push(0.0);
-        multipliers.resize(columns + 1, (0, 0.0));
         duals.fill(0.0);
-        let mut count = 0;
         for slot in self.slots.iter().filter(|slot| slot.variable != NONE) {
             let variable = slot.variable as usize;
-            let dual = slot.dual * self.objective_unit / self.units[variable];
             point[variable.min(columns)] = self.units[variable] * slot.target;
-            duals[variable] = dual;
-            multipliers[count] = (variable.wrapping_sub(columns), dual);
-            count += usize::from((variable >= columns) & (dual != 0.0));
+            duals[variable] = slot.dual * self.objective_unit / self.units[variable];
         }
         point.pop();
-        multipliers.truncate(count);
+        // In the order of the rows, in which the safe bound reads them fastest.
+        collect_nonzeros(duals[columns..].iter().copied().enumerate(), 0.0, multipliers);
     }
 
     /// After an infeasible solve: the multipliers of the rows that show it, in original units.

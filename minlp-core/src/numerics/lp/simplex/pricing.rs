@@ -52,6 +52,8 @@ pub struct Infeasibilities {
     /// By the bits of the merit, whose order is that of the number.
     heap: BinaryHeap<(u64, usize)>,
     long_passes: usize,
+    /// How many variables have moved during those passes.
+    pub moves: usize,
 }
 
 impl Infeasibilities {
@@ -97,7 +99,13 @@ impl Infeasibilities {
                 .then(|| variable.violation().powi(2) / variable.weight)
         };
         self.long_passes = if self.list.len() > LONG_LIST { self.long_passes + 1 } else { 0 };
-        if self.long_passes > PASSES_BEFORE_HEAP {
+        // Those that move come back from the heap, so it pays only while most stay where they are.
+        let is_due = self.long_passes > PASSES_BEFORE_HEAP;
+        let is_calm = is_due && self.moves < self.long_passes * self.list.len();
+        if is_due || self.long_passes == 0 {
+            (self.long_passes, self.moves) = (0, 0);
+        }
+        if is_calm {
             *work += 20 * self.list.len();
             for index in self.list.drain(..) {
                 self.listed[index] = false;

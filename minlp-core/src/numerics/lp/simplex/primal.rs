@@ -1,6 +1,7 @@
 //! The primal simplex method, with Devex pricing (Harris, 1973): for a changed cost, and to clean up after a shifted one.
 
-use super::{End, Limits, NONE, NonbasicSlot, Side, Simplex};
+use super::ratio::Breakpoint;
+use super::{End, Limits, NONE, NonbasicSlot, Scratch, Side, Simplex};
 use crate::base::tolerances::DUAL_FEASIBILITY;
 use crate::numerics::lp::status::LpStatus;
 
@@ -30,10 +31,10 @@ impl Simplex {
                 return end;
             }
             if !self.primal_step(slot) {
-                if self.factor.updates() == 0 {
+                if self.factors.are_fresh() {
                     return End::Stop(LpStatus::Unbounded);
                 }
-                self.stale.factor = true;
+                self.doubt_factors();
             }
         }
         // Targets may be a little off their bounds.
@@ -101,19 +102,25 @@ impl Simplex {
 
     /// Harris's test: of the variables that block first, within tolerance, the fastest, and the step to it.
     fn primal_ratio_test(&mut self, way: f64) -> Option<(usize, f64)> {
-        let scratch = &self.scratch;
-        let movers = scratch.rates.entries().filter_map(|(index, rate)| {
-            let (variable, rate) = (&self.variables[index], way * rate);
-            let room =
-                if rate > 0.0 { variable.upper - variable.value } else { variable.value - variable.lower };
-            let blocks = variable.slot == NONE && rate.abs() > self.pivot_tolerance && room.is_finite();
-            blocks.then_some((index, rate.abs(), room.max(0.0), f64::from(variable.tolerance)))
-        });
-        let reach = |(_, speed, room, tolerance): (usize, f64, f64, f64)| (room + 0.5 * tolerance) / speed;
-        let limit = movers.clone().map(reach).fold(f64::INFINITY, f64::min);
-        let first = movers.filter(|&(_, speed, room, _)| room / speed <= limit);
-        let (index, speed, room, tolerance) = first.max_by(|left, right| left.1.total_cmp(&right.1))?;
-        self.work += 10 * scratch.rates.count();
-        Some((index, room.max(LEAST_PROGRESS * tolerance) / speed))
+        let Scratch { rates, breakpoints: blockers, .. } = &mut self.scratch;
+        // Few variables come near to blocking first, so the others cost one comparison and no division.
+        blockers.clear();
+        let mut limit = f64::INFINITY;
+        for (index, rate) in rates.entries() {
+            let (variable, speed) = (&self.variables[index], rate.abs());
+            let rooms = [variable.value - variable.lower, variable.upper - variable.value];
+            let room = rooms[usize::from(way * rate > 0.0)];
+            let blocks = (variable.slot == NONE) & (speed > self.pivot_tolerance) & (room < f64::INFINITY);
+            if blocks & (room <= limit * speed) {
+                let room = room.max(0.0);
+                limit = limit.min((room + 0.5 * f64::from(variable.tolerance)) / speed);
+                blockers.push(Breakpoint { place: index, size: speed, room });
+            }
+        }
+        self.work += 4 * rates.count() + 10 * blockers.len();
+        let first = blockers.iter().filter(|blocker| blocker.room / blocker.size <= limit);
+        let Breakpoint { place, size, room } =
+            *first.max_by(|left, right| left.size.total_cmp(&right.size))?;
+        Some((place, room.max(LEAST_PROGRESS * f64::from(self.variables[place].tolerance)) / size))
     }
 }

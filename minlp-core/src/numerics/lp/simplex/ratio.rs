@@ -6,13 +6,13 @@ use crate::base::tolerances::DUAL_FEASIBILITY;
 /// A pivot this much smaller than one that an earlier breakpoint offers is not worth the longer step.
 const PIVOT_SHARE: f64 = 0.05;
 
-/// A slot whose dual reaches zero at a dual step of `room / size`.
+/// A dual that reaches zero, or a variable that reaches its bound, at a step of `room / size`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Breakpoint {
-    /// In the tableau row.
-    place: usize,
-    size: f64,
-    room: f64,
+    /// In the tableau row, or among the variables.
+    pub place: usize,
+    pub size: f64,
+    pub room: f64,
 }
 
 pub enum Ratio {

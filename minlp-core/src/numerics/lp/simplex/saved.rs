@@ -1,5 +1,6 @@
 //! Going back to an earlier vertex: exactly from a snapshot, or through a compact basis.
 
+use super::inverse::Inverse;
 use super::{NONE, NonbasicSlot, Side, Simplex, Stale, Variable};
 use crate::base::budget::Budget;
 use crate::numerics::lp::factor::{Checkpoint, Factor};
@@ -21,7 +22,7 @@ impl Basis {
     }
 }
 
-/// Where the factor of the snapshot is.
+/// Where the LU factors of the snapshot are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Whereabouts {
     #[default]
@@ -44,6 +45,8 @@ pub struct Saved {
     checkpoint: Checkpoint,
     whereabouts: Whereabouts,
     spare: Factor,
+    /// A copy, if the snapshot has no use for the LU factors.
+    inverse: Inverse,
 }
 
 impl Saved {
@@ -59,7 +62,7 @@ impl Saved {
 impl Simplex {
     pub fn snapshot(&mut self, budget: &mut Budget) {
         self.begin_solve();
-        self.bring_in_rewritten_rows();
+        self.bring_in_rewritten_rows(budget);
         self.recompute(budget);
         let saved = &mut self.saved;
         saved.variables.clone_from(&self.variables);
@@ -69,7 +72,13 @@ impl Simplex {
         saved.unsettled.clone_from(&self.unsettled);
         (saved.is_shifted, saved.stale) = (self.is_shifted, self.stale);
         (saved.objective, saved.travel) = (self.objective, self.travel);
-        (saved.checkpoint, saved.whereabouts) = (self.factor.checkpoint(), Whereabouts::InUse);
+        if self.factors.uses_inverse {
+            saved.inverse.copy_from(&self.factors.inverse);
+            self.work += std::mem::take(&mut saved.inverse.work);
+            saved.whereabouts = Whereabouts::Nowhere;
+        } else {
+            (saved.checkpoint, saved.whereabouts) = (self.factors.lu.checkpoint(), Whereabouts::InUse);
+        }
         self.work += self.variables.len() + self.slots.len();
     }
 
@@ -87,10 +96,15 @@ impl Simplex {
         self.unsettled.clone_from(&saved.unsettled);
         (self.is_shifted, self.stale) = (saved.is_shifted, saved.stale);
         (self.objective, self.travel) = (saved.objective, saved.travel);
-        if std::mem::replace(&mut saved.whereabouts, Whereabouts::InUse) == Whereabouts::SetAside {
-            std::mem::swap(&mut self.factor, &mut saved.spare);
+        self.factors.uses_inverse = saved.whereabouts == Whereabouts::Nowhere;
+        if self.factors.uses_inverse {
+            self.factors.inverse.copy_from(&saved.inverse);
+        } else {
+            if std::mem::replace(&mut saved.whereabouts, Whereabouts::InUse) == Whereabouts::SetAside {
+                std::mem::swap(&mut self.factors.lu, &mut saved.spare);
+            }
+            self.factors.lu.rewind(saved.checkpoint);
         }
-        self.factor.rewind(saved.checkpoint);
         self.work += self.variables.len() + self.slots.len();
     }
 
@@ -132,8 +146,9 @@ impl Simplex {
         let held = Self::decode(basis, self.slots.len(), serials);
         let differences = held.filter(|&(index, ..)| self.variables[index].slot == NONE).count();
         self.work += 3 * self.slots.len();
-        (differences + self.rewritten.len()) as f64 * self.step_work * STEPS_PER_DIFFERENCE
-            < (self.factor.build_work + self.refresh_work()) as f64
+        let differences = differences + self.rewritten.len();
+        differences as f64 * self.step_work * STEPS_PER_DIFFERENCE
+            < self.factorization_work(differences) as f64
     }
 
     /// Takes up a basis, unless the present one is near it. The slots of rows that have gone are filled when it is

@@ -1,9 +1,8 @@
 //! Keeping values, duals and the factor true to the slots, and the steps that both methods share.
 
-use super::{NONE, NonbasicSlot, Side, Simplex, Stale, held_entries};
+use super::{NONE, NonbasicSlot, Side, Simplex, Stale};
 use crate::base::budget::Budget;
 use crate::base::tolerances::DUAL_FEASIBILITY;
-use crate::numerics::lp::factor::Source;
 use crate::numerics::lp::lists::dot;
 
 /// A variable is not sent to a scaled bound this far away just to suit a dual: coming back loses its digits.
@@ -12,6 +11,8 @@ const FAR: f64 = 1e7;
 const MAX_TRAVEL: f64 = 1e6;
 /// The two ways to compute a pivot may differ by this share.
 const PIVOT_AGREEMENT: f64 = 1e-7;
+/// A smaller rate is what cancellation leaves of a zero.
+const RATE_NOISE: f64 = 1e-14;
 
 impl Simplex {
     /// Holds every column at a bound.
@@ -47,42 +48,6 @@ impl Simplex {
         }
     }
 
-    fn factorize(&mut self, budget: &mut Budget) {
-        self.saved.set_aside(&mut self.factor);
-        let columns = self.slots.len();
-        let source = |slot: usize| match self.slots[slot].variable {
-            NONE => Source::Sparse(&[]),
-            row if row as usize >= columns => Source::Sparse(&self.rows[row as usize - columns]),
-            // Deep in a tree most columns are fixed, and no iteration needs their duals.
-            column if self.variables[column as usize].is_fixed() => Source::Skipped(column as usize),
-            column => Source::Unit(column as usize),
-        };
-        self.scratch.factorizer.factorize(
-            columns,
-            source,
-            &mut self.factor,
-            &mut self.scratch.repairs,
-            budget,
-        );
-        for &(slot, column) in &self.scratch.repairs {
-            if let Some(dropped) = self.variables.get_mut(self.slots[slot].variable as usize) {
-                (dropped.slot, dropped.weight) = (NONE, 1.0);
-                self.troubles += usize::from(slot == self.scratch.repairs[0].0);
-            }
-            self.variables[column].slot = slot as u32;
-            let target = self.variables[column].value;
-            self.slots[slot] =
-                NonbasicSlot { dual: 0.0, target, variable: column as u32, side: Side::Between };
-        }
-        self.rewritten.clear();
-        self.stale = Stale { factor: false, values: true, duals: true, ..self.stale };
-    }
-
-    /// Asks for a fresh factorization if that now costs less than going on without.
-    pub(super) fn check_wear(&mut self) {
-        self.stale.factor |= self.factor.is_worn(self.refresh_work());
-    }
-
     /// The work of computing all values afresh.
     pub(super) fn refresh_work(&self) -> usize {
         6 * self.variables.len() + self.rows.footprint()
@@ -92,9 +57,10 @@ impl Simplex {
         let scratch = &mut self.scratch;
         scratch.right.clear();
         scratch.right.extend(self.shifted_cost.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
-        self.work += 2 * self.slots.len() + self.factor.ftran(&scratch.right, &mut scratch.solution);
+        self.work += 2 * self.slots.len();
+        self.ftran();
         self.slots.iter_mut().for_each(|slot| slot.dual = 0.0);
-        scratch.solution.iter().for_each(|&(slot, dual)| self.slots[slot].dual = dual);
+        self.scratch.solution.iter().for_each(|&(slot, dual)| self.slots[slot].dual = dual);
         (self.stale.duals, self.stale.sides) = (false, true);
     }
 
@@ -210,11 +176,8 @@ impl Simplex {
         if size > 0.0 {
             let size = size.min(1.0);
             scratch.right.iter_mut().for_each(|entry| entry.1 /= size);
-            self.work += self.factor.btran(
-                &scratch.right,
-                |column| held_entries(&self.columns[column], &self.variables),
-                &mut scratch.direction,
-            );
+            self.btran();
+            std::mem::swap(&mut self.scratch.solution, &mut self.scratch.direction);
             self.compute_rates();
             self.advance(size);
         }
@@ -227,11 +190,8 @@ impl Simplex {
         scratch
             .right
             .extend(self.slots.iter().map(|slot| slot.target).enumerate().filter(|entry| entry.1 != 0.0));
-        self.work += self.factor.btran(
-            &scratch.right,
-            |column| held_entries(&self.columns[column], &self.variables),
-            &mut scratch.solution,
-        );
+        self.btran();
+        let scratch = &mut self.scratch;
         scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
         self.infeasibilities.clear();
         for (index, variable) in self.variables.iter_mut().enumerate() {
@@ -242,7 +202,7 @@ impl Simplex {
             self.infeasibilities.check(index, variable);
         }
         self.objective = dot(&scratch.solution, &self.cost);
-        scratch.dense.fill(0.0);
+        scratch.dense[..columns].fill(0.0);
         self.work += self.refresh_work();
         if self.collect_residuals() {
             self.follow_targets();
@@ -270,36 +230,28 @@ impl Simplex {
         !self.stale.values
     }
 
-    pub(super) fn compute_tableau_row(&mut self, variable: usize) {
-        let unit = [(variable, 1.0)];
-        let normal = variable.checked_sub(self.slots.len()).map_or(&unit[..], |row| &self.rows[row]);
-        self.work += self.factor.ftran(normal, &mut self.scratch.tableau_row);
-    }
-
     /// Finds the edge along which the variable of `slot` rises at rate one, and all rates along it.
     pub(super) fn compute_edge(&mut self, slot: usize) {
-        self.work += self.factor.btran_unit(
-            slot,
-            |column| held_entries(&self.columns[column], &self.variables),
-            &mut self.scratch.direction,
-        );
+        self.btran_unit(slot);
         self.compute_rates();
     }
 
     fn compute_rates(&mut self) {
         let scratch = &mut self.scratch;
+        let mut entries = 0;
         for &(column, rate) in &scratch.direction {
-            let entries = &self.columns[column];
             scratch.rates.add(&[(column, 1.0)], rate);
-            scratch.rates.add(entries, rate);
-            self.work += 12 + 2 * entries.len();
+            entries += self.columns[column].len();
         }
+        let terms = scratch.direction.iter().map(|&(column, rate)| (&self.columns[column], rate));
+        self.work += 12 * scratch.direction.len() + scratch.rates.add_all(terms, entries, RATE_NOISE);
     }
 
     /// Moves by `step` at the computed rates, and clears them.
     pub(super) fn advance(&mut self, step: f64) {
         let scratch = &mut self.scratch;
         self.work += 5 * scratch.rates.count();
+        self.infeasibilities.moves += scratch.rates.count();
         scratch.rates.drain(|index, rate| {
             let variable = &mut self.variables[index];
             variable.value += step * rate;
@@ -319,18 +271,22 @@ impl Simplex {
     pub(super) fn confirm_pivot(&mut self, pivot: f64, rate: f64) -> bool {
         /// With a fresh factor nothing better is to be had.
         const FRESH_AGREEMENT: f64 = 1e-3;
-        let allowed = if self.factor.updates() == 0 { FRESH_AGREEMENT } else { PIVOT_AGREEMENT };
+        let allowed = if self.factors.are_fresh() { FRESH_AGREEMENT } else { PIVOT_AGREEMENT };
         let agrees = (pivot - rate).abs() < allowed * pivot.abs();
         if !agrees {
             self.advance(0.0);
-            self.troubles += usize::from(self.factor.updates() == 0);
-            self.stale.factor = self.factor.updates() > 0;
+            if self.factors.are_fresh() {
+                self.troubles += 1;
+            } else {
+                self.doubt_factors();
+            }
         }
         agrees
     }
 
     /// Gives slot `index` to `entering.variable`, whose tableau row holds `pivot` there.
     pub(super) fn exchange(&mut self, index: usize, pivot: f64, entering: NonbasicSlot) {
+        self.update_factors(index, entering.variable as usize, pivot);
         let dual = self.slots[index].dual / pivot;
         if dual != 0.0 {
             self.scratch.tableau_row.iter().for_each(|&(slot, value)| self.slots[slot].dual -= dual * value);
@@ -342,8 +298,6 @@ impl Simplex {
         variable.slot = index as u32;
         let side = if variable.is_fixed() { Side::Fixed } else { entering.side };
         self.slots[index] = NonbasicSlot { dual, side, ..entering };
-        self.work += self.factor.update(index, pivot);
-        self.check_wear();
-        self.work += 250 + 2 * self.scratch.tableau_row.len();
+        self.work += 130 + 2 * self.scratch.tableau_row.len();
     }
 }
