@@ -51,7 +51,7 @@ pub(super) struct Interior {
     /// The feasible iterate of least objective, if there was one.
     pub best: Vec<f64>,
     pub best_objective: f64,
-    kkt: KktSystem,
+    pub kkt: KktSystem,
     direction: Direction,
     search: LineSearch,
     barrier: Barrier,

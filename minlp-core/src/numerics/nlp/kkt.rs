@@ -110,7 +110,7 @@ impl KktSystem {
                 let place = model.matrix.diagonal(row);
                 model.matrix.values[place] = own + added;
             }
-            match self.factors.factor(&model.matrix, iterate.multipliers.len(), budget) {
+            match self.factors.factor(&model.matrix, iterate.multipliers.len(), &self.slopes, budget) {
                 Inertia::Expected => {
                     self.shift = shift;
                     self.dual_shift = dual_shift;

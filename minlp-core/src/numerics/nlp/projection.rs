@@ -46,7 +46,7 @@ impl Projection {
         for _ in 0..MOST_STEPS {
             self.pose(model);
             budget.spend(4 * model.matrix.values.len());
-            if factors.factor(&model.matrix, model.values.len(), budget) != Inertia::Expected {
+            if factors.factor(&model.matrix, model.values.len(), &[], budget) != Inertia::Expected {
                 break;
             }
             factors.solve(&mut self.step, budget);

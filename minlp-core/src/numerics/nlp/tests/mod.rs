@@ -1,5 +1,5 @@
 mod awkward;
-mod factors;
+mod fill;
 mod reuse;
 
 use super::{LocalOptions, LocalSolver, LocalStatus};
@@ -91,10 +91,10 @@ fn multipliers_are_slopes_in_the_right_hand_side_for_either_sense() {
     }
 }
 
-#[test]
-fn random_convex_problems_reach_their_planted_optimum() {
+/// Convex problems whose optimum is 100.
+fn planted_problems() -> impl Iterator<Item = Problem> {
     let mut random = fastrand::Rng::with_seed(3);
-    for _ in 0..200 {
+    (0..200).map(move |_| {
         let count = random.usize(2..20);
         let optimum: Vec<f64> = (0..count).map(|_| 20.0 * random.f64() - 10.0).collect();
         let offset = |j: usize| x(j) - optimum[j];
@@ -110,8 +110,14 @@ fn random_convex_problems_reach_their_planted_optimum() {
                 false => ((linear + offset(random.usize(..count)).pow(2.0)) * scale).at_most(0.0),
             });
         }
-        let problem = minimise(objective + 100.0, &vec![Variable::continuous(-30.0, 30.0); count], rows);
-        assert_solves(&problem, &vec![0.0; count], 100.0);
+        minimise(objective + 100.0, &vec![Variable::continuous(-30.0, 30.0); count], rows)
+    })
+}
+
+#[test]
+fn random_convex_problems_reach_their_planted_optimum() {
+    for problem in planted_problems() {
+        assert_solves(&problem, &vec![0.0; problem.variables.len()], 100.0);
     }
 }
 
