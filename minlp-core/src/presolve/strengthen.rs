@@ -49,7 +49,8 @@ pub(super) fn strengthen(
 /// Returns the error of the new bounds.
 fn adopt_bounds(variable: &mut Variable, lower: f64, upper: f64) -> f64 {
     let size = lower.abs().min(upper.abs());
-    if upper - lower <= EQUAL_BOUNDS.at(size) + f64::MIN_POSITIVE && (lower == upper || !variable.integer) {
+    let is_flat = size.is_finite() && upper - lower <= EQUAL_BOUNDS.at(size) + f64::MIN_POSITIVE;
+    if is_flat && (lower == upper || !variable.integer) {
         let value = match (lower == variable.lower, upper == variable.upper) {
             (_, true) => upper,
             (true, _) => lower,

@@ -170,3 +170,13 @@ fn each_rule_is_credited_with_its_reductions() {
     let switched: LinearRow = (&[(0, 1.0), (1, -500.5)], open, 0.0);
     assert_eq!(found(&[real, Variable::BINARY], squares(2), &[switched], "big_m"), 1);
 }
+
+#[test]
+fn a_variable_that_propagation_leaves_free_stays_free() {
+    let mut builder = Builder::new();
+    builder.add_variable(Variable::continuous(-INFINITY, INFINITY), Label::Numbered);
+    builder.set_objective(squares(1) * -1.0 + Sum::variable(0), Sense::Minimize);
+    let reduced = reduce(&builder.finish(), Depth::Probe).expect("it has solutions");
+    let [variable] = reduced.problem.variables[..] else { panic!("the variable is gone") };
+    assert_eq!((variable.lower, variable.upper), (-INFINITY, INFINITY));
+}
