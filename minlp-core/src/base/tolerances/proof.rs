@@ -19,3 +19,6 @@ pub const WHOLE_BIT: Tolerance = Tolerance::absolute(1e-6);
 pub const NEARLY_A_SOLUTION: Tolerance = Tolerance::absolute(1e-4);
 /// A round of the exact penalty loop has found the minimum of `H` once its bound is this near.
 pub const MINIMUM_OF_H: Tolerance = Tolerance { absolute: 1e-6, relative: 1e-4 };
+/// The linear program leaves out a row's error up to this, a thousandth of what the simplex method can see. For a row
+/// whose weights are all under one it is less in proportion.
+pub const NEGLIGIBLE_ROW_ERROR: Tolerance = Tolerance::absolute(1e-10);

@@ -53,14 +53,15 @@ impl FlowPath {
         let Some(&(index, multiplier)) = equation.rows.last() else { return false };
         let row = &vertex.rows[index];
         budget.spend(30 + lp.row(index).len() * (15 + self.inflows.len() / 2));
-        let mut side = Inexact::exact(row.side);
+        // A demand may be all that is left of numbers which cancel, so they count as data with its error.
+        let mut side = Inexact::datum(row.side);
         let term = |source, weight, value, scale| Term { source, weight, value, range: f64::INFINITY, scale };
         self.note(term(Source::Slack(index), multiplier * row.sign, row.slack, row.scale), None);
         for &(index, entry) in lp.row(index) {
             let column = &vertex.columns[index];
             let (direction, bound) = origin(column);
             let source = if direction > 0.0 { Source::AboveLower(index) } else { Source::BelowUpper(index) };
-            side.add_product(Inexact::exact(-entry), bound);
+            side = side - Inexact::datum(entry) * Inexact::datum(bound);
             let value = (column.value - bound).abs();
             let switch = if column.integer {
                 Some(Switch { source, value, closed: 0.0, capacity: 1.0 })

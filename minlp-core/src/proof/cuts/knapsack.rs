@@ -4,6 +4,7 @@ use super::combination::{Combination, Equation};
 use super::vertex::{Column, NEAR, VariableBound, Vertex};
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
+use crate::base::tolerances::NEGLIGIBLE_ROW_ERROR;
 use crate::numerics::lp::Lp;
 use crate::proof::cut_pool::{Cut, Scope};
 
@@ -13,6 +14,9 @@ pub const RESIDUE: f64 = 1e-10;
 const LEAST_SHARE: f64 = 1e-6;
 /// Rounding error times a bound up to this size is too small to weaken a cut.
 const MODEST_BOUND: f64 = 1e7;
+
+/// The errors that the program leaves out of its rows stay negligible in a cut of at least this share of their size.
+const LEAST_SURVIVING_SHARE: f64 = 1e-3;
 
 /// What a nonnegative variable stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -195,9 +199,11 @@ impl Rounded {
         }
     }
 
-    /// The cut in columns, weakened by its rounding error. `None` if that cannot be bounded.
+    /// The cut in columns, weakened by its rounding error and by that of the `equation` that it is from. `None` if that
+    /// cannot be bounded.
     pub fn in_columns(
         &self,
+        equation: &Equation,
         lp: &Lp,
         vertex: &Vertex,
         sum: &mut Combination,
@@ -205,6 +211,8 @@ impl Rounded {
     ) -> Option<Cut> {
         sum.clear();
         sum.side = Inexact::exact(self.side);
+        let size_of = |&(row, multiplier): &(usize, f64)| multiplier.abs() * vertex.rows[row].scale.min(1.0);
+        let mut size_of_rows: f64 = equation.rows.iter().map(size_of).sum();
         for &(source, weight) in &self.terms {
             match source {
                 Source::AboveLower(column) => sum.add(weight, &[(column, 1.0)], vertex.columns[column].lower),
@@ -217,6 +225,7 @@ impl Rounded {
                         vertex.entries(lp, row),
                         vertex.rows[row].side,
                     );
+                    size_of_rows += size_of(&(row, weight.value));
                     budget.spend(6 * vertex.entries(lp, row).len());
                 }
             }
@@ -224,6 +233,10 @@ impl Rounded {
         budget.spend(100 + 10 * self.terms.len() + 20 * sum.support.len());
         let largest = sum.support.iter().fold(0.0, |most, &column| sum.get(column).value.abs().max(most));
         let (mut entries, mut side) = (Vec::with_capacity(sum.support.len()), sum.side);
+        // The simplex method scales a small cut up, and with it what was negligible in its rows.
+        if largest < LEAST_SURVIVING_SHARE * size_of_rows {
+            side = side.widened(NEGLIGIBLE_ROW_ERROR.absolute * size_of_rows);
+        }
         for &column in &sum.support {
             let weight = settle(sum.get(column), &vertex.columns[column], LEAST_SHARE * largest, &mut side);
             if weight != 0.0 {

@@ -149,7 +149,7 @@ impl IntegerCuts {
 
     fn keep_rounded(&mut self, lp: &Lp, budget: &mut Budget) {
         if self.rounded.efficacy > LEAST_EFFICACY {
-            let cut = self.rounded.in_columns(lp, &self.vertex, &mut self.scratch, budget);
+            let cut = self.rounded.in_columns(&self.equation, lp, &self.vertex, &mut self.scratch, budget);
             self.found.extend(cut.filter(|cut| cut.efficacy(lp.primal()) > LEAST_EFFICACY));
         }
     }

@@ -126,6 +126,23 @@ fn a_point_that_misses_a_row_by_rounding_alone_is_kept() {
     assert!(!cuts.is_empty() && cuts.iter().all(|(_, cut)| holds(cut, &[1.0, 1.0, 0.0])));
 }
 
+#[test]
+fn a_demand_that_is_only_rounding_error_opens_no_switch() {
+    // The last misses by what the program leaves out of a row that presolve has derived.
+    for (stock, demands) in
+        [(0.3, [0.1, 0.2]), (30_000_000.7, [10_000_000.3, 20_000_000.4 + 4e-9]), (0.3, [0.1, 0.2 + 2e-11])]
+    {
+        // The stock meets two demands, and an inflow with a fixed charge could add to it.
+        let (lower, upper) = (vec![0.0, 0.0, demands[0], demands[1], 0.0], vec![9.0, stock, 1e8, 1e8, 1.0]);
+        let mut lp = Lp::new(vec![1.0, -1.0, 2.0, 2.0, 5.0], lower, upper);
+        lp.add_row(&[(0, 1.0), (1, 1.0), (2, -1.0), (3, -1.0)], 0.0, 0.0);
+        lp.add_row(&[(0, 1.0), (4, -9.0)], -INFINITY, 0.0);
+        for (_, cut) in cut_with(&[Family::FlowPath], &mut lp, &[false, false, false, false, true], 20) {
+            assert!(holds(&cut, &[0.0, stock, demands[0], demands[1], 0.0]), "{cut:?}");
+        }
+    }
+}
+
 /// The optimum after the cuts of one family.
 fn bound_with(family: Family, mut lp: Lp, integer: &[bool]) -> f64 {
     cut_with(&[family], &mut lp, integer, 10_000);

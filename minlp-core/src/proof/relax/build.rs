@@ -6,6 +6,7 @@ use super::tangents::{ConvexCurve, RotatedCone, shape_cut};
 use super::{Relaxation, Term, indicators, planes, usable_bounds};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
+use crate::base::tolerances::NEGLIGIBLE_ROW_ERROR;
 use crate::model::fbbt::Fbbt;
 use crate::model::graph::{Argument, Definition, Entry, LinearRow};
 use crate::numerics::lp::Lp;
@@ -14,8 +15,6 @@ use crate::proof::cut_pool::Scope;
 
 /// The first tangents touch no further out than this, and are no steeper: they would spoil the scaling.
 const FIRST_REACH: f64 = 1e6;
-/// An error of a row that is a thousandth of what the simplex method can see.
-const NEGLIGIBLE_ERROR: f64 = 1e-10;
 
 impl Relaxation {
     /// The relaxation on the present bounds of `propagator`, which must be those of the root.
@@ -150,7 +149,7 @@ impl Relaxation {
 fn program_limits(row: &LinearRow, entries: &[Entry]) -> Interval {
     let steepness = entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
     let constant = Interval::point(row.constant);
-    if row.constant_error > NEGLIGIBLE_ERROR * steepness.min(1.0) {
+    if row.constant_error > NEGLIGIBLE_ROW_ERROR.absolute * steepness.min(1.0) {
         row.limits() - constant
     } else if row.lower == row.upper {
         Interval::point(row.lower - row.constant)
