@@ -6,6 +6,7 @@
 mod cones;
 mod curvature;
 mod divisors;
+mod factoring;
 mod least_squares;
 mod monomial;
 mod polynomials;

@@ -1,5 +1,8 @@
 //! Products of powers, however they were bracketed.
 
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Side;
@@ -11,6 +14,9 @@ use crate::model::graph::{Argument, Definition, Graph};
 const MOST_FACTORS: usize = 128;
 /// Exponents that are meant to add up to one may miss it by this much.
 const EXPONENT_ROUNDING: f64 = 1e-14;
+
+/// Each base's column, with the bits of its scale, its offset and its exponent, in order.
+type FactorSet = SmallVec<[(usize, [u64; 3]); 3]>;
 
 /// Equal to its column wherever that is defined.
 #[derive(Clone, Debug)]
@@ -54,6 +60,16 @@ impl Monomial {
         self.clone().times(divisor.clone().raised(-1.0))
     }
 
+    /// `None` for fewer than three factors, which the graph stores once as it is.
+    fn factor_set(&self) -> Option<FactorSet> {
+        let key = |&(base, exponent): &(Argument, f64)| {
+            (base.column, [base.scale, base.offset, exponent].map(|number| number.to_bits().rotate_left(20)))
+        };
+        let mut set: FactorSet = (self.factors.len() > 2).then(|| self.factors.iter().map(key).collect())?;
+        set.sort_unstable();
+        Some(set)
+    }
+
     fn raised(mut self, exponent: f64) -> Self {
         self.coefficient = power(self.coefficient, exponent);
         self.factors.iter_mut().for_each(|factor| factor.1 *= exponent);
@@ -78,11 +94,13 @@ impl Monomial {
 pub struct Monomials {
     first_column: usize,
     table: Vec<Option<Monomial>>,
+    /// The first column with each set of several factors.
+    firsts: OnceCell<FxHashMap<FactorSet, usize>>,
 }
 
 impl Monomials {
     pub fn new(graph: &Graph, ranges: &[Interval]) -> Self {
-        let mut all = Self { first_column: graph.variable_count, table: Vec::new() };
+        let mut all = Self { first_column: graph.variable_count, table: Vec::new(), firsts: OnceCell::new() };
         for column in graph.variable_count..graph.column_count() {
             let monomial = match graph.definitions[column] {
                 _ if graph.optional[column] => None,
@@ -111,6 +129,18 @@ impl Monomials {
 
     pub fn of(&self, column: usize) -> Option<&Monomial> {
         self.table[column.checked_sub(self.first_column)?].as_ref()
+    }
+
+    /// An earlier column with the same factors in other brackets, and what this one is in multiples of it.
+    pub fn earlier_twin(&self, column: usize) -> Option<(usize, f64)> {
+        let own = self.of(column)?;
+        let set = own.factor_set()?;
+        let firsts = self.firsts.get_or_init(|| {
+            let last_first = (self.first_column..self.first_column + self.table.len()).rev();
+            last_first.filter_map(|column| Some((self.of(column)?.factor_set()?, column))).collect()
+        });
+        let twin = *firsts.get(&set).filter(|&&twin| twin < column)?;
+        Some((twin, own.coefficient / self.of(twin)?.coefficient)).filter(|found| found.1.is_normal())
     }
 
     pub fn of_argument(&self, x: Argument) -> Monomial {

@@ -4,6 +4,7 @@ use std::ops::Add;
 
 use rustc_hash::FxHashMap;
 
+use super::least_squares::LinearForms;
 use crate::base::budget::Budget;
 use crate::base::math::inexact::Inexact;
 use crate::base::math::op::{Binary, Unary};
@@ -14,6 +15,10 @@ use crate::model::problem::Sum;
 const LARGEST_BLOCK: usize = 600;
 /// What is left of an entry after elimination is rounding error if it is this small beside its diagonals.
 const ROUNDING: f64 = 1e-13;
+
+/// Rounded data, as of a covariance matrix from few samples, leaves a form short of convex. Its diagonal is raised by
+/// the least of these shares that mends that, and concave squares, which cost the bound little, take it off again.
+const DIAGONAL_RAISES: [f64; 3] = [1e-4, 1e-7, 1e-10];
 
 /// The products and squares of one row that are linked through shared columns.
 #[derive(Default)]
@@ -79,6 +84,43 @@ pub fn blocks(graph: &Graph, entries: &[Entry], sign: f64, is_open: impl Fn(usiz
     blocks
 }
 
+/// The products of `sign * entries` as one block in the variables, and the linear form left over, if some product has a
+/// factor that stands for a linear form. That is how `x' Q x` looks as `x' y` with `y = Q x`.
+pub fn multiplied_out(
+    graph: &Graph,
+    forms: &LinearForms,
+    entries: &[Entry],
+    sign: f64,
+) -> Option<(Block, Sum)> {
+    let is_form = |x: Argument| match graph.definitions[x.column] {
+        Definition::Variable => forms.naming_row(x.column).is_some(),
+        definition => matches!(definition, Definition::Sum(_)),
+    };
+    let products =
+        || entries.iter().enumerate().filter_map(|(place, own)| Some((place, factors(graph, own.0)?)));
+    products().find(|&(_, (a, b))| a.column != b.column && (is_form(a) || is_form(b)))?;
+    let (mut block, mut rest) = (Block::default(), Sum::default());
+    for (place, (a, b)) in products() {
+        let (a, b, weight) = (forms.of(a)?, forms.of(b)?, sign * entries[place].1);
+        let has_room = block.products.len() + a.linear.len() * b.linear.len() <= LARGEST_BLOCK.pow(2);
+        (has_room && a.weight_error + b.weight_error <= ROUNDING).then_some(())?;
+        for &(first, outer) in &a.linear {
+            let product = |&(second, inner): &Entry| {
+                (Argument::plain(first), Argument::plain(second), weight * outer * inner)
+            };
+            block.products.extend(b.linear.iter().map(product));
+        }
+        block.places.push(place);
+        block.columns.extend(a.linear.iter().chain(&b.linear).map(|term| term.0));
+        rest.add_multiple(&b, a.offset() * Inexact::datum(weight));
+        let slopes = Sum { weight_error: a.weight_error, ..Sum::of_linear(a.linear) };
+        rest.add_multiple(&slopes, b.offset() * Inexact::datum(weight));
+    }
+    block.columns.sort_unstable();
+    block.columns.dedup();
+    Some((block, rest.normalized()))
+}
+
 fn leader(leaders: &mut [usize], mut member: usize) -> usize {
     while leaders[member] != member {
         leaders[member] = leaders[leaders[member]];
@@ -88,8 +130,13 @@ fn leader(leaders: &mut [usize], mut member: usize) -> usize {
 }
 
 impl Block {
-    /// If it is convex: linear forms with positive weights for their squares, and the linear form left over.
-    pub fn as_squares(&self, budget: &mut Budget) -> Option<(Vec<(Sum, f64)>, Sum)> {
+    pub fn term_count(&self) -> usize {
+        self.products.len() + self.linear.len()
+    }
+
+    /// If it is convex: linear forms with weights for their squares, and the linear form left over. Where its every
+    /// column `is_bounded`, nearly convex will do, and some weights are then a little below zero.
+    pub fn as_squares(&self, is_bounded: bool, budget: &mut Budget) -> Option<(Vec<(Sum, f64)>, Sum)> {
         let size = self.columns.len();
         let square_count = self.products.iter().filter(|(a, b, _)| a.column == b.column).count();
         if size > LARGEST_BLOCK || square_count < size {
@@ -123,8 +170,19 @@ impl Block {
         let shifted = |own: usize, weight: f64| {
             Sum::from(Argument { column: self.columns[own], scale: weight, offset: weight * shifts[own] })
         };
-        let mut squares = Vec::new();
-        for (pivot_place, entries, pivot) in factorize(&mut matrix, size, budget)? {
+        let mut raised = |share: f64| {
+            let mut copy = matrix.clone();
+            budget.spend(copy.len());
+            copy.iter_mut().step_by(size + 1).for_each(|diagonal| *diagonal += share * *diagonal);
+            Some((share, factorize(&mut copy, size, budget)?))
+        };
+        let (share, pivots) = raised(0.0)
+            .or_else(|| DIAGONAL_RAISES.into_iter().filter(|_| is_bounded).map_while(&mut raised).last())?;
+        let concave = (0..size)
+            .filter(|_| share > 0.0)
+            .map(|own| (shifted(own, 1.0), -share * matrix[own * (size + 1)]));
+        let mut squares: Vec<(Sum, f64)> = concave.collect();
+        for (pivot_place, entries, pivot) in pivots {
             let mut base =
                 entries.iter().fold(Sum::default(), |base, &(own, weight)| base + shifted(own, weight));
             if !self.linear.is_empty() {

@@ -6,15 +6,17 @@ use rustc_hash::FxHashSet;
 
 use super::curvature::{Bend, bend};
 use super::divisors::{common_divisors, mean_range};
+use super::factoring::common_factor;
 use super::least_squares::{LinearForms, folded};
 use super::monomial::{Monomial, Monomials};
 use super::polynomials::dominance_rows;
-use super::quadratic::{Block, blocks};
+use super::quadratic::{Block, blocks, multiplied_out};
 use super::shapes::Shape;
 use super::sides::{Needs, Side};
 use super::trend::{Trend, trend};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
+use crate::base::math::inexact::Inexact;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::graph::{Argument, Definition, Graph, Lifter, LinearRow};
 use crate::model::problem::{Sum, Variable};
@@ -81,6 +83,7 @@ pub fn rewritten(graph: &Graph, ranges: &[Interval], budget: &mut Budget) -> Opt
                 .inverted(index)
                 .unwrap_or_else(|| (rewriter.row(index, budget), Interval::new(row.lower, row.upper)));
             rewriter.lifter.add_row(&form.normalized(), limits.lower, limits.upper);
+            rewriter.add_factored(index);
         }
     }
     rewriter.link_monomials();
@@ -195,6 +198,9 @@ impl Rewriter<'_> {
 
     fn simplified_monomial(&mut self, column: usize, side: Option<Side>) -> Option<Sum> {
         let monomial = self.monomials.of(column)?;
+        if let Some((twin, ratio)) = self.monomials.earlier_twin(column) {
+            return Some(self.form(&Sum::variable(twin)) * ratio);
+        }
         let is_long_and_convex = monomial.factors.len() >= LONG_PRODUCT
             && monomial.exponent_sign() == Some(-1.0)
             && side == monomial.convex_side();
@@ -218,6 +224,16 @@ impl Rewriter<'_> {
         }
         let terms = monomial.factors.iter().map(|&(base, exponent)| self.unary(Unary::Ln, base) * exponent);
         Some(terms.fold(Sum::constant(monomial.coefficient.ln()), |total, term| total + term))
+    }
+
+    /// Says a constraint once more, with the common factor of its products taken out.
+    fn add_factored(&mut self, index: usize) {
+        let Some((factor, cofactor)) = common_factor(self.graph, self.ranges, index) else { return };
+        let product = self.product(self.form(&Sum::variable(factor)), self.form(&cofactor));
+        let row = &self.graph.rows[index];
+        let form = product + Inexact::new(row.constant, row.constant_error).into();
+        self.lifter.add_row(&form.normalized(), row.lower, row.upper);
+        self.has_changed = true;
     }
 
     fn bound_means(&mut self) {
@@ -352,18 +368,16 @@ impl Rewriter<'_> {
             let residuals = replaced.clone();
             for block in blocks(self.graph, summands, sign, |column| self.ranges[column].magnitude() >= FAR) {
                 let is_whole = block.places.iter().all(|place| residuals.binary_search(place).is_err());
-                let Some((squares, rest)) =
-                    (is_whole && self.suits_squares(&block)).then(|| block.as_squares(budget)).flatten()
-                else {
-                    continue;
-                };
-                form.add_scaled(&self.form(&rest), sign);
-                for (base, weight) in squares {
-                    let square = self.unary_of_form(Unary::Power(2.0), self.form(&base));
-                    form.add_scaled(&square, sign * weight);
+                if is_whole && self.add_as_squares(&block, sign, &mut form, budget) {
+                    replaced.extend(block.places);
                 }
-                replaced.extend(block.places);
-                self.has_changed = true;
+            }
+            if replaced.is_empty()
+                && let Some((block, rest)) = multiplied_out(self.graph, &self.linear_forms, summands, sign)
+                && self.add_as_squares(&block, sign, &mut form, budget)
+            {
+                form.add_scaled(&rest, sign);
+                replaced = block.places;
             }
         }
         for group in common_divisors(self.graph, summands) {
@@ -382,8 +396,22 @@ impl Rewriter<'_> {
         form
     }
 
+    /// Adds `sign` times the block to `form`, if it is convex or nearly so. Returns whether it did.
+    fn add_as_squares(&mut self, block: &Block, sign: f64, form: &mut Sum, budget: &mut Budget) -> bool {
+        let is_bounded = block.columns.iter().all(|&column| self.ranges[column].magnitude() < FAR);
+        let found = self.suits_squares(block).then(|| block.as_squares(is_bounded, budget));
+        let Some((squares, rest)) = found.flatten() else { return false };
+        form.add_scaled(&self.form(&rest), sign);
+        for (base, weight) in squares {
+            let square = self.unary_of_form(Unary::Power(2.0), self.form(&base));
+            form.add_scaled(&square, sign * weight);
+        }
+        self.has_changed = true;
+        true
+    }
+
     fn suits_squares(&self, block: &Block) -> bool {
         let is_binary = |&column: &usize| self.graph.integer[column] && self.ranges[column].width() <= 1.0;
-        !block.columns.iter().all(is_binary) || block.places.len() > SPARSE_BINARY_FORM * block.columns.len()
+        !block.columns.iter().all(is_binary) || block.term_count() > SPARSE_BINARY_FORM * block.columns.len()
     }
 }
