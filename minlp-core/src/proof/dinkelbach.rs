@@ -1,7 +1,8 @@
 //! An objective that is a ratio, proved by Dinkelbach's method.
 //!
 //! With `d` positive, `n / d` is under the cutoff `c` just where `n - c * d` is negative. That is linear for a linear
-//! ratio and a cone for a Sharpe ratio, so its tree needs no split on the quotient.
+//! ratio and a cone for a Sharpe ratio, so its tree needs no split on the quotient. A square such as `r^2 / v` is maximised
+//! through its root, `|r| / sqrt(v)`.
 
 use std::sync::Arc;
 
@@ -19,6 +20,8 @@ use crate::solution_store::{SolutionStore, SubNlpResult};
 pub struct RatioTree {
     problem: Problem,
     constant: Inexact,
+    /// With this the objective is `constant - square_weight * (dividend / divisor)^2`, and no dividend is positive.
+    square_weight: Option<Inexact>,
     dividend: Sum,
     divisor: Sum,
     /// The divisor is positive at every solution, and at least this.
@@ -28,12 +31,14 @@ pub struct RatioTree {
     bound: f64,
 }
 
-/// The tree that minimises `level + (dividend - (level - constant) * divisor) / unit`.
+/// The tree that minimises `level + (dividend - ratio * divisor) / unit`.
 struct Round {
     tree: Tree,
     cutoff: f64,
     level: f64,
-    /// The divisor at the best solution, so that this objective is about the ratio near there.
+    /// The quotient at which the problem's objective is at the level.
+    ratio: Inexact,
+    /// Makes this objective about the problem's, near the best solution.
     unit: f64,
 }
 
@@ -48,8 +53,15 @@ impl RatioTree {
         let (&[(element, weight)], 1) = (&objective.elements[..], objective.term_count()) else {
             return None;
         };
+        let weight = objective.inexact(weight);
+        let outer_square =
+            as_square(builder.problem(), &Sum::element(element)).filter(|_| weight.value < 0.0);
+        let (element, factor) = match &outer_square {
+            Some((base, _)) => as_element(base)?,
+            None => (element, weight),
+        };
         let (mut dividend, mut divisor) = quotient(&mut builder, element)?;
-        dividend.multiply(objective.inexact(weight));
+        dividend.multiply(factor);
         let mut fbbt = Fbbt::new(builder.problem());
         fbbt.propagate(budget).ok()?;
         let mut range = fbbt.range(&divisor);
@@ -57,6 +69,22 @@ impl RatioTree {
             (dividend, divisor, range) = (-dividend, -divisor, -range);
         }
         (range.lower >= 0.0).then_some(())?;
+        let mut square_weight = outer_square.map(|_| -weight);
+        if square_weight.is_none()
+            && let Some((base, weight)) =
+                as_square(builder.problem(), &dividend).filter(|own| own.1.value < 0.0)
+        {
+            (dividend, square_weight) = (base, Some(-weight));
+            divisor = builder.unary(Unary::Power(0.5), divisor);
+            range = Unary::Power(0.5).image(range);
+        }
+        if square_weight.is_some() {
+            dividend = match fbbt.range(&dividend) {
+                range if range.lower >= 0.0 => -dividend,
+                range if range.upper <= 0.0 => dividend,
+                _ => -builder.unary(Unary::Abs, dividend),
+            };
+        }
         let mut defining_rows = Vec::new();
         let divisor = spelled_out(&mut builder, divisor, &mut defining_rows);
         let mut problem = Problem { known_solution, ..builder.finish() };
@@ -68,6 +96,7 @@ impl RatioTree {
         Some(Self {
             problem,
             constant: objective.offset(),
+            square_weight,
             dividend,
             divisor,
             least_divisor: range.lower,
@@ -87,14 +116,25 @@ impl RatioTree {
         if self.round.as_ref().is_none_or(|round| store.cutoff() < round.cutoff) {
             self.round = budget.tally(Propagator, "dinkelbach", |budget| self.begin_round(store, budget));
         }
-        let Some(Round { tree, cutoff, level, unit }) = &mut self.round else { return TreeStatus::Stuck };
+        let Some(Round { tree, cutoff, level, ratio, unit }) = &mut self.round else {
+            return TreeStatus::Stuck;
+        };
         let status = tree.run(&mut AtLevel { store, level: *level }, budget);
         let bound = match tree.bound() {
             Ok(bound) if bound >= *level => *cutoff,
             Ok(bound) if self.least_divisor > 0.0 => {
                 let [bound, level, unit, divisor] =
                     [bound, *level, *unit, self.least_divisor].map(Interval::point);
-                (level + (bound - level) * unit / divisor).lower
+                let shortfall = (bound - level) * unit / divisor;
+                match self.square_weight {
+                    None => (level + shortfall).lower,
+                    Some(weight) => {
+                        let least = Interval::point(ratio.least()) + shortfall;
+                        (Interval::point(self.constant.least())
+                            - Interval::point(weight.most()) * least * least)
+                            .lower
+                    }
+                }
             }
             _ => f64::NEG_INFINITY,
         };
@@ -110,10 +150,16 @@ impl RatioTree {
     fn begin_round(&self, store: &dyn SolutionStore, budget: &mut Budget) -> Option<Round> {
         let (cutoff, incumbent) = (store.cutoff(), store.incumbent()?);
         let (level, mut problem) = (reaching(cutoff), self.problem.clone());
-        let unit =
-            Some(problem.values_at(incumbent).of(&self.divisor)).filter(|unit| unit.is_normal())?.abs();
+        let excess = Inexact::exact(level) - self.constant;
+        let (ratio, slope) = self.square_weight.map_or((excess, 1.0), |weight| {
+            // Rounded towards zero, which leaves more to prove.
+            let root = Unary::Power(0.5).image(Interval::point((-excess / weight).least().max(0.0))).lower;
+            (Inexact::exact(-root), 2.0 * weight.value * root)
+        });
+        let divisor = problem.values_at(incumbent).of(&self.divisor);
+        let unit = Some(divisor / slope).filter(|unit| unit.is_normal())?.abs();
         let mut objective = self.dividend.clone();
-        objective.add_multiple(&self.divisor, self.constant - Inexact::exact(level));
+        objective.add_multiple(&self.divisor, -ratio);
         objective.divide(Inexact::exact(unit));
         objective.add_offset(Inexact::exact(level));
         (problem.objective, problem.sense) = (objective.normalized(), Sense::Minimize);
@@ -127,16 +173,33 @@ impl RatioTree {
             tree: Tree::new(Arc::new(problem), Effort::Proof, self.seed, budget),
             cutoff,
             level,
+            ratio,
             unit,
         })
     }
 }
 
-/// The base and the exponent of a sum that is just a power.
-fn as_power(problem: &Problem, sum: &Sum) -> Option<(Sum, f64)> {
-    let (&[(element, 1.0)], 1, 0.0) = (&sum.elements[..], sum.term_count(), sum.constant) else {
+/// The element and the weight of a sum that has nothing else.
+fn as_element(sum: &Sum) -> Option<(usize, Inexact)> {
+    let (&[(element, weight)], 1, 0.0) = (&sum.elements[..], sum.term_count(), sum.constant) else {
         return None;
     };
+    Some((element, sum.inexact(weight)))
+}
+
+/// The base and the weight of a sum that is just a square.
+fn as_square(problem: &Problem, sum: &Sum) -> Option<(Sum, Inexact)> {
+    if let (&[(first, second, weight)], 1, 0.0) = (&sum.quadratic[..], sum.term_count(), sum.constant) {
+        return (first == second).then(|| (Sum::variable(first), sum.inexact(weight)));
+    }
+    let (element, weight) = as_element(sum)?;
+    let (base, _) = as_power(problem, &Sum::element(element)).filter(|power| power.1 == 2.0)?;
+    Some((base, weight))
+}
+
+/// The base and the exponent of a sum that is just a power.
+fn as_power(problem: &Problem, sum: &Sum) -> Option<(Sum, f64)> {
+    let (element, _) = as_element(sum).filter(|own| own.1.value == 1.0)?;
     let element = &problem.elements[element];
     let Kernel::Unary(Unary::Power(exponent)) = element.kernel else { return None };
     Some((problem.input_sum(element.inputs[0]), exponent))
