@@ -16,6 +16,10 @@ pub const ROOT_PROBING: WorkLimit = WorkLimit::per_nonzero(2_000);
 pub const INTEGER_CUT_ROUND: WorkLimit = WorkLimit::per_nonzero(400);
 /// One search for odd cycles, where the size is the number of products.
 pub const CYCLE_SEARCH: WorkLimit = WorkLimit::per_nonzero(1_500);
+/// One round of multilinear cuts.
+pub const MULTILINEAR_ROUND: WorkLimit = WorkLimit::per_nonzero(2_000);
+/// Comparing the growth of terms in all rows. One row takes up to a few thousand.
+pub const GROWTH_BOUNDS: WorkLimit = WorkLimit::per_nonzero(1_500).plus(2_000_000);
 /// Trying binaries as the indicators of perspective cuts.
 pub const INDICATOR_SEARCH: WorkLimit = WorkLimit::per_nonzero(300);
 /// One dive.

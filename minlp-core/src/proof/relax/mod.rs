@@ -8,6 +8,7 @@ mod cycles;
 mod indicators;
 mod inequality;
 mod lines;
+mod multilinear;
 mod planes;
 mod product_cuts;
 mod products;
@@ -20,7 +21,8 @@ use std::ops::Range;
 
 use inequality::Inequality;
 use lines::Curve;
-pub use product_cuts::ProductCuts;
+pub use multilinear::MultilinearCuts;
+pub use product_cuts::{ProductCuts, ProductFinder};
 pub use tangents::Target;
 use tangents::{ConvexCurve, RotatedCone, separate_shape};
 

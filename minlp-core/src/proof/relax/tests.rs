@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{ProductCuts, Relaxation, Target};
+use super::{MultilinearCuts, ProductCuts, ProductFinder, Relaxation, Target};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::numerics::lp::LpStatus;
@@ -37,6 +37,7 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
         let mut relaxation = Relaxation::new(structure, &mut propagator, budget);
         relaxation.add_tangents_at(point.iter().map(|value| value + rng.f64()).collect(), budget);
         let mut products = ProductCuts::new(&relaxation.structure, budget);
+        let mut multilinear = MultilinearCuts::new(&relaxation.structure, budget);
         for step in 0..8 {
             checked += check_rows(&relaxation, &values, seed);
             if relaxation.lp.solve(f64::INFINITY, usize::MAX, budget) == LpStatus::Optimal {
@@ -52,6 +53,7 @@ fn every_cut_holds_every_sampled_point_as_the_bounds_close_in() {
                     budget,
                 );
                 cuts.extend(products.separate(&relaxation.structure, &vertex, 0.0, budget));
+                cuts.extend(multilinear.separate(&relaxation.structure, &vertex, 0.0, budget));
                 cuts.extend(relaxation.envelope_cuts(&vertex, &propagator, budget));
                 relaxation.pool.add(&mut relaxation.lp, &cuts);
                 checked += check_rows(&relaxation, &values, seed);

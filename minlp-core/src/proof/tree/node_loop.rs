@@ -31,7 +31,7 @@ const AT_ROOT: Patience = Patience { least_gain: 3e-3, stalls: 3, violation: 1e-
 /// With a fractional integer, branching is mostly the cheaper way on.
 const WHILE_FRACTIONAL: Patience = Patience { least_gain: 0.2, stalls: 1, violation: 1e-2 };
 /// With none, but a nonconvex term to branch on.
-const WHILE_NONCONVEX: Patience = Patience { least_gain: 0.1, stalls: 1, violation: 1e-6 };
+const WHILE_NONCONVEX: Patience = Patience { least_gain: 0.2, stalls: 1, violation: 1e-4 };
 /// With nothing to branch on, cuts must do it all.
 const TO_THE_END: Patience = Patience { least_gain: 1e-3, stalls: 30, violation: 1e-10 };
 
@@ -128,6 +128,7 @@ impl Worker {
             return if is_ruled_out { Err(Conflict) } else { Ok(Next::Park) };
         }
         workspace.follow_domain(budget);
+        self.solutions.touch_incumbent(workspace, store, budget);
         workspace
             .wanted_here()
             .inspect(|known| known.check_rows("a node's relaxation", &workspace.relaxation.lp));
@@ -213,6 +214,10 @@ impl Worker {
             )? {
                 Choice::Split(split) => Next::Split(split),
                 Choice::Narrowed => Next::AnotherRound,
+                // The first local solve opens the way to the last resort, even if it gave no cut itself.
+                Choice::Nothing if may_go_on && self.cut(active, objective, is_integral, budget) => {
+                    Next::AnotherRound
+                }
                 Choice::Nothing => Next::Park,
             },
         )

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::cutoff::reaching;
 use super::separators::add_tangents;
-use super::workspace::Workspace;
+use super::workspace::{Effort, Workspace};
 use crate::base::budget::Budget;
+use crate::base::statistics::ComponentKind::Separator;
 use crate::base::tolerances::{CLEAR_MISS, WORTH_CHECKING};
 use crate::model::fbbt::Conflict;
 use crate::solution_store::SolutionStore;
@@ -24,6 +25,8 @@ pub struct NodeSolutions {
     values: Vec<f64>,
     /// The work of the local solves that gave no better solution.
     fruitless_work: u64,
+    /// The cutoff's level when tangents were last taken at the incumbent.
+    touched_level: Option<f64>,
     /// Where the store keeps several solutions: the best objective of each choice of integers that beat the cutoff.
     kept: FxHashMap<Vec<i64>, f64>,
 }
@@ -58,6 +61,27 @@ impl NodeSolutions {
         self.best_with_same_integers(workspace)
             .is_some_and(|best| bound >= reaching(store.clearly_below(best)))
             && workspace.integers.iter().all(|&variable| workspace.domain.bounds(variable).width() == 0.0)
+    }
+
+    /// Adds the tangents at a new incumbent. If that is the optimum, they are all that the convex terms need.
+    pub fn touch_incumbent(
+        &mut self,
+        workspace: &mut Workspace,
+        store: &dyn SolutionStore,
+        budget: &mut Budget,
+    ) {
+        let Workspace { relaxation, cutoff, effort, graph, .. } = workspace;
+        if self.touched_level.replace(cutoff.level) != Some(cutoff.level)
+            && *effort == Effort::Proof
+            && relaxation.has_convex_terms()
+            && let Some(incumbent) = store.incumbent().filter(|point| point.len() == graph.variable_count)
+        {
+            budget.tally(Separator, "incumbent_tangents", |budget| {
+                let rows = relaxation.lp.row_count();
+                relaxation.add_tangents_at(incumbent.to_vec(), budget);
+                budget.note_found(Separator, relaxation.lp.row_count() - rows);
+            });
+        }
     }
 
     /// Offers the one point that is left, if every variable is fixed. That closes the node, or else true is returned.

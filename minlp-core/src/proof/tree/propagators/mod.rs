@@ -1,5 +1,6 @@
 //! The propagators that tighten bounds from the linear program. FBBT needs none, and is part of the domain.
 
+mod growth;
 mod obbt;
 mod propagator;
 mod reduced_costs;
@@ -9,6 +10,7 @@ pub use reduced_costs::within_reach;
 
 pub fn all() -> Vec<Box<dyn Propagator>> {
     let mut all = without_passes();
+    all.push(Box::<growth::GrowthBounds>::default());
     all.push(Box::<obbt::Obbt>::default());
     all
 }

@@ -10,6 +10,8 @@ mod tangents;
 pub use separator::{Separator, Stage, add_cuts};
 pub use tangents::add_tangents;
 
+use crate::proof::relax::{MultilinearCuts, ProductCuts};
+
 /// In the order in which they are called.
 pub fn all() -> Vec<Box<dyn Separator>> {
     vec![
@@ -18,6 +20,7 @@ pub fn all() -> Vec<Box<dyn Separator>> {
         Box::<tangents::Tangents>::default(),
         Box::new(envelopes::Envelopes),
         Box::<harmonic::HarmonicMeans>::default(),
-        Box::<products::Products>::default(),
+        Box::<products::Products<ProductCuts>>::default(),
+        Box::<products::Products<MultilinearCuts>>::default(),
     ]
 }

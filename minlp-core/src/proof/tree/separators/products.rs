@@ -1,9 +1,9 @@
-//! RLT and odd-cycle cuts. They slow every later solve, so they must earn their place at the root.
+//! Cuts on several products at once. They slow every later solve, so they must earn their place at the root.
 
 use super::separator::{Separator, Stage};
 use crate::base::budget::Budget;
 use crate::proof::cut_pool::Cut;
-use crate::proof::relax::ProductCuts;
+use crate::proof::relax::ProductFinder;
 use crate::proof::tree::workspace::{Effort, Workspace};
 
 /// How deep a cut must be, as a share of how much its terms can vary.
@@ -18,9 +18,9 @@ const WORTHWHILE_GAIN: f64 = 0.1;
 /// They may take this share of the tree's work there.
 const WORK_SHARE: f64 = 0.1;
 
-#[derive(Clone, Default)]
-pub struct Products {
-    cuts: Option<ProductCuts>,
+#[derive(Clone)]
+pub struct Products<Finder> {
+    cuts: Option<Finder>,
     /// The program's optimum before the last round, until its gain is known.
     before: Option<f64>,
     stalls: u32,
@@ -31,9 +31,15 @@ pub struct Products {
     big_tightenings: u32,
 }
 
-impl Separator for Products {
+impl<Finder> Default for Products<Finder> {
+    fn default() -> Self {
+        Self { cuts: None, before: None, stalls: 0, gain: 0.0, work_below_root: 0, big_tightenings: 0 }
+    }
+}
+
+impl<Finder: ProductFinder> Separator for Products<Finder> {
     fn name(&self) -> &'static str {
-        "rlt_odd_cycle"
+        Finder::NAME
     }
 
     fn is_due(&mut self, stage: Stage, workspace: &Workspace, budget: &Budget) -> bool {
@@ -69,7 +75,7 @@ impl Separator for Products {
         }
         let (start, structure) = (budget.used(), &relaxation.structure);
         let least_depth = if at_root.is_some() { LEAST_DEPTH_AT_ROOT } else { LEAST_DEPTH_BELOW_ROOT };
-        let finder = self.cuts.get_or_insert_with(|| ProductCuts::new(structure, budget));
+        let finder = self.cuts.get_or_insert_with(|| Finder::new(structure, budget));
         let cuts = finder.separate(structure, point, least_depth, budget);
         match at_root {
             Some(objective) => self.before = (!cuts.is_empty()).then_some(objective),
