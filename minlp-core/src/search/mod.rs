@@ -8,8 +8,11 @@ mod division;
 mod engine;
 mod exchange;
 mod findings;
+mod headway;
 mod heuristics;
 mod lazy;
+#[cfg(test)]
+mod polynomial_tests;
 mod pool;
 #[cfg(test)]
 mod proof_tests;

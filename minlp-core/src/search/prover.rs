@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hasher};
 
 use super::division::{Division, Holder, Report};
 use super::engine::Engine;
+use super::headway::Headway;
 use super::heuristics::Workspace;
 use super::settings::{Part, Share, Task};
 use super::specialist::Specialist;
@@ -25,6 +26,8 @@ const NARROW_GAP: f64 = 0.02;
 const CLOSED_SHARE: f64 = 0.05;
 /// Past this relative gap, the relaxation of a nonconvex model says little.
 const WIDE_GAP: f64 = 0.6;
+/// The factor on its weight while the heuristics still find better points of a nonconvex model.
+const WHILE_IMPROVING: f64 = 0.7;
 /// On a linear model the tree finds better points about as well as the heuristics, so it gets this many times the share.
 const LINEAR_EMPHASIS: f64 = 3.0;
 /// A model is split once the tree has this many open nodes for each part, so that the parts come out about even,
@@ -296,6 +299,11 @@ impl Prover {
         emphasis * alone * (threads as f64).powi(power)
     }
 
+    pub fn headway(&self) -> Headway {
+        let bound = self.bound.as_ref().map_or(f64::NEG_INFINITY, |&bound| bound);
+        Headway { bound, closed: self.tree().map_or(0.0, Tree::progress) }
+    }
+
     /// The general tree whose turn it is.
     fn tree(&self) -> Option<&Tree> {
         match &self.bits {
@@ -323,6 +331,6 @@ impl Prover {
             _ if self.gap(best) < WIDE_GAP || is_convex => 1.5,
             _ => 0.7,
         };
-        if is_stalled || is_convex { weight } else { 0.4 * weight }
+        if is_stalled || is_convex { weight } else { WHILE_IMPROVING * weight }
     }
 }

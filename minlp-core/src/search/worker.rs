@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::bandit::Bandit;
 use super::exchange::Port;
 use super::findings::{Candidate, Conclusion, Ending};
+use super::headway::raise_after_stall;
 use super::heuristics::{self, Entry, Workspace};
 use super::prover::{Prover, Reports};
 use super::settings::{Part, Task};
@@ -193,8 +194,13 @@ impl<'s, 'a> Worker<'s, 'a> {
         let Self { workspace, prover, heuristics, .. } = self;
         workspace.is_stalled = budget.used() > STALL_FACTOR * self.last_improvement;
         let tree_is_alone = prover.is_growing() && budget.used() < workspace.settings.head_start;
+        let raise = if workspace.has_solution() && prover.bound.is_ok() {
+            raise_after_stall(budget.used(), self.last_improvement, STALL_FACTOR)
+        } else {
+            1.0
+        };
         self.bandit.reweigh(|turn| match turn {
-            Turn::Tree => prover.weight(workspace, threads),
+            Turn::Tree => raise * prover.weight(workspace, threads),
             Turn::Heuristic(place) if tree_is_alone || !workspace.settings.uses(heuristics[place].part) => {
                 0.0
             }
@@ -212,6 +218,7 @@ impl<'s, 'a> Worker<'s, 'a> {
         }
         let workspace = &mut self.workspace;
         let cutoff = workspace.store.cutoff().min(self.traded_at);
+        let earlier = self.prover.headway();
         budget.within(length, |budget| match turn {
             Turn::Tree => self.prover.run(workspace, budget),
             Turn::Heuristic(place) => {
@@ -220,8 +227,12 @@ impl<'s, 'a> Worker<'s, 'a> {
             }
         });
         workspace.store.refine_best(budget);
-        let paid = workspace.store.pool.best_objective().is_some_and(|best| best < cutoff);
-        self.bandit.record(turn, budget.used() - before, f64::from(paid));
+        let reward = |best: f64| f64::from(best < cutoff) + self.prover.headway().reward(earlier, best);
+        self.bandit.record(
+            turn,
+            budget.used() - before,
+            workspace.store.pool.best_objective().map_or(0.0, reward),
+        );
     }
 
     fn ending(&mut self, budget: &mut Budget) -> Option<Ending> {
