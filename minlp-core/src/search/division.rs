@@ -13,9 +13,11 @@ const SHORT_OF_NODES: f64 = 0.5;
 const LARGEST_PARCEL: usize = 1024;
 /// A thread's nodes are poor when its bound is this share of the way from another's to the cutoff. It then gets a few
 /// of the other's best.
-const POOR_BOUND: f64 = 0.25;
+const POOR_BOUND: f64 = 0.03;
 const FEW_NODES: usize = 8;
-/// The work so far over the least work between two copies of one tree, or two parcels for a poor bound.
+/// The work so far over the least work between two such parcels.
+const WORK_PER_EVENING: u64 = 48;
+/// The same between two copies of one tree, each of which costs the receiver its own cuts.
 const WORK_PER_RENEWAL: u64 = 16;
 
 /// A divisible tree, and what takes its points to those of the problem.
@@ -172,7 +174,7 @@ impl Division {
         let surplus: f64 = counts().map(|count| (count - mean).max(0.0)).sum();
         let share = (own.open_nodes as f64 - mean).max(0.0) / surplus.max(f64::MIN_POSITIVE);
         let poor = own.bound + POOR_BOUND * (cutoff - own.bound).min(own.bound.abs().max(1.0));
-        let may_even = budget.used() > self.evened_at + self.evened_at / WORK_PER_RENEWAL;
+        let may_even = budget.used() > self.evened_at + self.evened_at / WORK_PER_EVENING;
         let mut parcels = Vec::new();
         for index in (self.index + 1..self.peers.len()).chain(0..self.index) {
             let peer = &mut self.peers[index];
@@ -181,7 +183,7 @@ impl Division {
                 continue;
             } else if count < SHORT_OF_NODES * mean && share > 0.0 {
                 (((share * (mean - count)).ceil() as usize).min(LARGEST_PARCEL), f64::INFINITY)
-            } else if may_even && peer.standing.bound > poor && own.open_nodes > 2 * FEW_NODES {
+            } else if may_even && peer.standing.bound > poor && own.open_nodes >= FEW_NODES {
                 self.evened_at = budget.used();
                 (FEW_NODES, poor)
             } else {

@@ -10,7 +10,7 @@ use std::time::Duration;
 use crate::base::budget::Budget;
 
 /// The work so far over the lag. A longer lag makes waits rarer, and leaves a thread longer without nodes.
-const WORK_PER_LAG: u64 = 32;
+const WORK_PER_LAG: u64 = 48;
 const LEAST_LAG: u64 = 1_000_000;
 /// A thread with nothing to do looks at the clock and its stop flags this often.
 const LONGEST_SLEEP: Duration = Duration::from_millis(1);
