@@ -12,7 +12,7 @@ import sys
 from argparse import Namespace
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean
 
 from referee import instances, tables
 from referee.arguments import add_instances, add_program, parser_for, positive
@@ -22,6 +22,7 @@ from referee.runs import Run, compete, ours
 SETTINGS = {"default": (), "tree": ("disable=penalty,neighbourhoods,restarts,tabu",)}
 # Several threads get this multiple of the time limit, so that a miss always counts as a slow-down.
 LONGER_LIMIT = 2
+PREDICTED_CORES = 8, 32
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,26 @@ class Pair:
     setting: str
     one: Run
     several: Run
+    threads: int
 
     @property
     def speed_up(self) -> float:
         return self.one.seconds_to_proof / self.several.seconds_to_proof
+
+    @property
+    def serial_share(self) -> float:
+        """Of one thread's work."""
+        return float(self.one.statistics["serial_work"] / self.one.statistics["work"])
+
+    @property
+    def waiting_share(self) -> float:
+        """Of the threads' time. It holds their waits for the serial work too."""
+        busy = self.several.statistics.get("processor_seconds", 0.0)
+        return max(0.0, 1 - float(busy) / (self.threads * self.several.seconds))
+
+    def predicted(self, cores: int) -> float:
+        """By Amdahl's law, which leaves out the further nodes that more threads solve."""
+        return 1 / (self.serial_share + (1 - self.serial_share) / cores)
 
     def row(self) -> dict[str, object]:
         return {
@@ -41,6 +58,8 @@ class Pair:
             "seconds_one": self.one.seconds,
             "seconds_several": self.several.seconds,
             "speed_up": round(self.speed_up, 3),
+            "serial_share": round(self.serial_share, 3),
+            "waiting_share": round(self.waiting_share, 3),
             "proved_several": int(self.several.is_proved),
             "nodes_one": self.one.statistics.get("nodes"),
             "nodes_several": self.several.statistics.get("nodes"),
@@ -78,6 +97,12 @@ def summary(pairs: list[Pair]) -> dict[str, object]:
         "Speed-up": f"{geometric_mean(speed_ups):.2f}",
         "Least": f"{min(speed_ups):.2f}",
         "Most": f"{max(speed_ups):.2f}",
+        "Serial": f"{mean(pair.serial_share for pair in pairs):.0%}",
+        "Waiting": f"{mean(pair.waiting_share for pair in pairs):.0%}",
+        **{
+            f"Predicted for {cores}": f"{geometric_mean(pair.predicted(cores) for pair in pairs):.1f}"
+            for cores in PREDICTED_CORES
+        },
     }
 
 
@@ -93,7 +118,7 @@ def main() -> int:
         second = run_on(arguments, setting, arguments.threads, taken, LONGER_LIMIT * limit)
         runs += first + second
         if second:
-            groups.append([Pair(setting, one[run.name], run) for run in second])
+            groups.append([Pair(setting, one[run.name], run, arguments.threads) for run in second])
         else:
             print(f"{setting}: one thread proves none in {arguments.shortest} to {limit} s", file=sys.stderr)
     pairs = [pair for group in groups for pair in group]

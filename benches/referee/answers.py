@@ -25,7 +25,7 @@ class Answer:
     # One of `CLAIMS`, "crashed", "stopped", or empty.
     claim: str
     seconds: float
-    # Those of minlp's --json.
+    # Those of minlp's --json, and its `processor_seconds`.
     statistics: dict[str, Any] = field(default_factory=dict)
 
 

@@ -25,6 +25,8 @@ class Call:
     # Why the result is empty.
     failure: str
     seconds: float
+    # Of all its threads.
+    processor_seconds: float
     # The peak memory, which the system never reports as less than the caller's own.
     megabytes: float
 
@@ -63,7 +65,8 @@ def solve(program: str, path: Path, options: Iterable[str], patience: float) -> 
     except ValueError:
         result = {}
     failure = f"still running after {patience:g} s" if seconds >= patience else f"exit {code}: {complaint}"
-    return Call(result, "" if result else failure, seconds, usage.ru_maxrss * BYTES_IN_UNIT / 1e6)
+    megabytes = usage.ru_maxrss * BYTES_IN_UNIT / 1e6
+    return Call(result, "" if result else failure, seconds, usage.ru_utime + usage.ru_stime, megabytes)
 
 
 def solve_within(program: str, path: Path, options: Iterable[str], limit: float) -> Call:

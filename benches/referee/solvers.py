@@ -72,7 +72,10 @@ def run_program(entrant: Entrant, task: Task) -> Answer:
         call = program.solve(entrant.solver, task.path, options, program.patience_for(task.limit))
         if call.failure:
             raise RuntimeError(call.failure)
-        return from_json(call.result, task.model, call.seconds)
+        answer = from_json(call.result, task.model, call.seconds)
+        return replace(
+            answer, statistics={**(answer.statistics or {}), "processor_seconds": call.processor_seconds}
+        )
     words = [entrant.solver, str(task.path), "-AMPL", *options]
     start = time.perf_counter()
     process = subprocess.run(words, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, errors="replace")
