@@ -1,9 +1,7 @@
 //! What every kind of case asserts.
 
-use minlp::{Outcome, Status};
+pub use crate::common::assert_proved;
 
-/// The default relative gap, and as much again for what a point gains from the rows' tolerance.
-const MARGIN: f64 = 2e-4;
 const ROW_TOLERANCE: f64 = 1e-6;
 /// Relative to the size of a row's terms.
 const ROUNDING: f64 = 1e-14;
@@ -37,15 +35,6 @@ macro_rules! refutes {
             }
         }
     };
-}
-
-/// The margin is relative alone, since an absolute one would pass any answer to a tiny objective.
-#[track_caller]
-pub fn assert_proved(outcome: &Outcome, optimum: f64) {
-    let is_near = |value: f64| (value - optimum).abs() <= MARGIN * optimum.abs();
-    assert!(is_near(outcome.objective()), "the optimum is {optimum:e}: {outcome}");
-    assert_eq!(outcome.status(), Status::Optimal, "{outcome}");
-    assert!(outcome.bound().is_some_and(is_near), "bound {:?} for {optimum:e}", outcome.bound());
 }
 
 #[track_caller]

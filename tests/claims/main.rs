@@ -1,5 +1,8 @@
 //! Claims that must hold on data as people write it: decimals, mixed units, and numbers of any size.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 #[macro_use]
 mod checks;
 

@@ -2,6 +2,9 @@
 
 #![deny(warnings)]
 
+#[path = "../common/mod.rs"]
+mod common;
+
 mod advice;
 mod allocation;
 mod compile_errors;
@@ -21,8 +24,4 @@ mod ranges;
 mod ranges_as_rust;
 mod vectors;
 
-/// Asserts that two numbers agree to 1e-5, relative or absolute.
-#[track_caller]
-fn assert_near(actual: f64, expected: f64) {
-    assert!((actual - expected).abs() <= 1e-5 * expected.abs().max(1.0), "{actual} is not {expected}");
-}
+use common::assert_near;

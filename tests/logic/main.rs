@@ -1,5 +1,8 @@
 //! Each logical form means what it says.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 mod discrete;
 mod forms;
 mod formula;

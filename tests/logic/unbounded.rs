@@ -1,13 +1,13 @@
 //! Logic on variables that have no bounds is solved exactly, and proved.
 
 use fastrand::Rng;
-use minlp::{Model, Solution, SolveError, Status, minlp};
+use minlp::{Model, Solution, SolveError, minlp};
+
+use crate::common::assert_proved_within;
 
 #[track_caller]
-fn assert_proved<M: Model>(solution: &Solution<M>, optimum: f64) {
-    let margin = 1e-4 * optimum.abs() + 1e-5;
-    assert_eq!(solution.status(), Status::Optimal, "{solution}");
-    assert!((solution.objective() - optimum).abs() <= margin, "not {optimum}: {solution}");
+fn assert_solved<M: Model>(solution: &Solution<M>, optimum: f64) {
+    assert_proved_within(1e-4 * optimum.abs() + 1e-5, solution.outcome(), optimum);
 }
 
 #[test]
@@ -24,7 +24,7 @@ fn a_free_variable_is_switched_off_however_far_its_best_value_is() {
     }
     for (wanted, fee) in [(0.3, 0.1), (-0.3, 0.05), (-73_456_789.1, 12.5), (2.5e4, 7e8)] {
         let plan = Trim { wanted, fee }.solve().unwrap();
-        assert_proved(&plan, fee.min(wanted * wanted));
+        assert_solved(&plan, fee.min(wanted * wanted));
         assert!(plan.on || plan.trim == 0.0);
     }
 }
@@ -56,7 +56,7 @@ fn the_best_subset_of_a_regression_is_that_of_enumeration() {
             (columns * weights - target).norm_squared()
         };
         let best = (0..6).flat_map(|a| (0..a).map(move |b| (a, b))).map(residual).fold(f64::MAX, f64::min);
-        assert_proved(&Subset { data }.solve().unwrap(), best);
+        assert_solved(&Subset { data }.solve().unwrap(), best);
     }
 }
 
@@ -82,7 +82,7 @@ fn rows_of_several_free_variables_agree_with_a_box_that_is_wide_enough() {
         let rows: Vec<_> =
             (0..6).map(|_| [(); 4].map(|()| f64::from(rng.i32(-40..40)) / 10.0 + 0.05)).collect();
         let boxed = Cuts { reach: 100.0, rows: rows.clone() }.solve().unwrap();
-        assert_proved(&Cuts { reach: f64::INFINITY, rows }.solve().unwrap(), boxed.objective());
+        assert_solved(&Cuts { reach: f64::INFINITY, rows }.solve().unwrap(), boxed.objective());
     }
 }
 
@@ -101,7 +101,7 @@ fn a_linear_model_whose_relaxation_is_unbounded_is_proved() {
             }
         }
     }
-    assert_proved(&Gaps { cap: 0.0 }.solve().unwrap(), 4.55);
+    assert_solved(&Gaps { cap: 0.0 }.solve().unwrap(), 4.55);
     assert!(matches!(Gaps { cap: 4.7 }.solve(), Err(SolveError::Infeasible { .. })));
 }
 
@@ -121,7 +121,7 @@ fn a_branch_that_is_not_taken_may_be_undefined_or_overflow() {
     }
     for wanted in [-4.2, 0.6, 3.4, 900.5] {
         let nearest = f64::clamp(wanted, 0.2_f64.exp(), 20.5_f64.ln());
-        assert_proved(&Curved { wanted }.solve().unwrap(), ((nearest - wanted).powi(2) - 1.5).min(0.0));
+        assert_solved(&Curved { wanted }.solve().unwrap(), ((nearest - wanted).powi(2) - 1.5).min(0.0));
     }
 }
 
@@ -135,6 +135,6 @@ fn a_semicontinuous_range_needs_no_top() {
         }
     }
     for (wanted, miss) in [(9.1, 9.1), (11.3, 9.2), (4e6, 0.0)] {
-        assert_proved(&Lot { wanted }.solve().unwrap(), miss * miss);
+        assert_solved(&Lot { wanted }.solve().unwrap(), miss * miss);
     }
 }

@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use minlp::{Expr, Method, Options, ProblemBuilder, SolveError, Statistics, Status, minlp};
 
+use crate::common::assert_near;
+
 #[expect(dead_code)]
 #[path = "../../examples/tour.rs"]
 mod tour;
@@ -13,11 +15,6 @@ mod tour;
 fn searches(statistics: &Statistics) -> u64 {
     let starts = statistics.components.iter().filter(|component| component.name == "start");
     starts.map(|component| component.calls).sum()
-}
-
-#[track_caller]
-fn assert_near(value: f64, expected: f64) {
-    assert!((value - expected).abs() <= 1e-4 * expected.abs() + 1e-5, "{value} is not {expected}");
 }
 
 /// By dynamic programming over the sets of cities.

@@ -1,5 +1,8 @@
 //! What a solve gives back, and how a run is steered.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 mod explaining;
 mod lazy;
 mod printing;

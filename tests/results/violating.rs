@@ -2,6 +2,8 @@
 
 use minlp::{Options, SolveError, Status, minlp};
 
+use crate::common::assert_off_by_at_most;
+
 minlp! {
     model Supply {
         param demand: Vec<f64>;
@@ -17,11 +19,6 @@ minlp! {
     }
 }
 
-#[track_caller]
-fn assert_near(value: f64, expected: f64) {
-    assert!((value - expected).abs() < 1e-4, "{value} is not {expected}");
-}
-
 #[test]
 fn only_the_named_constraints_miss_and_by_the_least() {
     let (model, options) = (Supply { demand: vec![3.7, 6.4, 2.2] }, Options::default());
@@ -29,26 +26,26 @@ fn only_the_named_constraints_miss_and_by_the_least() {
 
     let dearer = model.least_violation(&["budget"], &options).unwrap();
     assert_eq!((dearer.status(), dearer.trucks), (Status::Optimal, 3));
-    assert_near(dearer.objective(), 1.66);
-    assert_near(dearer.slack("budget").unwrap(), -1.66);
-    assert_near(dearer.cost, 6.96);
+    assert_off_by_at_most(1e-4, dearer.objective(), 1.66);
+    assert_off_by_at_most(1e-4, dearer.slack("budget").unwrap(), -1.66);
+    assert_off_by_at_most(1e-4, dearer.cost, 6.96);
     assert_eq!(dearer.slacks().filter(|slack| slack.1 < 0.0).count(), 1);
 
     let fewer = model.least_violation(&["demand"], &options).unwrap();
-    assert_near(fewer.objective(), 3.3);
-    assert_near(fewer.slacks().map(|slack| slack.1.min(0.0)).sum(), -3.3);
+    assert_off_by_at_most(1e-4, fewer.objective(), 3.3);
+    assert_off_by_at_most(1e-4, fewer.slacks().map(|slack| slack.1.min(0.0)).sum(), -3.3);
 
     let one = model.compile().unwrap().least_violation(&["demand[1]"], &options).unwrap();
-    assert_near(one.slack("demand[1]").unwrap(), -3.3);
+    assert_off_by_at_most(1e-4, one.slack("demand[1]").unwrap(), -3.3);
     assert_eq!(one.values().count(), 4);
 
-    assert_near(model.least_violation(&[], &options).unwrap().objective(), 1.66);
+    assert_off_by_at_most(1e-4, model.least_violation(&[], &options).unwrap().objective(), 1.66);
 }
 
 #[test]
 fn a_feasible_model_misses_nothing() {
     let plan = Supply { demand: vec![0.1, 0.2] }.least_violation(&[], &Options::default()).unwrap();
-    assert_near(plan.objective(), 0.0);
+    assert_off_by_at_most(1e-4, plan.objective(), 0.0);
     assert!(plan.slacks().all(|slack| slack.1 >= 0.0));
 }
 
@@ -76,9 +73,9 @@ fn a_bound_that_came_from_a_constraint_gives_with_it() {
         }
     }
     let hotter = Oven.least_violation(&["cap"], &Options::default()).unwrap();
-    assert_near(hotter.heat, 9.1);
-    assert_near(hotter.slack("cap").unwrap(), -3.6);
+    assert_off_by_at_most(1e-4, hotter.heat, 9.1);
+    assert_off_by_at_most(1e-4, hotter.slack("cap").unwrap(), -3.6);
     let cooler = Oven.least_violation(&["mode"], &Options::default()).unwrap();
     assert_eq!((cooler.status(), cooler.on), (Status::Optimal, true));
-    assert_near(cooler.slack("mode").unwrap(), -3.6);
+    assert_off_by_at_most(1e-4, cooler.slack("mode").unwrap(), -3.6);
 }

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use minlp::{Method, Options, Outcome, Part, Penalty, Problem, SolveError, Status, StopReason, minlp};
 
+use crate::common::assert_proved;
+
 #[path = "../../examples/exact_penalty.rs"]
 #[allow(dead_code)]
 mod example;
@@ -19,10 +21,9 @@ fn penalties() -> impl Iterator<Item = Penalty> {
 }
 
 #[track_caller]
-fn assert_proved(outcome: &Outcome, optimum: f64) {
+fn assert_proved_by_rounds(outcome: &Outcome, optimum: f64) {
     let (last, margin) = (outcome.rounds().last().unwrap(), 2e-4 * optimum.abs());
-    assert_eq!(outcome.status(), Status::Optimal, "{outcome}{:?}", outcome.rounds());
-    assert!((outcome.objective() - optimum).abs() <= margin, "{outcome}");
+    assert_proved(outcome, optimum);
     assert!(
         (last.h.abs() - optimum.abs()).abs() <= margin && last.h - last.bound.unwrap() <= margin,
         "{last:?}"
@@ -51,9 +52,9 @@ fn each_penalty_proves_what_a_local_run_misses() {
     for options in penalties()
         .flat_map(|penalty| [exact().penalty(penalty), exact().penalty(penalty).disable(Part::Presolve)])
     {
-        assert_proved(Square.solve_with(&options).unwrap().outcome(), 9.0);
-        assert_proved(Parabola.solve_with(&options).unwrap().outcome(), 0.5);
-        assert_proved(&tank.solve_with(&options).unwrap(), 209.882);
+        assert_proved_by_rounds(Square.solve_with(&options).unwrap().outcome(), 9.0);
+        assert_proved_by_rounds(Parabola.solve_with(&options).unwrap().outcome(), 0.5);
+        assert_proved_by_rounds(&tank.solve_with(&options).unwrap(), 209.882);
     }
 }
 
@@ -61,7 +62,7 @@ fn each_penalty_proves_what_a_local_run_misses() {
 fn the_bound_on_h_rises_to_the_optimum() {
     for (penalty, plan) in example::runs().unwrap() {
         let optimum = 240.0;
-        assert_proved(plan.outcome(), optimum);
+        assert_proved_by_rounds(plan.outcome(), optimum);
         let rounds = plan.rounds();
         assert!(rounds.len() > 1 && rounds[0].fractionality > 0.01, "{penalty}: {rounds:?}");
         for pair in rounds.windows(2) {
@@ -84,7 +85,7 @@ minlp! {
 #[test]
 fn an_integer_takes_the_bounds_that_constraints_imply() {
     let model = Crates { room: Some(17.0) };
-    assert_proved(model.solve_with(&exact()).unwrap().outcome(), 40.3);
+    assert_proved_by_rounds(model.solve_with(&exact()).unwrap().outcome(), 40.3);
     assert!(model.solve_with(&exact().disable(Part::Tree).disable(Part::Restarts)).is_ok());
     let refusal = Crates { room: None }.solve_with(&exact()).unwrap_err().to_string();
     assert!(refusal.contains("small") && refusal.contains("needs both bounds"), "{refusal}");

@@ -1,7 +1,9 @@
 //! Least squares, ratios and entropy, in the forms that people write, are proved in few nodes.
 
 use fastrand::Rng;
-use minlp::{Options, Outcome, Status, minlp};
+use minlp::{Options, Outcome, minlp};
+
+use crate::common::assert_proved;
 
 /// Decimals between -1 and 1.
 fn table(rng: &mut Rng, rows: usize, columns: usize) -> Vec<Vec<f64>> {
@@ -13,9 +15,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 #[track_caller]
-fn assert_proved(outcome: &Outcome, optimum: f64, most_nodes: u64) {
-    assert_eq!(outcome.status(), Status::Optimal, "{outcome}");
-    assert!((outcome.objective() - optimum).abs() <= 2e-4 * optimum.abs(), "not {optimum}: {outcome}");
+fn assert_proved_in_nodes(outcome: &Outcome, optimum: f64, most_nodes: u64) {
+    assert_proved(outcome, optimum);
     assert!(outcome.statistics().nodes <= most_nodes, "{}", outcome.statistics());
 }
 
@@ -48,8 +49,12 @@ fn integer_least_squares_is_proved_however_the_residuals_are_written() {
     let truth: Vec<f64> = (0..n).map(|_| 10.0 * rng.f64() - 5.0).collect();
     let y: Vec<f64> = a.iter().map(|row| dot(row, &truth)).collect();
     let named = NamedResiduals { a: a.clone(), y: y.clone(), n }.solve().unwrap();
-    assert_proved(named.outcome(), named.outcome().objective(), 20_000);
-    assert_proved(Residuals { a, y, n }.solve().unwrap().outcome(), named.outcome().objective(), 20_000);
+    assert_proved_in_nodes(named.outcome(), named.outcome().objective(), 20_000);
+    assert_proved_in_nodes(
+        Residuals { a, y, n }.solve().unwrap().outcome(),
+        named.outcome().objective(),
+        20_000,
+    );
 }
 
 minlp! {
@@ -81,7 +86,7 @@ fn the_three_best_pairs_of_features_are_those_that_enumeration_finds() {
     errors.sort_by(f64::total_cmp);
     let a: Vec<Vec<f64>> = (0..y.len()).map(|k| features.iter().map(|own| own[k]).collect()).collect();
     let plan = BestSubset { a, y, n }.solve_with(&Options::default().keep_best(3)).unwrap();
-    assert_proved(plan.outcome(), errors[0], 2_000);
+    assert_proved_in_nodes(plan.outcome(), errors[0], 2_000);
     assert_eq!(plan.alternatives().len(), 2);
     for (other, error) in plan.alternatives().iter().zip(&errors[1..]) {
         assert!((other.outcome().objective() - error).abs() <= 2e-4 * error, "{other}");
@@ -141,8 +146,12 @@ fn the_best_sharpe_ratio_is_proved() {
     let best: Vec<f64> = (0..n).map(|_| 0.1 + 0.2 * rng.f64()).collect();
     let excess: Vec<f64> = q.iter().map(|row| dot(row, &best)).collect();
     let (mean, ratio) = (excess.iter().map(|own| own + 0.03).collect::<Vec<_>>(), dot(&excess, &best).sqrt());
-    assert_proved(Sharpe { q: q.clone(), mean: mean.clone(), n }.solve().unwrap().outcome(), ratio, 100);
-    assert_proved(
+    assert_proved_in_nodes(
+        Sharpe { q: q.clone(), mean: mean.clone(), n }.solve().unwrap().outcome(),
+        ratio,
+        100,
+    );
+    assert_proved_in_nodes(
         SharpeByVariance { q: q.clone(), mean: mean.clone(), n }.solve().unwrap().outcome(),
         -ratio,
         100,
@@ -165,5 +174,5 @@ minlp! {
 fn a_mixture_in_equilibrium_is_proved_at_the_root() {
     let potential = table(&mut Rng::with_seed(4), 1, 12).remove(0);
     let energy = -2.5 * potential.iter().map(|own| (-own).exp()).sum::<f64>().ln();
-    assert_proved(Gibbs { potential, n: 12 }.solve().unwrap().outcome(), energy, 1);
+    assert_proved_in_nodes(Gibbs { potential, n: 12 }.solve().unwrap().outcome(), energy, 1);
 }

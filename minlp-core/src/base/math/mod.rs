@@ -5,3 +5,4 @@ pub mod inexact;
 pub mod op;
 pub mod properties;
 pub mod real;
+pub mod vectors;

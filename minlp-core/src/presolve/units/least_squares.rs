@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::base::math::vectors::dot;
+
 /// The answer is rounded to whole numbers, so a few iterations do.
 const MOST_ITERATIONS: usize = 40;
 /// The share of its first size at which the preconditioned residual counts as gone.
@@ -92,10 +94,6 @@ impl LeastSquares {
         }
         image
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn value(terms: &[(usize, f64)], at: &[f64]) -> f64 {
