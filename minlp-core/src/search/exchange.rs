@@ -72,6 +72,11 @@ impl<T> Exchange<T> {
 }
 
 impl<T> Port<'_, T> {
+    /// What the others take this thread's count of work to be, if it is really `used`.
+    pub fn clock(&self, used: u64) -> u64 {
+        used.max(self.exchange.lock()[self.index].clock)
+    }
+
     /// Sends `message`, if any, and returns what the others sent. `clock` must rise from call to call.
     pub fn trade(&mut self, clock: u64, message: Option<T>) -> Vec<Letter<T>> {
         let (exchange, sender) = (self.exchange, self.index);

@@ -31,7 +31,7 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
                 let mut worker = Worker::new(index, reduced, &mut solutions, &mut budget);
                 worker.run(&mut port, &mut budget);
                 let mut instalments = std::mem::take(&mut worker.instalments);
-                instalments.push((budget.used(), budget.statistics));
+                instalments.push((port.clock(budget.used()), budget.statistics));
                 drop(worker);
                 finished.fetch_or(!is_repeatable && solutions.meets_target(), Ordering::Relaxed);
                 (solutions.points(), instalments)

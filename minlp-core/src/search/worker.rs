@@ -117,6 +117,9 @@ impl<'s, 'a> Worker<'s, 'a> {
         }
         loop {
             self.trade(port, budget);
+            if self.is_first {
+                budget.statistics.work = budget.used();
+            }
             self.workspace.store.solutions().report_bound(self.prover.bound.as_ref().ok().copied(), budget);
             if let Some(ending) = self.ending(budget) {
                 return ending;
@@ -153,7 +156,7 @@ impl<'s, 'a> Worker<'s, 'a> {
         budget.spend(300);
         // Each instalment is longer than the last, so they stay few.
         if !self.is_first && self.instalments.last().is_none_or(|last| budget.used() > last.0 + last.0 / 32) {
-            self.instalments.push((budget.used(), std::mem::take(&mut budget.statistics)));
+            self.instalments.push((port.clock(budget.used()), std::mem::take(&mut budget.statistics)));
         }
         if self.threads() > 1 {
             self.exchange_messages(port, budget);
