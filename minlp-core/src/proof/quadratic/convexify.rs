@@ -229,31 +229,46 @@ fn best_shifts(
     let at_centre = -4.0
         * (0..hessian.size).map(|own| middle[own] * (slope(own) + expansion.slopes[own].value)).sum::<f64>();
     let free: Vec<usize> = (0..=last).filter(|&place| place == last || is_bit[curved[place]]).collect();
-    let shifts = least_diagonal(&form, &free, at_centre, budget)?;
-    Some(free[..free.len() - 1].iter().map(|&place| (curved[place], shifts[place])).collect())
+    let largest = free.iter().map(|&row| dot(&form[row], &form[row]).sqrt()).fold(0.0, f64::max);
+    let shifts = least_diagonal(&schur_complement(&form, &free, budget)?, largest, at_centre, budget)?;
+    Some(free[..free.len() - 1].iter().zip(shifts).map(|(&place, shift)| (curved[place], shift)).collect())
 }
 
-/// The diagonal on the `free` places, of about the least sum, that makes `form` positive definite, by a barrier method.
-/// Minus that sum bounds the form, which is known to reach `reached`.
-fn least_diagonal(form: &Matrix, free: &[usize], reached: f64, budget: &mut Budget) -> Option<Vec<f64>> {
-    let largest = free.iter().map(|&row| dot(&form[row], &form[row]).sqrt()).fold(0.0, f64::max);
-    let moved = |shifts: &[f64], step: &[f64], length: f64| {
-        let mut shifts = shifts.to_vec();
-        free.iter().zip(step).for_each(|(&place, step)| shifts[place] += length * step);
-        shifts
+/// What is left of `form` on the `kept` places once it is minimised over the others, in which it must be convex.
+fn schur_complement(form: &Matrix, kept: &[usize], budget: &mut Budget) -> Option<Matrix> {
+    let others: Vec<usize> = (0..form.size).filter(|place| kept.binary_search(place).is_err()).collect();
+    let block = Matrix::from_fn(others.len(), |row, column| form[others[row]][others[column]]);
+    let factor = block.cholesky(|_| 0.0, budget)?;
+    let coupling = |&place: &usize| {
+        let mut own: Vec<f64> = others.iter().map(|&other| form[place][other]).collect();
+        factor.solve_lower(&mut own);
+        own
+    };
+    let couplings: Vec<Vec<f64>> = kept.iter().map(coupling).collect();
+    budget.spend(kept.len() * others.len() * form.size / 2);
+    Some(Matrix::from_fn(kept.len(), |row, column| {
+        form[kept[row]][kept[column]] - dot(&couplings[row], &couplings[column])
+    }))
+}
+
+/// The diagonal of about the least sum that makes `form` positive definite, by a barrier method. Minus that sum bounds
+/// the form, which is known to reach `reached`, and whose rows were up to the size `largest`.
+fn least_diagonal(form: &Matrix, largest: f64, reached: f64, budget: &mut Budget) -> Option<Vec<f64>> {
+    let moved = |shifts: &[f64], step: &[f64], length: f64| -> Vec<f64> {
+        shifts.iter().zip(step).map(|(shift, step)| shift + length * step).collect()
     };
     let (mut shifts, mut factor) = (0..12).find_map(|power| {
-        let shifts = moved(&vec![0.0; form.size], &vec![largest; free.len()], 4_f64.powi(power));
+        let shifts = vec![largest * 4_f64.powi(power); form.size];
         form.cholesky(|own| shifts[own], budget).map(|factor| (shifts, factor))
     })?;
-    let mut barrier = 0.25 * shifts[free[0]];
+    let mut barrier = 0.25 * shifts[0];
     for _ in 0..MOST_NEWTON_STEPS {
         let inverse = factor.inverse_of_product(budget);
-        let curvature = Matrix::from_fn(free.len(), |row, column| inverse[free[row]][free[column]].powi(2));
+        let curvature = Matrix::from_fn(form.size, |row, column| inverse[row][column].powi(2));
         let Some(newton) = curvature.cholesky(|_| 0.0, budget).filter(|_| !budget.interrupted()) else {
             break;
         };
-        let descent: Vec<f64> = free.iter().map(|&place| inverse[place][place] - 1.0 / barrier).collect();
+        let descent: Vec<f64> = (0..form.size).map(|place| inverse[place][place] - 1.0 / barrier).collect();
         let mut step = descent.clone();
         newton.solve(&mut step);
         let merit = |shifts: &[f64], factor: &Matrix| {
@@ -271,7 +286,7 @@ fn least_diagonal(form: &Matrix, free: &[usize], reached: f64, budget: &mut Budg
         (shifts, factor) = better;
         if dot(&step, &descent) < 1.0 {
             let gap = (reached + shifts.iter().sum::<f64>()).max(1e-4 * largest);
-            if barrier * free.len() as f64 <= BARRIER_GAP * gap {
+            if barrier * form.size as f64 <= BARRIER_GAP * gap {
                 break;
             }
             barrier *= 0.25;
