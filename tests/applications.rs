@@ -36,6 +36,18 @@ fn warm_control_steps_match_cold_ones_and_keep_the_house_warm() {
 }
 
 #[test]
+fn warm_control_steps_take_a_fifth_of_the_work() {
+    let mut state = heat_pump::model();
+    let (mut plan, mut warm, mut cold) = (state.solve().unwrap(), 0, 0);
+    for _ in 0..24 {
+        state = heat_pump::advance(&state, &plan);
+        plan = state.solve_from(&plan, &Options::default()).unwrap();
+        (warm, cold) = (warm + plan.statistics().work, cold + state.solve().unwrap().statistics().work);
+    }
+    assert!(5 * warm < cold, "{warm} against {cold}");
+}
+
+#[test]
 fn the_schedule_meets_the_demand_however_its_file_was_saved() {
     let saved_on_windows =
         format!("\u{feff}{}", include_str!("../examples/unit_commitment.json").replace('\n', "\r\n"));

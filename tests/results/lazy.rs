@@ -9,7 +9,7 @@ use crate::common::assert_near;
 
 #[expect(dead_code)]
 #[path = "../../examples/tour.rs"]
-mod tour;
+pub mod tour;
 
 /// Each search tries the start once.
 fn searches(statistics: &Statistics) -> u64 {

@@ -90,6 +90,12 @@ impl Postsolve {
         row
     }
 
+    /// Which of the source problem's `count` variables stayed.
+    pub fn kept(&self, count: usize) -> Vec<usize> {
+        let kept = |before: Vec<usize>, stage: &Stage| stage.kept.iter().map(|&own| before[own]).collect();
+        self.stages.iter().fold((0..count).collect(), kept)
+    }
+
     /// The values of the variables that stayed. They may be outside the reduced problem's bounds.
     pub fn reduce(&self, point: &[f64]) -> Vec<f64> {
         let mut point = point.to_vec();

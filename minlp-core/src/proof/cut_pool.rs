@@ -64,6 +64,10 @@ impl CutPool {
         self.first_row = first_row;
     }
 
+    pub fn first_row(&self) -> usize {
+        self.first_row
+    }
+
     /// Whether this row is a cut that holds within some bounds only.
     pub fn is_local(&self, row: usize) -> bool {
         row.checked_sub(self.first_row)

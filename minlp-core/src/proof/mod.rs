@@ -8,4 +8,5 @@ pub mod dinkelbach;
 pub mod divisible;
 pub mod quadratic;
 pub mod relax;
+pub mod reuse;
 pub mod tree;

@@ -75,7 +75,7 @@ impl Planter {
 }
 
 /// A bounded model that knows one of its solutions. Some of its equalities follow from the others.
-fn planted(seed: u64) -> Problem {
+pub(super) fn planted(seed: u64) -> Problem {
     let mut planter = Planter {
         rng: Rng::with_seed(seed),
         builder: Builder::new(),

@@ -1,7 +1,9 @@
 //! What the search reports, as it goes and at the end. Objectives and bounds are in the problem's own sense.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
+use super::Record;
 use crate::base::statistics::{ModelSize, Statistics};
 use crate::model::problem::Problem;
 use crate::penalty::Round;
@@ -59,6 +61,8 @@ pub struct Findings {
     pub ending: Ending,
     /// Those of the exact penalty loop.
     pub rounds: Vec<Round>,
+    /// Hints for the search of a like problem, if the task has a history.
+    pub record: Option<Arc<Record>>,
 }
 
 /// How the search of the presolved problem ended, in that problem's units.
@@ -66,6 +70,7 @@ pub(super) struct Conclusion {
     pub ending: Ending,
     pub bound: Result<f64, String>,
     pub rounds: Vec<Round>,
+    pub record: Option<Record>,
 }
 
 impl ModelSize {

@@ -10,6 +10,9 @@ mod exchange;
 mod findings;
 mod headway;
 mod heuristics;
+mod history;
+#[cfg(test)]
+mod history_tests;
 mod lazy;
 #[cfg(test)]
 mod polynomial_tests;
@@ -33,6 +36,7 @@ mod unbounded;
 mod worker;
 
 pub use findings::{Candidate, Ending, Event, Findings, Observer};
+pub use history::{History, Record};
 pub use lazy::LazyConstraints;
 pub(crate) use pool::insert_distinct;
 pub use settings::{Part, Settings, Share, Task};
@@ -89,7 +93,7 @@ pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Find
             });
         }
         solutions.misjudged_rows = (changes_left > 0).then(Vec::new);
-        let Conclusion { ending, bound, mut rounds } = presolve_and_search(&mut solutions, budget);
+        let Conclusion { ending, bound, mut rounds, record } = presolve_and_search(&mut solutions, budget);
         let misjudged = solutions.misjudged_rows.take().unwrap_or_default();
         if misjudged.is_empty() || ending != Ending::WorkDone {
             rounds.iter_mut().for_each(|round| *round = round.scaled(solutions.objective_unit()));
@@ -100,6 +104,7 @@ pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Find
             }
             return Findings {
                 rounds,
+                record: record.map(std::sync::Arc::new),
                 ..solutions.findings(bound.map(|bound| solutions.reported(bound)), ending)
             };
         }
@@ -111,7 +116,7 @@ pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Find
 }
 
 fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclusion {
-    let at_once = |ending, bound| Conclusion { ending, bound, rounds: Vec::new() };
+    let at_once = |ending, bound| Conclusion { ending, bound, rounds: Vec::new(), record: None };
     if let Some(ending) = solutions.ending() {
         return at_once(ending, Err(NO_BOUND_YET.to_owned()));
     }

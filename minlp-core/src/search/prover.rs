@@ -1,11 +1,13 @@
 //! The trees' place in the search: their turns, their share of the work and their bound.
 
 use std::hash::{DefaultHasher, Hasher};
+use std::sync::Arc;
 
 use super::division::{Division, Holder, Report};
 use super::engine::Engine;
 use super::headway::Headway;
 use super::heuristics::Workspace;
+use super::history::{Heritage, ProvedBy, Record};
 use super::settings::{Part, Share, Task};
 use super::specialist::Specialist;
 use super::store::Store;
@@ -13,6 +15,7 @@ use crate::base::budget::Budget;
 use crate::base::work_limits::BEFORE_BINARY_EXPANSION;
 use crate::model::problem::{Problem, Sum};
 use crate::penalty::Round;
+use crate::presolve::Reduced;
 use crate::proof::binary_expansion::ExpandedTree;
 use crate::proof::divisible::Divisible;
 use crate::proof::quadratic::QuadraticTree;
@@ -58,6 +61,7 @@ pub(super) struct Prover {
     /// The share of the model that is wanted, until the tree is large enough to split.
     awaited_share: Option<Share>,
     may_restart: bool,
+    heritage: Option<Heritage>,
 }
 
 /// A tree that proves hard is set aside for a while, to try one with the integer factors of products in bits.
@@ -69,7 +73,9 @@ enum TrialOfBits {
 
 impl Prover {
     /// For the thread `index`.
-    pub fn new(problem: &Problem, Task { settings, lazy, share, .. }: Task, index: usize, seed: u64) -> Self {
+    pub fn new(Reduced { problem, postsolve }: &Reduced, task: Task, index: usize, seed: u64) -> Self {
+        let Task { settings, lazy, share, .. } = task;
+        let heritage = Heritage::of(task, postsolve).filter(|_| !settings.is_exact_penalty);
         let grows_tree = index == 0 && (settings.uses(Part::Tree) || settings.is_exact_penalty);
         let (status, why) = if grows_tree {
             (TreeStatus::Paused, NO_BOUND_YET)
@@ -85,7 +91,8 @@ impl Prover {
             is_linear: problem.functions().all(Sum::is_linear),
             work: 0,
             bits: if tries_bits { TrialOfBits::Awaited } else { TrialOfBits::Over },
-            specialist: Specialist::new(index == 0 && !settings.is_exact_penalty),
+            specialist: Specialist::new(index == 0 && !settings.is_exact_penalty, heritage.clone()),
+            heritage,
             general_division: Division::new(index, settings.threads, seed),
             quadratic_division: Division::new(index, settings.threads, seed),
             awaited_share: share.filter(|_| grows_tree),
@@ -125,6 +132,7 @@ impl Prover {
     }
 
     pub fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {
+        self.specialist.take_lead(&workspace.store, workspace.settings.seed, budget);
         if self.specialist.is_due() || !self.general_has_work() {
             self.run_specialist(&mut workspace.store, budget);
         } else {
@@ -151,7 +159,15 @@ impl Prover {
         let before = budget.used();
         // Symmetry drops feasible points, which a lazy row could make the only ones.
         let has_all_rows = store.solutions().task.lazy.is_none();
-        let new = || Engine::new(&store.problem, settings, has_all_rows, rng.u64(..), budget);
+        let new = || {
+            let mut engine = Engine::new(&store.problem, settings, has_all_rows, rng.u64(..), budget);
+            if let (Some(tree), Some(Heritage { lineage, record, head_start })) =
+                (engine.divisible_mut(), &self.heritage)
+            {
+                tree.replay(lineage.clone(), record.tree.clone(), *head_start, budget);
+            }
+            engine
+        };
         let (engine, is_on_trial) = match &mut self.bits {
             TrialOfBits::UnderWay { trial, .. } => (trial, true),
             _ => (self.engine.get_or_insert_with(new), false),
@@ -176,7 +192,10 @@ impl Prover {
         self.bound = better_bound(&self.bound, bound);
         if let Some((tree, point)) = engine.tree().zip(engine.relaxed_point()) {
             let point = guides.of_tree.insert(point[..store.problem.variables.len()].to_vec());
-            if tree.nodes() <= 1 && *has_integers {
+            // In solving again, the start is a better guess than the root's point.
+            let is_started = store.incumbent().is_some()
+                && self.heritage.as_ref().is_some_and(|own| own.lead_of_tree() > 0);
+            if tree.nodes() <= 1 && *has_integers && !is_started {
                 store.solve_sub_nlp(point, budget);
             }
         }
@@ -274,6 +293,20 @@ impl Prover {
         if self.specialist.is_waiting() {
             budget.within(0, |budget| self.run_specialist(store, budget));
         }
+    }
+
+    /// What the trees leave for the next search.
+    pub fn into_record(self, is_proof: bool) -> Option<Record> {
+        let heritage = self.heritage?;
+        let by_specialist = is_proof && self.specialist.has_closed();
+        let tree = self.engine.and_then(Engine::into_divisible);
+        Some(Record {
+            tree: tree.and_then(|tree| tree.into_record(is_proof && !by_specialist)).map(Arc::new),
+            quadratic: self.specialist.into_record(),
+            proved_by: is_proof.then(|| {
+                if by_specialist { ProvedBy::Specialist } else { heritage.proved_by_tree(self.work) }
+            }),
+        })
     }
 
     /// Those of the exact penalty loop, where `best` is the objective of the best solution.

@@ -72,7 +72,10 @@ impl RestartingTree {
             self.fixed_at_failure = fixed;
             return;
         };
-        self.tree = Tree::new(reduced.problem, Effort::Proof, seed, budget).using_symmetry();
+        let kept = reduced.postsolve.kept(problem.variables.len());
+        let mut tree = Tree::new(reduced.problem, Effort::Proof, seed, budget).using_symmetry();
+        tree.replay_after(&self.tree, &kept, budget);
+        self.tree = tree;
         self.postsolves.push(Arc::new(reduced.postsolve));
         self.fixed_at_failure = 0;
     }

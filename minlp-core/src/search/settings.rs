@@ -1,6 +1,6 @@
 //! What the search is asked to do.
 
-use super::LazyConstraints;
+use super::{History, LazyConstraints};
 use crate::model::problem::Problem;
 use crate::penalty::Penalty;
 use crate::presolve::units::Units;
@@ -55,6 +55,8 @@ pub struct Task<'a> {
     /// Only objectives better than this are wanted.
     pub cutoff: Option<f64>,
     pub share: Option<Share>,
+    /// With one, even an empty one, the search leaves a record.
+    pub history: Option<&'a History>,
 }
 
 /// One of several parts of a model, which separate runs solve with no messages between them (SelfSplit: Fischetti,
@@ -68,7 +70,16 @@ pub struct Share {
 
 impl<'a> Task<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings, units: &'a Units<'a>) -> Self {
-        Self { problem, settings, units, working_units: units, lazy: None, cutoff: None, share: None }
+        Self {
+            problem,
+            settings,
+            units,
+            working_units: units,
+            lazy: None,
+            cutoff: None,
+            share: None,
+            history: None,
+        }
     }
 
     pub(super) fn minimised_cutoff(&self) -> Option<f64> {

@@ -151,7 +151,7 @@ impl<'a> Solutions<'a> {
         // A point that holds within the tolerance outranks a proof that none holds exactly.
         let is_refuted = ending == Ending::Infeasible && !solutions.is_empty();
         let ending = if is_refuted { Ending::Optimal } else { ending };
-        Findings { solutions, closest, bound, ending, rounds: Vec::new() }
+        Findings { solutions, closest, bound, ending, rounds: Vec::new(), record: None }
     }
 
     /// Tells the observer of a bound on the presolved objective.

@@ -1,11 +1,12 @@
 //! A tree for one class of models, which takes turns with the general tree once there is a cutoff.
 
 use super::division::Holder;
+use super::history::Heritage;
 use super::store::Store;
 use crate::base::budget::Budget;
 use crate::base::work_limits::BEFORE_SPECIALIST;
 use crate::proof::dinkelbach::RatioTree;
-use crate::proof::quadratic::{QuadraticModel, QuadraticTree};
+use crate::proof::quadratic::{QuadraticModel, QuadraticRecord, QuadraticTree};
 use crate::proof::tree::TreeStatus;
 use crate::solution_store::SolutionStore;
 
@@ -41,11 +42,31 @@ pub(super) struct Specialist {
     is_waiting: bool,
     /// Whether it is the tree that was split into parts. The general tree, which covers all parts, then rests.
     holds_share: bool,
+    heritage: Option<Heritage>,
+    /// The work that it may still do before the general tree has a turn.
+    lead: u64,
+    /// The tree whose bound has reached the cutoff.
+    closed: Option<State>,
 }
 
 impl Specialist {
-    pub fn new(is_own: bool) -> Self {
-        Self { state: if is_own { State::Awaited } else { State::Over }, is_own, ..Self::default() }
+    pub fn new(is_own: bool, heritage: Option<Heritage>) -> Self {
+        let lead = heritage.as_ref().map_or(0, Heritage::lead_of_specialist);
+        Self {
+            state: if is_own { State::Awaited } else { State::Over },
+            is_own,
+            heritage,
+            lead,
+            ..Self::default()
+        }
+    }
+
+    pub fn has_closed(&self) -> bool {
+        self.closed.is_some()
+    }
+
+    pub fn into_record(self) -> Option<QuadraticRecord> {
+        if let State::Quadratic(tree) = self.closed? { tree.into_record() } else { None }
     }
 
     fn is_growing(&self) -> bool {
@@ -66,7 +87,7 @@ impl Specialist {
     }
 
     pub fn is_due(&self) -> bool {
-        self.has_work() && self.credit >= 0
+        self.has_work() && (self.lead > 0 || self.credit >= 0)
     }
 
     pub fn leading_quadratic(&mut self) -> Option<&mut QuadraticTree> {
@@ -106,25 +127,43 @@ impl Specialist {
     ) {
         let turn = work - std::mem::replace(&mut self.general_work, work);
         self.general_bound = bound.unwrap_or(f64::NEG_INFINITY);
-        let problem = &store.problem;
         if self.has_work() {
             self.credit +=
                 if self.is_leading { turn * LEADING_FACTOR } else { turn / TRAILING_DIVISOR } as i64;
         }
-        let has_waited = |least: u64| status == TreeStatus::Stuck || work >= least;
-        if status == TreeStatus::Closed || store.cutoff().is_infinite() || store.incumbent().is_none() {
+        let lead_of_tree = self.heritage.as_ref().map_or(0, Heritage::lead_of_tree);
+        if status == TreeStatus::Stuck {
+            self.set_up(store, u64::MAX, seed, budget);
+        } else if status != TreeStatus::Closed && work >= lead_of_tree {
+            self.set_up(store, work, seed, budget);
+        }
+    }
+
+    /// Before any turn: begins at once if it has a lead from the last search.
+    pub fn take_lead(&mut self, store: &Store, seed: u64, budget: &mut Budget) {
+        if self.lead > 0 && matches!(self.state, State::Awaited) {
+            self.set_up(store, self.lead, seed, budget);
+        }
+    }
+
+    /// Makes its tree, if there is a cutoff and that takes no more than `work`.
+    fn set_up(&mut self, store: &Store, work: u64, seed: u64, budget: &mut Budget) {
+        let problem = &store.problem;
+        if store.cutoff().is_infinite() || store.incumbent().is_none() {
             return;
         }
-        if matches!(self.state, State::Awaited) && has_waited(BEFORE_SPECIALIST.for_size(problem.size())) {
+        if matches!(self.state, State::Awaited) && work >= BEFORE_SPECIALIST.for_size(problem.size()) {
             self.state = (RatioTree::new(problem, seed, budget).map(Box::new).map(State::Ratio))
                 .or_else(|| QuadraticModel::of(problem, budget).map(Box::new).map(State::Recognised))
                 .unwrap_or(State::Over);
         }
         self.state = match std::mem::take(&mut self.state) {
-            State::Recognised(model) if has_waited(model.setup_work()) => {
-                QuadraticTree::new(problem, *model, store, budget)
-                    .map(Box::new)
-                    .map_or(State::Over, State::Quadratic)
+            State::Recognised(model) if work >= model.setup_work() => {
+                let mut tree = QuadraticTree::new(problem, *model, store, budget);
+                if let (Some(tree), Some(Heritage { lineage, record, .. })) = (&mut tree, &self.heritage) {
+                    tree.replay(lineage, record.quadratic.as_ref().filter(|_| self.lead > 0), budget);
+                }
+                tree.map(Box::new).map_or(State::Over, State::Quadratic)
             }
             unchanged => unchanged,
         };
@@ -139,7 +178,8 @@ impl Specialist {
             _ => return None,
         };
         let work = budget.used() - before;
-        self.credit -= work as i64;
+        self.credit -= work.saturating_sub(self.lead) as i64;
+        self.lead = self.lead.saturating_sub(work);
         budget.statistics.serial_work += if matches!(self.state, State::Ratio(_)) { work } else { 0 };
         // The bound of a ratio's tree says little until that closes.
         self.is_leading = matches!(self.state, State::Ratio(_))
@@ -148,8 +188,13 @@ impl Specialist {
         let is_out_of_scale = quadratic.is_some_and(|tree| tree.is_out_of_scale());
         let is_stuck = status == TreeStatus::Stuck && !quadratic.is_some_and(|tree| tree.is_open_elsewhere());
         self.is_waiting = status != TreeStatus::Paused || is_out_of_scale;
-        if self.is_own && (is_out_of_scale || is_stuck || bound >= store.cutoff()) {
-            self.state = if is_out_of_scale { State::Awaited } else { State::Over };
+        // Splits that have not led to a proof by the end of the lead do not suit the new data.
+        let is_misled = self.lead == 0 && quadratic.is_some_and(|tree| tree.follows_earlier_splits());
+        let (starts_again, is_closed) = (is_out_of_scale || is_misled, bound >= store.cutoff());
+        if self.is_own && (starts_again || is_stuck || is_closed) {
+            let state =
+                std::mem::replace(&mut self.state, if starts_again { State::Awaited } else { State::Over });
+            self.closed = is_closed.then_some(state);
             (self.is_waiting, self.holds_share) = (false, false);
         }
         (bound > f64::NEG_INFINITY).then_some(bound)

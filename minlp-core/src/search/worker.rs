@@ -99,7 +99,7 @@ impl<'s, 'a> Worker<'s, 'a> {
             reduced,
             size: problem.size() as u64,
             workspace,
-            prover: Prover::new(problem, task, index, seed),
+            prover: Prover::new(reduced, task, index, seed),
             heuristics,
             bandit,
             traded_at: f64::INFINITY,
@@ -136,7 +136,8 @@ impl<'s, 'a> Worker<'s, 'a> {
     pub fn conclude(mut self, ending: Ending) -> Conclusion {
         let solutions = self.workspace.store.solutions();
         let best = solutions.best_objective().map(|best| best / solutions.objective_unit());
-        Conclusion { ending, rounds: self.prover.rounds(best), bound: self.prover.bound }
+        let (rounds, bound) = (self.prover.rounds(best), self.prover.bound.clone());
+        Conclusion { ending, rounds, bound, record: self.prover.into_record(ending == Ending::Optimal) }
     }
 
     /// The user's start, or with no integers any start, is solved from before all else.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::outcome::Details;
+use super::resume::Earlier;
 use super::status::relative_gap;
 use super::{
     Conflict, Method, Options, Outcome, Progress, SolveError, Status, StopReason, alternatives, methods,
@@ -18,7 +19,9 @@ use crate::model::logic::complete_point;
 use crate::model::problem::Problem;
 use crate::penalty::Round;
 use crate::presolve::units::Units;
-use crate::search::{self, Candidate, Ending, Event, Findings, LazyConstraints, Part, Settings, Task};
+use crate::search::{
+    self, Candidate, Ending, Event, Findings, History, LazyConstraints, Part, Record, Settings, Task,
+};
 
 impl Problem {
     /// Solves with the default options.
@@ -76,26 +79,37 @@ pub type Watch<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
 
 /// The same, with `watch` called beside the callback of the options.
 pub fn solve_watched(
-    mut problem: Arc<Problem>,
+    problem: Arc<Problem>,
     options: &Options,
     previous: Option<&Outcome>,
     watch: Watch,
 ) -> Result<Outcome, SolveError> {
-    let began = Instant::now();
     options.check()?;
     if problem.objectives().count() > 1 {
         return super::ranked::solve_ranked(problem, options, previous, watch);
     }
+    solve_one(problem, options, Earlier { start: previous, proof: previous }, watch)
+}
+
+/// For a problem with one objective, and checked options.
+pub(super) fn solve_one(
+    mut problem: Arc<Problem>,
+    options: &Options,
+    earlier: Earlier,
+    watch: Watch,
+) -> Result<Outcome, SolveError> {
+    let began = Instant::now();
     let (mut settings, mut budget) = (options.settings(), options.budget(began));
     budget.statistics.original_size = ModelSize::of(&problem);
-    if let Some(previous) = previous {
-        resume::start_from(previous, Arc::make_mut(&mut problem), &mut settings, &mut budget);
-    }
+    let history = earlier.resume(&mut problem, &mut settings, &mut budget);
     if let Some(part) = problem.short_of_steps().filter(|_| options.method != Method::Local) {
         resume::start_from_part(&part, SHORT_OF_STEPS, Arc::make_mut(&mut problem), &settings, &mut budget);
     }
-    let mut run = Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget };
-    let (findings, status) = run.search(watch, None)?;
+    let units = earlier
+        .proof
+        .map_or_else(|| Units::of(&problem), |proof| Units::after(&problem, &proof.details.estimates));
+    let mut run = Run { problem: &problem, units, options, settings, began, budget };
+    let (findings, status) = run.search(watch, None, &history)?;
     run.conclude(findings, status)
 }
 
@@ -114,6 +128,7 @@ impl Run<'_> {
         &mut self,
         watch: Watch,
         lazy: Option<&dyn LazyConstraints>,
+        history: &History,
     ) -> Result<(Findings, Status), SolveError> {
         let Self { problem, units, options, settings, began, budget } = self;
         let (task, absolute_gap) = (
@@ -121,6 +136,8 @@ impl Run<'_> {
                 lazy,
                 cutoff: options.cutoff,
                 share: options.share,
+                // The parts of a model must all grow the same tree.
+                history: options.share.is_none().then_some(history),
                 ..Task::new(problem, settings, units)
             },
             settings.absolute_gap(units),
@@ -163,7 +180,7 @@ impl Run<'_> {
     }
 
     pub fn conclude(&mut self, findings: Findings, status: Status) -> Result<Outcome, SolveError> {
-        let Findings { mut solutions, closest, bound, ending, rounds } = findings;
+        let Findings { mut solutions, closest, bound, ending, rounds, mut record } = findings;
         self.budget.statistics.work = self.budget.used();
         if let Some(cutoff) = self.options.cutoff.filter(|_| ending != Ending::Unbounded) {
             solutions.retain(|solution| self.problem.sense.sign() * (solution.objective - cutoff) < 0.0);
@@ -180,7 +197,8 @@ impl Run<'_> {
         let bound = bound.and_then(|bound| {
             if bound.is_finite() { Ok(bound) } else { Err("no finite bound was proved".to_owned()) }
         });
-        let mut outcomes = solutions.into_iter().map(|solution| self.outcome(solution, stop_reason, &bound));
+        let mut outcomes =
+            solutions.into_iter().map(|solution| self.outcome(solution, stop_reason, &bound, record.take()));
         let Some(best) = outcomes.next() else {
             return Err(if ending == Ending::Infeasible && covers_model {
                 SolveError::Infeasible {
@@ -210,9 +228,19 @@ impl Run<'_> {
         }
     }
 
-    fn outcome(&self, solution: Candidate, stop_reason: StopReason, bound: &Result<f64, String>) -> Outcome {
+    fn outcome(
+        &self,
+        solution: Candidate,
+        stop_reason: StopReason,
+        bound: &Result<f64, String>,
+        record: Option<Arc<Record>>,
+    ) -> Outcome {
         let Candidate { point, objective, .. } = solution;
-        let proof_work = if stop_reason == StopReason::Proved { self.budget.used() } else { 0 };
+        let proof_work = if stop_reason == StopReason::Proved {
+            resume::proof_work(self.budget.used(), &self.settings)
+        } else {
+            0
+        };
         Outcome {
             objective,
             status: Status::Feasible,
@@ -229,6 +257,8 @@ impl Run<'_> {
                 problem: Arc::clone(self.problem),
                 point,
                 proof_work,
+                estimates: record.as_ref().map(|_| self.units.estimates.clone()).unwrap_or_default(),
+                record,
                 statistics: self.budget.statistics.clone(),
                 ..Details::default()
             }),

@@ -12,6 +12,8 @@ use crate::base::statistics::Statistics;
 use crate::model::display::{Number, printable, write_table};
 use crate::model::problem::{Label, Problem};
 use crate::penalty::Round;
+use crate::presolve::units::Estimates;
+use crate::search::Record;
 
 /// A point that was checked against the model as written, with its variables and constraints by name.
 ///
@@ -36,8 +38,13 @@ pub struct Outcome {
 pub(super) struct Details {
     pub problem: Arc<Problem>,
     pub point: Vec<f64>,
-    /// The work of the run if it ended in a proof, else 0.
+    /// About the work of a proof, from this run and those before it. It is 0 if this one made none.
     pub proof_work: u64,
+    /// Hints for solving again.
+    pub record: Option<Arc<Record>>,
+    pub estimates: Estimates,
+    /// With ranked objectives: the outcome of each, for the sake of its hints.
+    pub ranks: Vec<Outcome>,
     pub statistics: Statistics,
     pub outputs: OnceLock<Vec<f64>>,
     pub objectives: OnceLock<Vec<f64>>,

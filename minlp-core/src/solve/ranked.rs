@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::driver::Watch;
+use super::driver::{Watch, solve_one};
 use super::outcome::Details;
+use super::resume::Earlier;
 use super::status::relative_gap;
-use super::{Options, Outcome, SolveError, Status, StopReason, point_of, solve_watched};
+use super::{Options, Outcome, SolveError, Status, StopReason, point_of};
 use crate::base::statistics::Statistics;
 use crate::model::problem::Problem;
 use crate::presolve::units::Units;
@@ -81,10 +82,12 @@ impl Ranks<'_> {
         if !is_last {
             options = options.gap(GAP_SHARE * gap).absolute_gap(GAP_SHARE * absolute_gap);
         }
-        let outcome = match self.solved.last() {
-            None => solve_watched(Arc::clone(&own), &options, previous, watch)?,
-            Some((last, _)) => solve_watched(Arc::clone(&own), &options.without_target(), Some(last), watch)?,
+        let proof = previous.and_then(|previous| previous.details.ranks.get(self.solved.len()));
+        let (start, options) = match self.solved.last() {
+            None => (previous, options),
+            Some((last, _)) => (Some(last), options.without_target()),
         };
+        let outcome = solve_one(Arc::clone(&own), &options, Earlier { start, proof }, watch)?;
 
         let (point, written) = (point_of(&outcome), own.as_written());
         let size = written.values_at(point).with_size(&written.objective).1;
@@ -108,7 +111,9 @@ impl Ranks<'_> {
         self.problem.written.iter().for_each(|written| written.set_helpers(&mut point));
         let written = self.problem.as_written();
         let objective = written.values_at(&point).of(&written.objective);
-        let details = Details { problem: Arc::clone(self.problem), point, statistics, ..Details::default() };
+        let ranks = self.solved.iter().map(|rank| rank.0.clone()).collect();
+        let details =
+            Details { problem: Arc::clone(self.problem), point, statistics, ranks, ..Details::default() };
         let first = self.solved.first().map_or(outcome, |first| &first.0);
         Outcome {
             objective,

@@ -221,6 +221,16 @@ impl Lp {
         self.simplex.get_or_insert_with(|| Simplex::new(&self.data)).set_basis(basis, &self.serials);
     }
 
+    /// The columns and, counted on from them, the rows that the vertex rests on, each with whether at its upper bound.
+    pub fn held(&self) -> impl Iterator<Item = (usize, bool)> + '_ {
+        self.simplex.iter().flat_map(Simplex::held)
+    }
+
+    /// Like `set_basis`, for any list such as `held` gives. One that is no basis is repaired.
+    pub fn hold(&mut self, held: Vec<(usize, bool)>) {
+        self.set_basis(&Basis::holding(held, self.column_count(), &self.serials));
+    }
+
     /// Remembers the bounds, the vertex and the solution, until the next snapshot or a change of rows or cost.
     pub fn snapshot(&mut self, budget: &mut Budget) {
         self.simplex().snapshot(budget);

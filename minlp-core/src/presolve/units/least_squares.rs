@@ -8,6 +8,8 @@ use crate::base::math::vectors::dot;
 const MOST_ITERATIONS: usize = 40;
 /// The share of its first size at which the preconditioned residual counts as gone.
 const CONVERGED: f64 = 1e-7;
+/// A guess that leaves more than this share is for other data, and might leave its mark on the answer.
+const NEAR: f64 = 1e-3;
 
 /// An equation that misses by more than this counts for less in the next solve.
 const OUTLIER: f64 = 2.0;
@@ -50,8 +52,8 @@ impl LeastSquares {
         }
     }
 
-    /// An unknown that is in no equation is zero.
-    pub fn solve(&self) -> Vec<f64> {
+    /// An unknown that is in no equation is zero. It starts from the `guess`, if that is near the answer.
+    pub fn solve(&self, guess: Option<&[f64]>) -> Vec<f64> {
         let mut solution = vec![0.0; self.unknowns];
         let (mut residual, mut diagonal) = (solution.clone(), solution.clone());
         for equation in &self.equations {
@@ -70,10 +72,26 @@ impl LeastSquares {
         let mut direction = precondition(&residual);
         let mut size = dot(&residual, &direction);
         let enough = CONVERGED * size;
+        if let Some(guess) = guess.filter(|guess| guess.len() == self.unknowns) {
+            let left: Vec<f64> =
+                residual.iter().zip(self.normal_product(guess)).map(|(own, met)| own - met).collect();
+            let steepest = precondition(&left);
+            if dot(&left, &steepest) < NEAR * size {
+                solution = guess
+                    .iter()
+                    .zip(&diagonal)
+                    .map(|(&own, &size)| if size > 0.0 { own } else { 0.0 })
+                    .collect();
+                (size, residual, direction) = (dot(&left, &steepest), left, steepest);
+            }
+        }
         for _ in 0..MOST_ITERATIONS {
+            if size <= enough {
+                break;
+            }
             let image = self.normal_product(&direction);
             let step = size / dot(&direction, &image);
-            if size <= enough || !step.is_finite() {
+            if !step.is_finite() {
                 break;
             }
             solution.iter_mut().zip(&direction).for_each(|(own, change)| *own += step * change);

@@ -34,22 +34,28 @@ pub(super) struct Magnitudes {
     pub inner: Vec<f64>,
     /// The range of each element under the variables' bounds.
     pub ranges: Vec<Interval>,
+    pub estimates: Estimates,
 }
+
+/// The answer of each least-squares solve. Those of a like problem spare most of the iterations.
+#[derive(Clone, Debug, Default)]
+pub struct Estimates(Vec<Vec<f64>>);
 
 impl Magnitudes {
     /// The problem must have no compiled kernels but the user's functions.
     ///
     /// `observed` lists rows with the size that their terms were seen to have.
-    pub fn of(problem: &Problem, observed: &[(usize, f64)]) -> Self {
+    pub fn of(problem: &Problem, observed: &[(usize, f64)], earlier: &Estimates) -> Self {
         let mut evidence = Evidence::gather(problem, observed);
-        let mut logarithms = evidence.solve();
+        let (mut guesses, mut estimates) = (earlier.0.iter().map(Vec::as_slice), Estimates::default());
+        let mut logarithms = evidence.solve(guesses.next());
         for _ in 0..REWEIGHTINGS {
             let of_parts = &logarithms[..problem.variables.len() + problem.elements.len()];
             if of_parts.iter().all(|logarithm| logarithm.abs() < ORDINARY_DOUBLINGS) {
                 break;
             }
             evidence.discount_outliers(&logarithms);
-            logarithms = evidence.solve();
+            estimates.0.push(std::mem::replace(&mut logarithms, evidence.solve(guesses.next())));
         }
         let (of_variables, of_elements) = logarithms.split_at(problem.variables.len());
         let estimate = |(variable, logarithm): (&crate::model::problem::Variable, &f64)| {
@@ -58,11 +64,13 @@ impl Magnitudes {
             size.clamp(if variable.integer { 1.0 } else { 1.0 / EXTREME }, EXTREME)
         };
         let variables = problem.variables.iter().zip(of_variables).map(estimate).collect();
-        let mut found = Self { variables, elements: Vec::new(), inner: Vec::new(), ranges: Vec::new() };
+        let mut found =
+            Self { variables, elements: Vec::new(), inner: Vec::new(), ranges: Vec::new(), estimates };
         let mut ranges = Vec::with_capacity(problem.elements.len());
         for (element, logarithm) in problem.elements.iter().zip(of_elements) {
             found.push_element(problem, element, logarithm.exp2(), &mut ranges);
         }
+        found.estimates.0.push(logarithms);
         Self { ranges, ..found }
     }
 

@@ -8,6 +8,7 @@ mod magnitudes;
 
 use std::borrow::Cow;
 
+pub use magnitudes::Estimates;
 use magnitudes::{Magnitudes, term_sizes};
 
 use crate::base::math::inexact::{Inexact, data_error};
@@ -38,6 +39,7 @@ pub struct Units<'a> {
     pub objective_step: f64,
     /// The rows whose terms cannot all be zero but can all be far below their unit, each with that unit.
     doubtful_rows: Vec<(usize, f64)>,
+    pub estimates: Estimates,
 }
 
 impl<'a> Units<'a> {
@@ -47,8 +49,17 @@ impl<'a> Units<'a> {
 
     /// The units of `model`, where each `observed` row has terms of the given size.
     pub fn given(model: &'a Problem, observed: &[(usize, f64)]) -> Self {
+        Self::find(model, observed, &Estimates::default())
+    }
+
+    /// The units of `model`, found sooner from the `estimates` for a like one.
+    pub fn after(model: &'a Problem, estimates: &Estimates) -> Self {
+        Self::find(model, &[], estimates)
+    }
+
+    fn find(model: &'a Problem, observed: &[(usize, f64)], earlier: &Estimates) -> Self {
         let expanded = model.expanded();
-        let magnitudes = Magnitudes::of(&expanded, observed);
+        let magnitudes = Magnitudes::of(&expanded, observed, earlier);
         // A linear variable may be large for its origin alone, as a timestamp is, and the solvers scale it by its slopes.
         let mut sizes = magnitudes.variables.clone();
         for ((size, variable), is_curved) in
@@ -106,7 +117,15 @@ impl<'a> Units<'a> {
             });
             Cow::Owned(problem)
         };
-        Self { problem, of_variables, of_objective, steps, objective_step, doubtful_rows }
+        Self {
+            problem,
+            of_variables,
+            of_objective,
+            steps,
+            objective_step,
+            doubtful_rows,
+            estimates: magnitudes.estimates,
+        }
     }
 
     /// The rows that `point` misses only because they are far smaller there than was thought, each with its size.

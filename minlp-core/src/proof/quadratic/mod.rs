@@ -13,4 +13,4 @@ mod tests;
 mod tree;
 
 pub use model::QuadraticModel;
-pub use tree::QuadraticTree;
+pub use tree::{QuadraticRecord, QuadraticTree};

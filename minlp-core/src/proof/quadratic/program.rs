@@ -94,8 +94,19 @@ impl Program {
         multipliers: impl Iterator<Item = (usize, f64)>,
         at: &mut Evaluation,
     ) -> f64 {
-        let rounding = (2 * self.size() + 8) as f64 * f64::EPSILON;
-        let (objective, pull) = (self.evaluate(point, at), self.most_pull());
+        let objective = self.evaluate(point, at);
+        self.safe_bound_after(objective, point, multipliers, at)
+    }
+
+    /// The same, just after [`Self::evaluate`] gave `objective` for this point.
+    pub fn safe_bound_after(
+        &self,
+        objective: f64,
+        point: &[f64],
+        multipliers: impl Iterator<Item = (usize, f64)>,
+        at: &mut Evaluation,
+    ) -> f64 {
+        let (rounding, pull) = ((2 * self.size() + 8) as f64 * f64::EPSILON, self.most_pull());
         let Evaluation { gradient, step, errors } = at;
         // No entry of a semidefinite matrix exceeds the product of its two scales.
         let reach: f64 = step.iter().zip(&self.scales).map(|(step, scale)| step.abs() * scale).sum();

@@ -138,7 +138,7 @@ impl Relaxation {
     }
 
     /// A flat tangent says no more than the bounds do.
-    fn if_mild(&self, cut: Inequality) -> Option<Inequality> {
+    pub(super) fn if_mild(&self, cut: Inequality) -> Option<Inequality> {
         cut.tidied(|column| self.range(column))
             .filter(|cut| cut.entries.len() > 1 && cut.steepness() < FIRST_REACH)
     }

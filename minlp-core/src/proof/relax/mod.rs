@@ -16,6 +16,7 @@ mod rlt;
 mod tangents;
 #[cfg(test)]
 mod tests;
+mod vertex;
 
 use std::ops::Range;
 
@@ -25,6 +26,7 @@ pub use multilinear::MultilinearCuts;
 pub use product_cuts::{ProductCuts, ProductFinder};
 pub use tangents::Target;
 use tangents::{ConvexCurve, RotatedCone, separate_shape};
+pub use vertex::Vertex;
 
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;

@@ -93,6 +93,10 @@ impl RootCutLoop {
         true
     }
 
+    pub fn has_paid(&self) -> bool {
+        self.has_paid
+    }
+
     pub fn is_under_way(&self) -> bool {
         self.under_way.is_some()
     }

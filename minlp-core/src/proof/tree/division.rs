@@ -35,6 +35,8 @@ impl Worker {
             propagators: propagators::without_passes(),
             separators: self.separators.clone(),
             cut_loop: None,
+            first_cut_work: None,
+            replay: self.replay.clone(),
             dives: self.dives.for_copy(),
             solutions: self.solutions.clone(),
             lazy_rows: Default::default(),

@@ -16,6 +16,7 @@ mod node_queue;
 mod propagators;
 #[cfg(test)]
 pub(crate) mod reduction_tests;
+mod replay;
 #[cfg(test)]
 pub(crate) mod samples;
 mod separators;
@@ -30,6 +31,7 @@ mod workspace;
 use std::sync::Arc;
 
 pub use cutoff::{Cutoff, reaching};
+pub use replay::TreeRecord;
 use shared::Shared;
 pub use worker::TreeStatus;
 use worker::Worker;

@@ -3,6 +3,7 @@
 use super::branching::{Choice, Split};
 use super::node_queue::Node;
 use super::propagators::RootSolution;
+use super::replay::Opening;
 use super::separators::{Stage, add_cuts, add_tangents};
 use super::shared::Shared;
 use super::solutions::NodeSolutions;
@@ -81,6 +82,10 @@ impl Worker {
                     );
                 });
             }
+            if let (Some(replay), Ok(Next::Split(_)) | Err(Conflict)) = (&mut self.replay, &next) {
+                let split = if let Ok(Next::Split(split)) = &next { Some(split) } else { None };
+                replay.note(split, active.solves > 0, &self.workspace);
+            }
             let level = self.workspace.cutoff.level;
             return match next {
                 Ok(Next::AnotherRound) => continue,
@@ -126,6 +131,13 @@ impl Worker {
         if NodeSolutions::offer_if_all_fixed(workspace, store, budget)? {
             let is_ruled_out = self.lazy_rows.rule_out(workspace.domain.lower(), store);
             return if is_ruled_out { Err(Conflict) } else { Ok(Next::Park) };
+        }
+        if let Some(replay) = self.replay.as_mut().filter(|_| active.solves == 0) {
+            match replay.open(node.is_root(), workspace, budget) {
+                Opening::Split(split) => return Ok(Next::Split(split)),
+                Opening::AtVertex => node.basis = None,
+                Opening::Unknown => {}
+            }
         }
         workspace.follow_domain(budget);
         self.solutions.touch_incumbent(workspace, store, budget);
@@ -180,6 +192,10 @@ impl Worker {
             return Ok(Next::AnotherRound);
         }
         let workspace = &mut self.workspace;
+        self.replay
+            .iter_mut()
+            .filter(|_| active.node.is_root())
+            .for_each(|replay| replay.note_root(workspace));
         if is_integral
             && self.solutions.solve_sub_nlp(workspace, &mut active.sub_nlp_solves, store, budget)
             && may_go_on
@@ -199,6 +215,9 @@ impl Worker {
         if active.node.is_root() && self.begin_pass(shared, budget) {
             active.stalls = 0;
             return Ok(Next::Pause);
+        }
+        if let Some(split) = self.replay.as_ref().and_then(|replay| replay.inherited_split(&self.workspace)) {
+            return Ok(Next::Split(split));
         }
         let candidates =
             self.branching.candidates(&self.workspace, &self.solutions, shared.root.bound, budget);

@@ -8,6 +8,7 @@ use crate::base::budget::Budget;
 use crate::base::math::op::Unary;
 use crate::model::problem::{Problem, Variable};
 use crate::model::test_formulas::{Formula, assert_near, minimise, total, x};
+use crate::proof::reuse::Lineage;
 
 pub(crate) fn decimal(rng: &mut Rng) -> f64 {
     f64::from(rng.u32(11..100)) / 10.0
@@ -115,4 +116,30 @@ fn tangents_to_a_harmonic_mean_come_only_where_they_hold() {
         assert!(finds("harmonic_means", knowing_best(model(true, fee), points()), None) > 0);
         assert_eq!(finds("harmonic_means", knowing_best(model(false, fee), points()), None), 0);
     }
+}
+
+#[test]
+fn earlier_splits_lose_no_best_point_as_symmetry_comes_and_goes() {
+    const COUNT: usize = 7;
+    let (mut rng, mut record, mut budget) = (Rng::with_seed(1), None, Budget::unlimited());
+    let sources: Vec<Option<usize>> = (0..COUNT).map(Some).collect();
+    let lineage = Lineage { earlier: sources.clone().into(), sources, is_same_model: true };
+    for _ in 0..60 {
+        let (weight, odd) = (decimal(&mut rng), if rng.bool() { 3.0 * decimal(&mut rng) } else { 0.0 });
+        let ring = total((0..COUNT).map(|own| x(own) * x((own + 1) % COUNT) * weight + x(own).pow(3.0)));
+        let enough = total((0..COUNT).map(x)).at_least(rng.u8(5..10).into());
+        let problem =
+            minimise(ring - x(rng.usize(..COUNT)) * odd, &[Variable::integer(0.0, 2.0); COUNT], [enough]);
+        let points = choices(COUNT, 3).map(|own| own.iter().map(|&value| value as f64).collect());
+        let (problem, least) = knowing_best(problem, points);
+        let (mut tree, mut store) = plant(problem, 1);
+        tree.worker.iter_mut().for_each(|worker| worker.symmetry_due = Some(0));
+        tree.replay(lineage.clone(), record.take(), u64::MAX, &mut budget);
+        assert_eq!(tree.run(&mut store, &mut budget), TreeStatus::Closed);
+        assert_near(store.best[0].0, least, 1e-4);
+        record = tree.into_record(true).map(std::sync::Arc::new);
+    }
+    let found =
+        |part: &str| budget.statistics.components.iter().any(|own| own.name == part && own.found > 10);
+    assert!(found("symmetry") && found("earlier_splits"), "{}", budget.statistics);
 }

@@ -7,6 +7,7 @@ use super::dives::Dives;
 use super::lazy_rows::LazyRows;
 use super::node_loop::ActiveNode;
 use super::propagators::{self, Propagator, TreeState};
+use super::replay::Replay;
 use super::separators::{self, Separator};
 use super::shared::Shared;
 use super::solutions::NodeSolutions;
@@ -37,6 +38,9 @@ pub struct Worker {
     pub separators: Vec<Box<dyn Separator>>,
     /// Only the first thread has one.
     pub cut_loop: Option<RootCutLoop>,
+    /// If a cut loop is known to pay: the work of which it may take a share, as soon as the root is split.
+    pub first_cut_work: Option<u64>,
+    pub replay: Option<Replay>,
     pub dives: Dives,
     pub solutions: NodeSolutions,
     pub lazy_rows: LazyRows,
@@ -57,6 +61,8 @@ impl Worker {
             propagators: propagators::all(),
             separators: separators::all(),
             cut_loop: Some(RootCutLoop::default()),
+            first_cut_work: None,
+            replay: None,
             dives: Dives::default(),
             solutions: NodeSolutions::default(),
             lazy_rows: LazyRows::default(),
@@ -143,6 +149,10 @@ impl Worker {
     /// Returns whether the budget ran out first.
     fn run_cut_loop(&mut self, shared: &mut Shared, budget: &mut Budget) -> bool {
         let Some(cut_loop) = &mut self.cut_loop else { return false };
+        let is_split = shared.nodes > 0 && shared.queue.has_open_below(self.workspace.cutoff.level);
+        if let Some(work) = self.first_cut_work.take_if(|_| is_split) {
+            cut_loop.begin(self.workspace.work(budget), work);
+        }
         while cut_loop.round(&mut self.workspace, &mut self.separators, shared, budget) {
             if budget.exhausted() {
                 return true;
@@ -155,6 +165,14 @@ impl Worker {
     pub fn open_next(&mut self, shared: &mut Shared, budget: &mut Budget) -> Result<bool, Conflict> {
         shared.on_root(budget, |shared, budget| self.look_for_symmetry(shared, budget));
         let workspace = &mut self.workspace;
+        // Only the first thread, which has the cut loop, may start the tree again.
+        if self.cut_loop.is_some()
+            && shared.queue.is_far_from_done()
+            && self.replay.as_mut().is_some_and(|replay| replay.gives_up(workspace.work(budget)))
+            && shared.queue.has_open_below(workspace.cutoff.level)
+        {
+            shared.queue.reset();
+        }
         let tree = TreeState {
             root: &shared.root,
             nodes: shared.nodes,

@@ -18,7 +18,7 @@ use crate::base::statistics::{ModelSize, Statistics};
 use crate::base::work_limits::WHOLE_RUN;
 use crate::model::problem::Problem;
 use crate::presolve::units::Units;
-use crate::search::{Ending, Settings};
+use crate::search::{Ending, History, Settings};
 
 /// `extend` sees each candidate, and gives back the model with any constraints that it has added.
 pub fn solve_lazily(problem: Problem, options: &Options, extend: Extend) -> Result<Outcome, SolveError> {
@@ -38,7 +38,8 @@ pub fn solve_lazily(problem: Problem, options: &Options, extend: Extend) -> Resu
         budget.statistics = Statistics { original_size: ModelSize::of(&problem), ..statistics };
         let mut run = Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget };
         let growth = Growth::new(&problem, &mut *extend);
-        let (mut findings, mut status) = run.search(&mut |_| ControlFlow::Continue(()), Some(&growth))?;
+        let (mut findings, mut status) =
+            run.search(&mut |_| ControlFlow::Continue(()), Some(&growth), &History::default())?;
         let grown = growth.finish()?;
 
         // A closure that overlooked a constraint at first may since have ruled out a point that it had let pass.

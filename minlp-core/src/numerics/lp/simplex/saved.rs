@@ -16,6 +16,17 @@ pub struct Basis {
 }
 
 impl Basis {
+    /// Holds each of the variables once, at its upper bound or else its lower one.
+    pub fn holding(variables: Vec<(usize, bool)>, columns: usize, serials: &[u32]) -> Self {
+        let mut is_held = vec![false; columns + serials.len()];
+        let distinct = variables.into_iter().filter(|own| !std::mem::replace(&mut is_held[own.0], true));
+        let name =
+            |index: usize| index.checked_sub(columns).map_or(index, |row| columns + serials[row] as usize);
+        Self {
+            held: distinct.map(|(index, is_upper)| 2 * name(index) as u32 + u32::from(is_upper)).collect(),
+        }
+    }
+
     /// The memory that it takes.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.held[..])
@@ -106,6 +117,12 @@ impl Simplex {
             self.factors.lu.rewind(saved.checkpoint);
         }
         self.work += self.variables.len() + self.slots.len();
+    }
+
+    /// The variables at a bound, each with whether that is the upper one.
+    pub fn held(&self) -> impl Iterator<Item = (usize, bool)> + '_ {
+        let taken = self.slots.iter().filter(|slot| slot.variable != NONE);
+        taken.map(|slot| (slot.variable as usize, slot.side == Side::Upper))
     }
 
     /// The present basis, given the serial number of each row.

@@ -56,6 +56,7 @@ impl Divisible for QuadraticTree {
             parked: f64::INFINITY,
             cutoff: self.cutoff.clone(),
             known: self.known.clone(),
+            replay: self.replay.clone(),
             elsewhere: Some(Standing { bound: f64::NEG_INFINITY, ..Standing::NO_NODES }),
             ..*self
         }

@@ -1,10 +1,14 @@
 //! The tree: depth first for a while from the open node of least bound, so that each solve starts near its answer.
 
 mod division;
+mod replay;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
+
+pub use replay::QuadraticRecord;
+use replay::Replay;
 
 use super::active_set::ActiveSet;
 use super::convexify::convexified;
@@ -32,6 +36,8 @@ const ACCURATE: f64 = 1e-8;
 /// The objective counts as at least this large: its units are chosen so that its terms are near one.
 const LEAST_SCALE: f64 = 1e-4;
 const OUT_OF_SCALE: f64 = 0.02;
+/// Where its duals may serve again, a node is solved this share of the objective past the cutoff, so that they last.
+const LASTING_MARGIN: f64 = 0.03;
 /// A value this near to a whole number is there but for rounding.
 const WHOLE: f64 = 1e-9;
 
@@ -77,6 +83,8 @@ pub struct QuadraticTree {
     model: Arc<QuadraticModel>,
     program: Program,
     solver: ActiveSet,
+    /// Whether the solver's point is that of the node at hand.
+    is_solved: bool,
     integers: Vec<usize>,
     /// Of each variable.
     priorities: Vec<i32>,
@@ -94,6 +102,7 @@ pub struct QuadraticTree {
     scale: f64,
     nodes: u64,
     known: Option<KnownSolution>,
+    replay: Option<Replay>,
     /// The nodes that other threads hold, if the tree is divided.
     elsewhere: Option<Standing>,
 }
@@ -147,6 +156,8 @@ impl QuadraticTree {
                 point: kept_of(&known.point),
                 objective: model.to_quadratic(known.objective),
             }),
+            is_solved: false,
+            replay: None,
             elsewhere: None,
             model: Arc::new(model),
             program,
@@ -198,7 +209,11 @@ impl QuadraticTree {
             };
             if entered.is_ok() && bound < self.cutoff.level {
                 let held_known = self.holds_known();
+                self.is_solved = false;
                 let outcome = self.solve_node(bound, store, budget);
+                if outcome.is_err() {
+                    self.note_closed();
+                }
                 let clear_level = self.cutoff.level - 1e-6 * self.scale;
                 if held_known && self.known.as_ref().is_some_and(|known| known.objective < clear_level) {
                     assert!(
@@ -260,6 +275,11 @@ impl QuadraticTree {
         for own in 0..self.program.size() {
             self.program.constraints[own].limits = self.domain.bounds(own);
         }
+        if let Some((variable, below)) = self.split_without_solve(budget)? {
+            self.split(variable, below, self.program.centre[variable], known_bound);
+            return Ok(());
+        }
+        self.is_solved = true;
         let bound = budget.tally(Propagator, "quadratic_bound", |budget| {
             let bound = self.relax(budget);
             let found =
@@ -275,24 +295,33 @@ impl QuadraticTree {
         if is_last || self.integers.iter().all(is_whole) {
             self.offer(bound, is_last, store, budget)?;
         }
-        let Some((variable, below)) = self.choose_split(budget) else {
-            self.parked = self.parked.min(bound);
-            return Ok(());
-        };
         self.domain.propagate(budget)?;
+        match self.inherited_split().or_else(|| self.choose_split(budget)) {
+            Some((variable, below)) => self.split(variable, below, self.solver.point[variable], bound),
+            None => self.parked = self.parked.min(bound),
+        }
+        Ok(())
+    }
+
+    /// Stacks the children of the node at hand, of which the lower ends at `below`. That nearer to `value` comes first.
+    fn split(&mut self, variable: usize, below: f64, value: f64, bound: f64) {
         let mut sides = [Interval::new(f64::NEG_INFINITY, below), Interval::new(below + 1.0, f64::INFINITY)];
-        if self.solver.point[variable] < below + 0.5 {
+        if let Some(replay) = &mut self.replay {
+            replay.plan.note_split(|own| self.domain.bounds(own), (variable, sides), || None);
+        }
+        if value < below + 0.5 {
             sides.reverse();
         }
         let (depth, parent) = (self.path.len(), self.domain.mark());
         self.stack.extend(sides.map(|range| Child { bound, branch: (variable, range), depth, parent }));
-        Ok(())
     }
 
     /// The safe bound of the node. A solve that falls short is repeated, and then repeated on new factors.
     fn relax(&mut self, budget: &mut Budget) -> f64 {
         let (mut bound, pull) = (f64::NEG_INFINITY, self.program.most_pull());
-        for (attempt, margin) in [1e-6, 1e-2, 1.0].into_iter().enumerate() {
+        let is_swept = self.replay.as_ref().is_some_and(|replay| replay.uses_duals);
+        let first_margin = if is_swept { LASTING_MARGIN } else { 1e-6 };
+        for (attempt, margin) in [first_margin, first_margin.max(1e-2), 1.0].into_iter().enumerate() {
             if (attempt == 2 || (attempt == 0 && self.nodes.is_multiple_of(NODES_PER_FACTORIZATION)))
                 && let Some(solver) = ActiveSet::new(&self.program, budget)
             {

@@ -6,7 +6,7 @@ mod pseudo_costs;
 mod reliability;
 mod spatial;
 
-pub use candidate::{Origin, Split, integer_candidates};
+pub use candidate::{Candidate, Origin, Split, integer_candidates};
 pub use orbital::OrbitalBranching;
 pub use pseudo_costs::{Observation, PseudoCosts};
 pub use reliability::{Choice, ReliabilityBranching};

@@ -4,6 +4,8 @@ use super::candidate::{Candidate, Origin};
 
 /// A column's record is trusted after this many observations each way.
 const RELIABLE: u32 = 3;
+/// A record that goes to the tree of a like problem counts for at most this many.
+const REMEMBERED: u32 = 8;
 /// Gains under this share of the mean say too little to decide between two integers.
 const TELLING_SHARE: f64 = 0.05;
 /// Between such integers, the weight of a child's distance.
@@ -23,6 +25,19 @@ struct Record {
 impl Record {
     fn observations(&self) -> u32 {
         self.count.max(self.closures)
+    }
+
+    /// With the same means, but few enough observations that new ones soon outweigh them.
+    fn faded(self) -> Self {
+        let kept = |count: u32| {
+            (u64::from(count) * u64::from(REMEMBERED)).div_ceil(self.observations().into()) as u32
+        };
+        if self.observations() <= REMEMBERED {
+            return self;
+        }
+        let (count, closures) = (kept(self.count), kept(self.closures));
+        let share = f64::from(count) / f64::from(self.count.max(1));
+        Self { gain: share * self.gain, distance: share * self.distance, count, closures }
     }
 }
 
@@ -53,6 +68,18 @@ impl PseudoCosts {
     pub fn new(columns: usize) -> Self {
         let table = |()| Table { columns: vec![Default::default(); columns], overall: Record::default() };
         Self { tables: [(); 2].map(table), unshared: None }
+    }
+
+    /// Those for a like problem of `count` columns, in which the columns of this one have these `places`.
+    pub fn carried_over(&self, places: &[Option<usize>], count: usize) -> Self {
+        let mut new = Self::new(count);
+        for (new, old) in new.tables.iter_mut().zip(&self.tables) {
+            new.overall = old.overall.faded();
+            for (place, records) in places.iter().zip(&old.columns) {
+                place.iter().for_each(|&place| new.columns[place] = records.map(Record::faded));
+            }
+        }
+        new
     }
 
     fn table(&self, candidate: &Candidate) -> &Table {
