@@ -74,6 +74,12 @@ impl CutPool {
             .is_some_and(|place| matches!(self.records[place].scope, Scope::Local(_)))
     }
 
+    /// How many solves it has aged by.
+    #[cfg(test)]
+    pub fn solves(&self) -> u64 {
+        self.clock
+    }
+
     pub fn add(&mut self, lp: &mut Lp, cuts: &[Cut]) {
         for cut in cuts {
             lp.add_row(&cut.entries, f64::NEG_INFINITY, cut.upper);

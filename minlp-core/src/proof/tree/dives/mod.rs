@@ -9,7 +9,7 @@ mod tests;
 
 use dive::Dive;
 use pump::Pump;
-use rounding::{RoundingDive, Rule};
+use rounding::{RoundingDive, Rule, batch_size};
 
 use super::solutions::NodeSolutions;
 use super::workspace::{Effort, Workspace};
@@ -56,7 +56,10 @@ impl Dives {
     pub fn begin_if_due(&mut self, workspace: &Workspace, budget: &mut Budget) -> bool {
         let is_affordable =
             (self.work.iter().sum::<u64>() as f64) < WORK_SHARE * workspace.work(budget) as f64;
-        if workspace.effort == Effort::Heuristic || workspace.cutoff.level.is_finite() || !is_affordable {
+        // In a sub-problem a plunge does as well, unless the dive can round many at once.
+        let is_needless =
+            || workspace.effort == Effort::Heuristic && batch_size(workspace.fractional().count()) < 2;
+        if workspace.cutoff.level.is_finite() || !is_affordable || is_needless() {
             return false;
         }
         let (kind, size) =

@@ -48,3 +48,22 @@ fn each_kind_of_dive_finds_solutions_from_the_root_in_short_turns() {
         assert!(2 * successes > SEEDS, "{kind:?}: {successes}");
     }
 }
+
+#[test]
+fn a_dive_rounds_many_integers_for_each_solve() {
+    // Each triple needs two of its own, and the relaxation takes half of each.
+    const TRIPLES: usize = 200;
+    let pairs = (0..3 * TRIPLES).map(|own| (x(own) + x(own / 3 * 3 + (own + 1) % 3)).at_least(1.0));
+    let cost = total((0..3 * TRIPLES).map(x));
+    let problem = minimise(cost, &vec![Variable::BINARY; 3 * TRIPLES], pairs);
+    let (mut tree, mut store) = plant(problem, 1);
+    let (worker, shared, budget) =
+        (tree.worker.as_mut().unwrap(), &mut tree.shared, &mut Budget::unlimited());
+    worker.open_next(shared, budget).unwrap();
+    worker.solve_active(shared, &mut store, budget);
+    let Worker { workspace, dives, solutions, .. } = &mut **worker;
+    let before = workspace.relaxation.pool.solves();
+    dives.resume(workspace, solutions, &mut store, budget);
+    let solves = workspace.relaxation.pool.solves() - before;
+    assert!(store.incumbent().is_some() && solves < TRIPLES as u64 / 2, "{solves}");
+}
