@@ -18,6 +18,10 @@ use crate::proof::divisible::Standing;
 
 /// Once the open nodes take this many bytes, the search goes depth first and so adds no more.
 const MEMORY_CAP: usize = 256 << 20;
+/// Of bases larger than this many bytes the open nodes keep only so many, so that their memory follows the model's size.
+/// A node without one starts from the last node's.
+const LARGE_BASIS: usize = 16 << 10;
+const MOST_LARGE_BASES: usize = 200;
 /// A plunge goes on while its nodes are within this share of the way from the least bound to the cutoff.
 const PLUNGE_REACH: f64 = 0.3;
 /// A plunge ends after this many dead ends, so that a poor choice near its top does not hold it for long.
@@ -273,7 +277,10 @@ impl NodeQueue {
         self.heap.pop().inspect(|node| self.heap_bytes -= node.bytes())
     }
 
-    fn push(&mut self, node: Node) {
+    fn push(&mut self, mut node: Node) {
+        node.basis.take_if(|basis| {
+            basis.bytes() > LARGE_BASIS && self.heap_bytes > MOST_LARGE_BASES * basis.bytes()
+        });
         self.heap_bytes += node.bytes();
         self.heap.push(node);
     }
