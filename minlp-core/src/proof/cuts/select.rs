@@ -5,6 +5,8 @@ use crate::proof::cut_pool::Cut;
 
 /// Cuts from one round: more only slow the next solve.
 const MAX_CUTS: usize = 200;
+/// A large program gets one for this many columns, up to ten times as many: far apart, they do not slow one another.
+const COLUMNS_PER_CUT: usize = 25;
 /// A cut whose normal has a greater cosine than this with that of a better one adds little to it.
 const MAX_COSINE: f64 = 0.8;
 /// A cut may have this many entries, and `DENSE_SHARE` of the columns more: dense rows slow every iteration.
@@ -42,7 +44,7 @@ pub fn best(cuts: Vec<Cut>, point: &[f64], budget: &mut Budget) -> Vec<Cut> {
                 .iter()
                 .for_each(|&(column, value)| normals[column].push((chosen.len(), value / norm)));
             chosen.push(cut);
-            if chosen.len() == MAX_CUTS {
+            if chosen.len() == (point.len() / COLUMNS_PER_CUT).clamp(MAX_CUTS, 10 * MAX_CUTS) {
                 break;
             }
         }
