@@ -6,10 +6,12 @@ python3 benches/generate.py commitment 20 168 1 week.nl
 from random import Random
 
 from generators.commitment import commitment
+from generators.lot_sizing import lot_sizing
+from generators.network_design import network_design
 from referee.arguments import parser_for, positive
 
 # Each takes a size, a number of periods and a source of random numbers, and gives a Pyomo model.
-MODELS = {model.__name__: model for model in (commitment,)}
+MODELS = {model.__name__: model for model in (commitment, lot_sizing, network_design)}
 
 
 def main() -> None:
