@@ -154,7 +154,7 @@ fn reduce(
             is_frozen.fill(true);
         }
     };
-    if options.depth > Depth::Copy {
+    if options.depth > Depth::Copy && !budget.interrupted() {
         tallied(budget, "parallel_rows", |_| merge_parallel_rows(&mut reduced, options.tolerance))?;
     }
     Ok((reduced, stage))

@@ -4,6 +4,7 @@ mod alns;
 mod bandit;
 #[cfg(test)]
 mod decimal_tests;
+mod decomposition;
 mod division;
 mod engine;
 mod exchange;
@@ -24,15 +25,20 @@ mod prover;
 mod reduction_tests;
 mod restart;
 mod settings;
+#[cfg(test)]
+mod size_tests;
 mod solutions;
 mod specialist;
 mod store;
 mod structure;
 mod sub_nlp;
 #[cfg(test)]
+mod test_plans;
+#[cfg(test)]
 mod thread_tests;
 mod threads;
 mod unbounded;
+mod windows;
 mod worker;
 
 pub use findings::{Candidate, Ending, Event, Findings, Observer};
@@ -43,23 +49,29 @@ pub use settings::{Part, Settings, Share, Task};
 pub use sub_nlp::solve_sub_nlp;
 
 use crate::base::budget::Budget;
-use crate::base::statistics::ComponentKind::Heuristic;
+use crate::base::statistics::ComponentKind::{Heuristic, Propagator};
 use crate::base::statistics::ModelSize;
+use crate::model::fbbt::ends_in_conflict;
 use crate::model::problem::Problem;
 use crate::penalty::Round;
 use crate::presolve::units::Units;
 use crate::presolve::{Depth, PresolveOptions, Reduced, presolve};
+use crate::proof::convexity::lifted;
 use findings::Conclusion;
 use prover::NO_BOUND_YET;
 use solutions::Solutions;
 
 /// Each change of units starts the search afresh, and brings a row nearer by several powers of ten.
 const MOST_CHANGES_OF_UNITS: usize = 6;
+/// The simplex method soon gets to the end of a shorter chain of rows.
+const MANY_ROWS: usize = 5_000;
 
 /// Searches for the best point of `problem`, with no observer.
 pub fn run(problem: &Problem, settings: &Settings, budget: &mut Budget) -> Findings {
     let unwatched = &mut |_: Event| std::ops::ControlFlow::Continue(());
-    budget.anew(|budget| run_observed(Task::new(problem, settings, &Units::of(problem)), unwatched, budget))
+    budget.anew(|budget| {
+        run_observed(Task::new(problem, settings, &Units::within(problem, budget)), unwatched, budget)
+    })
 }
 
 /// The best of `points`, each rounded and checked, with no search.
@@ -111,7 +123,7 @@ pub fn run_observed(task: Task, observer: Observer, budget: &mut Budget) -> Find
         points = solutions.points();
         observed.retain(|seen: &(usize, f64)| misjudged.iter().all(|row| row.0 != seen.0));
         observed.extend(misjudged);
-        (other_units, changes_left) = (Some(Units::given(problem, &observed)), changes_left - 1);
+        (other_units, changes_left) = (Some(Units::given(problem, &observed, budget)), changes_left - 1);
     }
 }
 
@@ -120,7 +132,20 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclu
     if let Some(ending) = solutions.ending() {
         return at_once(ending, Err(NO_BOUND_YET.to_owned()));
     }
-    let before = budget.used();
+    let (before, problem) = (budget.used(), &*solutions.task.working_units.problem);
+    // On a long model each of these steps takes a while, and cannot be cut short.
+    let is_long = problem.rows.len() >= MANY_ROWS;
+    let must_end = |budget: &Budget| is_long && budget.interrupted();
+    let interrupted = || at_once(Ending::Interrupted, Err(NO_BOUND_YET.to_owned()));
+    if must_end(budget) {
+        return interrupted();
+    }
+    if is_long && budget.tally(Propagator, "chains", |budget| ends_in_conflict(lifted(problem), budget)) {
+        return at_once(Ending::Infeasible, Ok(f64::INFINITY));
+    }
+    if must_end(budget) {
+        return interrupted();
+    }
     let Some(reduced) = reduce(solutions, budget) else {
         return at_once(Ending::Infeasible, Ok(f64::INFINITY));
     };
@@ -130,6 +155,9 @@ fn presolve_and_search(solutions: &mut Solutions, budget: &mut Budget) -> Conclu
         return at_once(Ending::Optimal, Ok(f64::INFINITY));
     }
     budget.statistics.serial_work += budget.used() - before;
+    if must_end(budget) {
+        return interrupted();
+    }
     threads::search(&reduced, solutions, budget)
 }
 

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
+use super::decomposition::Blocks;
 use super::division::{Division, Holder, Report};
 use super::engine::Engine;
 use super::headway::Headway;
@@ -56,6 +57,7 @@ pub(super) struct Prover {
     work: u64,
     bits: TrialOfBits,
     specialist: Specialist,
+    blocks: Blocks,
     general_division: Division,
     quadratic_division: Division,
     /// The share of the model that is wanted, until the tree is large enough to split.
@@ -93,6 +95,7 @@ impl Prover {
             bits: if tries_bits { TrialOfBits::Awaited } else { TrialOfBits::Over },
             specialist: Specialist::new(index == 0 && !settings.is_exact_penalty, heritage.clone()),
             heritage,
+            blocks: Blocks::new(grows_tree && !settings.is_exact_penalty && share.is_none()),
             general_division: Division::new(index, settings.threads, seed),
             quadratic_division: Division::new(index, settings.threads, seed),
             awaited_share: share.filter(|_| grows_tree),
@@ -133,7 +136,10 @@ impl Prover {
 
     pub fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {
         self.specialist.take_lead(&workspace.store, workspace.settings.seed, budget);
-        if self.specialist.is_due() || !self.general_has_work() {
+        let tree = (self.engine.as_ref().and_then(Engine::tree), self.work);
+        if let Some(bound) = self.blocks.take_turn(workspace, tree, &self.bound, budget) {
+            self.bound = Ok(bound);
+        } else if self.specialist.is_due() || !self.general_has_work() {
             self.run_specialist(&mut workspace.store, budget);
         } else {
             self.run_general(workspace, budget);

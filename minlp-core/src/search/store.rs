@@ -33,6 +33,8 @@ pub(super) struct Store<'s, 'a> {
     grown: Arc<Problem>,
     /// The work of checking one point.
     check_work: usize,
+    /// In a part of another problem: by how much an objective must fall to count as better.
+    least_gain: Option<f64>,
     /// The model's solutions and the way to them. `None` for a problem that a heuristic made up for its own use.
     model: Option<(&'s mut Solutions<'a>, &'s Postsolve)>,
 }
@@ -48,24 +50,36 @@ impl<'s, 'a> Store<'s, 'a> {
         if let Some((solutions, _)) = &mut model {
             solutions.set_step(graph.objective_step());
         }
-        let (is_convex, pool, sub_nlp) = (is_convex(graph, budget), Pool::default(), SubNlp::default());
-        let check_work =
-            model.as_ref().map_or(6 * problem.size(), |model| 6 * model.0.task.problem.size() + 500);
-        let mut store = Self {
+        let mut store = Self::of_part(problem, tolerance, is_convex(graph, budget), 0.0);
+        if let Some((solutions, _)) = &model {
+            store.check_work = 6 * solutions.task.problem.size() + 500;
+        }
+        (store.model, store.least_gain) = (model, None);
+        store.hear_lazy_rows();
+        store
+    }
+
+    /// For a part of another problem, where a point must gain `least_gain` to count as better.
+    pub fn of_part(problem: Arc<Problem>, tolerance: f64, is_convex: bool, least_gain: f64) -> Self {
+        Self {
             lazy_rows: Vec::new(),
             grown: Arc::clone(&problem),
+            check_work: 6 * problem.size(),
             problem,
             tolerance,
             is_convex,
-            pool,
-            sub_nlp,
+            pool: Pool::default(),
+            sub_nlp: SubNlp::default(),
             last_miss: None,
             best_is_rough: false,
-            check_work,
-            model,
-        };
-        store.hear_lazy_rows();
-        store
+            least_gain: Some(least_gain),
+            model: None,
+        }
+    }
+
+    /// Whether the model may gain rows during the search.
+    pub fn has_lazy_rows(&self) -> bool {
+        self.model.as_ref().is_some_and(|model| model.0.task.lazy.is_some())
     }
 
     /// The problem with every lazy row so far.
@@ -156,7 +170,9 @@ impl SolutionStore for Store<'_, '_> {
 
     fn clearly_below(&self, objective: f64) -> f64 {
         let Some((solutions, _)) = &self.model else {
-            return (1.0 - LEAST_GAIN) * objective - self.tolerance;
+            return self
+                .least_gain
+                .map_or((1.0 - LEAST_GAIN) * objective - self.tolerance, |gain| objective - gain);
         };
         solutions.clearly_below(objective * solutions.objective_unit()) / solutions.objective_unit()
     }

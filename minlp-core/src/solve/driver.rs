@@ -105,9 +105,10 @@ pub(super) fn solve_one(
     if let Some(part) = problem.short_of_steps().filter(|_| options.method != Method::Local) {
         resume::start_from_part(&part, SHORT_OF_STEPS, Arc::make_mut(&mut problem), &settings, &mut budget);
     }
-    let units = earlier
-        .proof
-        .map_or_else(|| Units::of(&problem), |proof| Units::after(&problem, &proof.details.estimates));
+    let units = earlier.proof.map_or_else(
+        || Units::within(&problem, &budget),
+        |proof| Units::after(&problem, &proof.details.estimates, &budget),
+    );
     let mut run = Run { problem: &problem, units, options, settings, began, budget };
     let (findings, status) = run.search(watch, None, &history)?;
     run.conclude(findings, status)

@@ -41,3 +41,5 @@ pub const BEFORE_SYMMETRY: WorkLimit = WorkLimit::per_nonzero(15_000).at_least(3
 /// That search. Without symmetry it ends after one refinement, at a few hundred for each nonzero.
 pub const SYMMETRY_DETECTION: WorkLimit =
     WorkLimit::per_nonzero(5_000).at_least(1_000_000).at_most(200_000_000);
+/// The tree of one block of a decomposition, in the first pass.
+pub const BLOCK_TREE: WorkLimit = WorkLimit::per_nonzero(15_000).plus(5_000_000);

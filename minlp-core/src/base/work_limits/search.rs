@@ -16,3 +16,13 @@ pub const ALNS_EFFORT_UNIT: WorkLimit = WorkLimit::per_nonzero(300).plus(50_000)
 pub const START_COMPLETION: WorkLimit = WorkLimit::per_nonzero(5_000);
 /// The least for one test of a conflict, where the size is the number of constraints and bounds.
 pub const CONFLICT_TEST: WorkLimit = WorkLimit::per_nonzero(100_000).plus(3_000_000);
+/// The first point of a window, where the size is the window's.
+pub const FIRST_WINDOW: WorkLimit = WorkLimit::per_nonzero(6_000).plus(1_000_000);
+/// A better point of a window, while windows pay.
+pub const WINDOW: WorkLimit = WorkLimit::per_nonzero(5_000).plus(300_000);
+/// Windows between two checks of their gains on the whole model: ten times what a check costs.
+pub const BETWEEN_WHOLE_CHECKS: WorkLimit = WorkLimit::per_nonzero(200);
+/// On a large problem, what the simplex method gets for the root before the interior-point method joins in.
+pub const ROOT_ALONE: WorkLimit = WorkLimit::per_nonzero(8_000);
+/// What the root and the windows get for a first point, however they get on, before the other heuristics join in.
+pub const FIRST_POINT_ALONE: WorkLimit = WorkLimit::per_nonzero(40_000);

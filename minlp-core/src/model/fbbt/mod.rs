@@ -2,6 +2,7 @@
 //!
 //! No point is lost that meets the rows, or that misses them by rounding error alone.
 
+mod chains;
 mod operators;
 mod rows;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod watches;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use chains::ends_in_conflict;
 use watches::Watches;
 
 use crate::base::budget::Budget;
@@ -76,6 +78,7 @@ pub struct Fbbt {
     /// Whether bounds have chased one another towards infinity, and whether such steps are now left out.
     has_run_away: bool,
     is_cautious: bool,
+    worthwhile_share: f64,
     work: usize,
 }
 
@@ -136,6 +139,7 @@ impl Fbbt {
             is_crossed,
             has_run_away: false,
             is_cautious: false,
+            worthwhile_share: WORTHWHILE_SHARE,
             work: 20 * graph.size(),
             graph,
         };
@@ -205,10 +209,7 @@ impl Fbbt {
         while let Some(task) = self.queue.pop_front() {
             if outcome.is_ok() && visits_left > 0 {
                 visits_left -= 1;
-                outcome = match task.checked_sub(graph.rows.len()) {
-                    None => self.visit_row(&graph, task),
-                    Some(column) => self.visit_operator(&graph, column),
-                };
+                outcome = self.visit(&graph, task);
                 if visits_left.is_multiple_of(64) {
                     budget.spend(std::mem::take(&mut self.work));
                     visits_left = if budget.interrupted() { 0 } else { visits_left };
@@ -219,6 +220,14 @@ impl Fbbt {
         }
         budget.spend(std::mem::take(&mut self.work) + 20);
         outcome
+    }
+
+    #[inline]
+    fn visit(&mut self, graph: &Graph, task: usize) -> Result<(), Conflict> {
+        match task.checked_sub(graph.rows.len()) {
+            None => self.visit_row(graph, task),
+            Some(column) => self.visit_operator(graph, column),
+        }
     }
 
     pub fn mark(&self) -> Mark {
@@ -304,7 +313,7 @@ impl Fbbt {
         }
         let is_worthwhile = |old_end: f64, end: f64| {
             let scale = end.abs().max(1.0);
-            let least = WORTHWHILE_SHARE * old.width().min(scale);
+            let least = self.worthwhile_share * old.width().min(scale);
             // Reaching zero settles a sign, on which products and powers turn.
             (end - old_end).abs() > least.max(NOISE * scale) || (end == 0.0 && old_end != 0.0)
         };

@@ -66,6 +66,14 @@ impl Watches {
 }
 
 impl Fbbt {
+    /// The rows and operators that hold a column, some of them twice.
+    pub(super) fn tasks_of(&self, column: usize) -> impl Iterator<Item = usize> {
+        let sides = [0, 1].into_iter().flat_map(move |end| self.watches.sides.get(2 * column + end));
+        let operators =
+            self.watches.operators.get(column).iter().map(|operator| self.graph.rows.len() + operator);
+        sides.map(|side| side.0 / 2).chain(operators)
+    }
+
     /// Records narrower bounds, and queues what they may affect.
     pub(super) fn set(&mut self, column: usize, range: Interval) {
         let old = self.bounds(column);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::base::budget::Budget;
 use crate::base::math::vectors::dot;
 
 /// The answer is rounded to whole numbers, so a few iterations do.
@@ -10,6 +11,9 @@ const MOST_ITERATIONS: usize = 40;
 const CONVERGED: f64 = 1e-7;
 /// A guess that leaves more than this share is for other data, and might leave its mark on the answer.
 const NEAR: f64 = 1e-3;
+
+/// With fewer terms, all iterations together take a few milliseconds.
+const MANY_TERMS: usize = 20_000;
 
 /// An equation that misses by more than this counts for less in the next solve.
 const OUTLIER: f64 = 2.0;
@@ -53,7 +57,7 @@ impl LeastSquares {
     }
 
     /// An unknown that is in no equation is zero. It starts from the `guess`, if that is near the answer.
-    pub fn solve(&self, guess: Option<&[f64]>) -> Vec<f64> {
+    pub fn solve(&self, guess: Option<&[f64]>, budget: &mut Budget) -> Vec<f64> {
         let mut solution = vec![0.0; self.unknowns];
         let (mut residual, mut diagonal) = (solution.clone(), solution.clone());
         for equation in &self.equations {
@@ -86,7 +90,9 @@ impl LeastSquares {
             }
         }
         for _ in 0..MOST_ITERATIONS {
-            if size <= enough {
+            budget.spend(4 * self.terms.len());
+            // A small problem keeps its units, by which even its start is judged.
+            if size <= enough || self.terms.len() > MANY_TERMS && budget.interrupted() {
                 break;
             }
             let image = self.normal_product(&direction);

@@ -4,6 +4,7 @@
 //! least-squares solution is the scaling of Curtis and Reid (1972). Operators and bounds add equations of their own.
 
 use super::least_squares::LeastSquares;
+use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary};
 use crate::model::fbbt::sum_range;
@@ -45,17 +46,22 @@ impl Magnitudes {
     /// The problem must have no compiled kernels but the user's functions.
     ///
     /// `observed` lists rows with the size that their terms were seen to have.
-    pub fn of(problem: &Problem, observed: &[(usize, f64)], earlier: &Estimates) -> Self {
+    pub fn of(
+        problem: &Problem,
+        observed: &[(usize, f64)],
+        earlier: &Estimates,
+        budget: &mut Budget,
+    ) -> Self {
         let mut evidence = Evidence::gather(problem, observed);
         let (mut guesses, mut estimates) = (earlier.0.iter().map(Vec::as_slice), Estimates::default());
-        let mut logarithms = evidence.solve(guesses.next());
+        let mut logarithms = evidence.solve(guesses.next(), budget);
         for _ in 0..REWEIGHTINGS {
             let of_parts = &logarithms[..problem.variables.len() + problem.elements.len()];
             if of_parts.iter().all(|logarithm| logarithm.abs() < ORDINARY_DOUBLINGS) {
                 break;
             }
             evidence.discount_outliers(&logarithms);
-            estimates.0.push(std::mem::replace(&mut logarithms, evidence.solve(guesses.next())));
+            estimates.0.push(std::mem::replace(&mut logarithms, evidence.solve(guesses.next(), budget)));
         }
         let (of_variables, of_elements) = logarithms.split_at(problem.variables.len());
         let estimate = |(variable, logarithm): (&crate::model::problem::Variable, &f64)| {

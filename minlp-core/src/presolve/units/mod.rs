@@ -11,6 +11,7 @@ use std::borrow::Cow;
 pub use magnitudes::Estimates;
 use magnitudes::{Magnitudes, term_sizes};
 
+use crate::base::budget::Budget;
 use crate::base::math::inexact::{Inexact, data_error};
 use crate::base::math::op::{Binary, Unary};
 use crate::model::problem::{
@@ -44,22 +45,27 @@ pub struct Units<'a> {
 
 impl<'a> Units<'a> {
     pub fn of(model: &'a Problem) -> Self {
-        Self::given(model, &[])
+        Self::within(model, &Budget::unlimited())
+    }
+
+    /// They are rough if the run is interrupted meanwhile. Their work is not counted.
+    pub fn within(model: &'a Problem, budget: &Budget) -> Self {
+        Self::given(model, &[], budget)
     }
 
     /// The units of `model`, where each `observed` row has terms of the given size.
-    pub fn given(model: &'a Problem, observed: &[(usize, f64)]) -> Self {
-        Self::find(model, observed, &Estimates::default())
+    pub fn given(model: &'a Problem, observed: &[(usize, f64)], budget: &Budget) -> Self {
+        Self::find(model, observed, &Estimates::default(), budget)
     }
 
     /// The units of `model`, found sooner from the `estimates` for a like one.
-    pub fn after(model: &'a Problem, estimates: &Estimates) -> Self {
-        Self::find(model, &[], estimates)
+    pub fn after(model: &'a Problem, estimates: &Estimates, budget: &Budget) -> Self {
+        Self::find(model, &[], estimates, budget)
     }
 
-    fn find(model: &'a Problem, observed: &[(usize, f64)], earlier: &Estimates) -> Self {
+    fn find(model: &'a Problem, observed: &[(usize, f64)], earlier: &Estimates, budget: &Budget) -> Self {
         let expanded = model.expanded();
-        let magnitudes = Magnitudes::of(&expanded, observed, earlier);
+        let magnitudes = Magnitudes::of(&expanded, observed, earlier, &mut budget.clone());
         // A linear variable may be large for its origin alone, as a timestamp is, and the solvers scale it by its slopes.
         let mut sizes = magnitudes.variables.clone();
         for ((size, variable), is_curved) in

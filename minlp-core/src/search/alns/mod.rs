@@ -13,3 +13,5 @@ mod undercover;
 
 pub(super) use adaptive::{Alns, Neighbourhoods};
 pub(super) use request::{Found, Request};
+pub(super) use sub_solve::{Coverage, SubSolver};
+pub(super) use sub_store::SubStore;

@@ -17,7 +17,7 @@ use crate::search::store::Store;
 use crate::solution_store::SolutionStore;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum SubSolver {
+pub(in crate::search) enum SubSolver {
     /// Branch and bound on the linear relaxation.
     Tree,
     /// The weighted penalty loop.
@@ -32,7 +32,7 @@ pub(super) enum SubSolver {
 
 /// What a solve says of the neighbourhood's size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Coverage {
+pub(in crate::search) enum Coverage {
     SearchedOut,
     OutOfWork,
     Unknown,

@@ -6,7 +6,7 @@ use crate::presolve::Postsolve;
 use crate::search::store::Store;
 use crate::solution_store::{SolutionStore, SubNlpResult};
 
-pub(super) struct SubStore<'n, 's, 'a> {
+pub(in crate::search) struct SubStore<'n, 's, 'a> {
     pub whole: &'n mut Store<'s, 'a>,
     postsolve: Postsolve,
     /// How many lazy rows the whole problem had when this one was made, and those since.

@@ -44,7 +44,7 @@ impl Heuristic for Descent {
     fn weight(&self, workspace: &Workspace) -> f64 {
         let weight =
             if workspace.has_solution() { 1.0 } else { 0.7 * f64::from(workspace.guides.are_ready()) };
-        f64::from(workspace.has_integers) * weight
+        f64::from(workspace.has_integers) * workspace.whole_problem_share() * weight
     }
 
     fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {

@@ -3,9 +3,14 @@
 use fastrand::Rng;
 
 use crate::base::budget::Budget;
+use crate::base::work_limits::{FIRST_POINT_ALONE, ROOT_ALONE};
 use crate::search::alns::Neighbourhoods;
 use crate::search::settings::{Part, Settings};
 use crate::search::store::Store;
+use crate::search::windows::{self, Windows};
+
+/// From this many variables on, one step of a heuristic on the whole problem costs as much as a pass of windows.
+const LARGE: usize = 8_000;
 
 pub(in crate::search) trait Heuristic {
     /// The share of the work that it deserves now, before any success; zero to wait. Only the ratios matter. They
@@ -24,16 +29,60 @@ pub(in crate::search) struct Workspace<'s, 'a> {
     pub guides: Guides,
     /// Built at the first turn of ALNS.
     pub neighbourhoods: Option<Neighbourhoods>,
+    /// Built at the first turn of a heuristic that works in windows.
+    pub windows: Option<Windows>,
+    /// Whether those heuristics are getting on.
+    pub windows_pay: bool,
     pub has_integers: bool,
     /// Whether the best point has stood for long.
     pub is_stalled: bool,
+    /// Of this thread so far.
+    pub work: u64,
+    /// Of the problem.
+    size: usize,
 }
 
 impl<'s, 'a> Workspace<'s, 'a> {
     pub fn new(store: Store<'s, 'a>, settings: &'a Settings, rng: Rng) -> Self {
-        let guides = Guides { of_tree: None, of_penalty: None, awaits_penalty: settings.uses(Part::Penalty) };
+        let guides = Guides {
+            of_tree: None,
+            of_penalty: None,
+            of_blocks: None,
+            awaits_penalty: settings.uses(Part::Penalty),
+        };
         let has_integers = store.problem.has_integers();
-        Self { store, settings, rng, guides, neighbourhoods: None, has_integers, is_stalled: false }
+        let size = store.problem.size();
+        let windows_pay = windows::suit(&store) && settings.uses(Part::Neighbourhoods);
+        Self {
+            store,
+            settings,
+            rng,
+            guides,
+            neighbourhoods: None,
+            windows: None,
+            windows_pay,
+            has_integers,
+            is_stalled: false,
+            work: 0,
+            size,
+        }
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.store.problem.variables.len() >= LARGE
+    }
+
+    /// The factor on the weight of a heuristic whose every step passes over the whole problem. On a large one it waits
+    /// while windows pay, which also spares its memory, and for a while for the relaxed point that they start from.
+    pub fn whole_problem_share(&self) -> f64 {
+        let wait = match self.guides.points()[..] {
+            // The linear relaxation of a nonconvex problem is a poor guide.
+            [] if !self.store.is_convex => 0,
+            [] => ROOT_ALONE.for_size(self.size),
+            _ => FIRST_POINT_ALONE.for_size(self.size),
+        };
+        let is_overdue = !self.has_solution() && self.work >= wait;
+        f64::from(!self.is_large() || !self.windows_pay || is_overdue)
     }
 
     pub fn has_solution(&self) -> bool {
@@ -45,13 +94,14 @@ impl<'s, 'a> Workspace<'s, 'a> {
 pub(in crate::search) struct Guides {
     pub of_tree: Option<Vec<f64>>,
     pub of_penalty: Option<Vec<f64>>,
+    pub of_blocks: Option<Vec<f64>>,
     /// Whether the penalty loop has yet to end its first run.
     pub awaits_penalty: bool,
 }
 
 impl Guides {
     pub fn points(&self) -> Vec<&[f64]> {
-        self.of_tree.iter().chain(&self.of_penalty).map(Vec::as_slice).collect()
+        self.of_tree.iter().chain(&self.of_penalty).chain(&self.of_blocks).map(Vec::as_slice).collect()
     }
 
     /// Whether there is one, or no reason to wait for one.

@@ -2,9 +2,11 @@
 
 mod descent;
 mod exchange;
+mod fix_and_optimize;
 mod heuristic;
 mod multistart;
 mod penalty;
+mod relax_and_fix;
 mod repair;
 mod tabu;
 mod walk;
@@ -33,6 +35,12 @@ pub(super) fn all(workspace: &Workspace) -> Vec<Entry> {
         entry("alns_walk", Part::Neighbourhoods, Box::new(walk::Walk::new(store, settings))),
         entry("alns_repair", Part::Neighbourhoods, Box::<repair::Repair>::default()),
         entry("multistart", Part::Restarts, Box::new(multistart::Multistart::new(store))),
+        entry("relax_and_fix", Part::Neighbourhoods, Box::new(relax_and_fix::RelaxAndFix::new(workspace))),
+        entry(
+            "fix_and_optimize",
+            Part::Neighbourhoods,
+            Box::new(fix_and_optimize::FixAndOptimize::new(store, settings, fix_and_optimize::Aim::Cost)),
+        ),
     ];
     entries
         .extend(exchange::ExchangeSearch::new(store).map(|own| entry("exchange", Part::Tabu, Box::new(own))));

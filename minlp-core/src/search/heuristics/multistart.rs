@@ -24,12 +24,13 @@ impl Multistart {
 
 impl Heuristic for Multistart {
     fn weight(&self, workspace: &Workspace) -> f64 {
-        match workspace.has_solution() {
+        let weight = match workspace.has_solution() {
             _ if self.has_valleys && !workspace.has_integers => 2.0,
             true if self.has_valleys => 0.1,
             false if !workspace.store.is_convex && workspace.guides.are_ready() => 0.15,
             _ => 0.0,
-        }
+        };
+        workspace.whole_problem_share() * weight
     }
 
     /// One local solve: with the integers of a good point, and some or all of the other variables moved.

@@ -11,7 +11,8 @@ pub struct PenaltyLoop(Option<WeightedLoop>);
 
 impl Heuristic for PenaltyLoop {
     fn weight(&self, workspace: &Workspace) -> f64 {
-        f64::from(workspace.has_integers) * if workspace.has_solution() { 0.6 } else { 2.0 }
+        let weight = if workspace.has_solution() { 0.6 } else { 2.0 };
+        f64::from(workspace.has_integers) * workspace.whole_problem_share() * weight
     }
 
     fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {

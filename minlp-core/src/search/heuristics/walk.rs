@@ -27,7 +27,9 @@ impl Walk {
 impl Heuristic for Walk {
     fn weight(&self, workspace: &Workspace) -> f64 {
         let weight = if workspace.is_stalled && !workspace.store.is_convex { 1.0 } else { 0.45 };
-        f64::from(workspace.has_integers && workspace.has_solution()) * weight
+        f64::from(workspace.has_integers && workspace.has_solution())
+            * workspace.whole_problem_share()
+            * weight
     }
 
     fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {

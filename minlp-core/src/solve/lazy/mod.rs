@@ -36,7 +36,14 @@ pub fn solve_lazily(problem: Problem, options: &Options, extend: Extend) -> Resu
     loop {
         let (settings, mut budget) = (Settings { threads: 1, ..options.settings() }, options.budget(began));
         budget.statistics = Statistics { original_size: ModelSize::of(&problem), ..statistics };
-        let mut run = Run { problem: &problem, units: Units::of(&problem), options, settings, began, budget };
+        let mut run = Run {
+            problem: &problem,
+            units: Units::within(&problem, &budget),
+            options,
+            settings,
+            began,
+            budget,
+        };
         let growth = Growth::new(&problem, &mut *extend);
         let (mut findings, mut status) =
             run.search(&mut |_| ControlFlow::Continue(()), Some(&growth), &History::default())?;
