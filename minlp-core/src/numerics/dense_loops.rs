@@ -1,4 +1,16 @@
-//! Sums of multiples of dense vectors, written so that the compiler vectorizes them. Each ends with its sum.
+//! Loops over dense vectors, written so that the compiler vectorizes them. Each ends with the shortest vector.
+
+/// In four separate sums, so that no addition waits for the last.
+#[inline]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let length = left.len().min(right.len());
+    let (left, right) = (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in left.0.iter().zip(right.0) {
+        (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    left.1.iter().zip(right.1).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+}
 
 #[inline]
 pub fn add_multiple(sum: &mut [f64], multiple: f64, vector: &[f64]) {

@@ -71,6 +71,11 @@ impl Accumulator {
         self.count
     }
 
+    /// The places touched.
+    pub fn places(&self) -> &[u32] {
+        &self.touched[..self.count]
+    }
+
     #[inline]
     pub fn entries(&self) -> impl Iterator<Item = Entry> + Clone {
         self.touched[..self.count].iter().map(|&place| (place as usize, self.values[place as usize]))

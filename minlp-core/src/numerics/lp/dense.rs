@@ -1,7 +1,7 @@
 //! A dense square matrix that grows and shrinks, with loops that the compiler can vectorize.
 
 use super::lists::Entry;
-use crate::numerics::dense_loops::{add_four, add_multiple};
+use crate::numerics::dense_loops::{add_four, add_multiple, dot};
 
 /// Vectors are padded with zeros to a multiple of this, so that no loop has a remainder.
 const LANES: usize = 4;
@@ -111,15 +111,6 @@ impl Square {
         }
         multiples.len() * (4 + self.size / PER_WORK)
     }
-}
-
-#[inline]
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in left.as_chunks::<LANES>().0.iter().zip(right.as_chunks::<LANES>().0) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 /// Lists the entries that are larger than `noise`, without a branch on each.

@@ -234,7 +234,7 @@ impl Lp {
     /// Remembers the bounds, the vertex and the solution, until the next snapshot or a change of rows or cost.
     pub fn snapshot(&mut self, budget: &mut Budget) {
         self.simplex().snapshot(budget);
-        self.saved_solution.copy_from(&self.solution);
+        self.saved_solution.copy_from(&self.solution, None);
         self.replaced_bounds.get_or_insert_default().clear();
     }
 
@@ -244,8 +244,8 @@ impl Lp {
         for (variable, bounds) in replaced.drain(..).rev() {
             self.data.set_bounds(variable, bounds);
         }
+        self.solution.copy_from(&self.saved_solution, simplex.changes_since_snapshot());
         simplex.restore();
-        self.solution.copy_from(&self.saved_solution);
         self.proved_infeasible = false;
     }
 }

@@ -1,17 +1,21 @@
 //! What a solve leaves: the point, the duals, and the safe bound that follows from them.
 
+use std::sync::OnceLock;
+
 use super::Lp;
+use super::dense::collect_nonzeros;
 use super::lists::{Entry, dot, keep};
 use super::safe::Context;
 use crate::base::budget::Budget;
+use crate::numerics::dense_loops;
 
 /// What the last solve left, in the caller's units.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Solution {
     point: Vec<f64>,
     objective: f64,
-    /// The rows with a nonzero dual.
-    multipliers: Vec<Entry>,
+    /// The rows with a nonzero dual, once they are asked for.
+    multipliers: OnceLock<Vec<Entry>>,
     /// Of the columns, then of the rows.
     duals: Vec<f64>,
 }
@@ -28,28 +32,40 @@ impl Solution {
     /// Keeps the rows before `first`, then those in `kept`, which is ascending.
     pub fn keep_rows(&mut self, first: usize, kept: &[usize]) {
         keep(&mut self.duals, self.point.len(), first, kept);
-        self.multipliers.retain_mut(|(row, _)| {
-            *row < first || kept.binary_search(row).map(|place| *row = first + place).is_ok()
-        });
+        self.multipliers.take();
     }
 
-    /// Like `clone`, without allocating.
-    pub fn copy_from(&mut self, other: &Self) {
-        self.point.clone_from(&other.point);
+    /// Like `clone`, without allocating. The two differ in no other variables than those `changed`, if given.
+    pub fn copy_from(&mut self, other: &Self, changed: Option<&[u32]>) {
         self.objective = other.objective;
-        self.multipliers.clone_from(&other.multipliers);
-        self.duals.clone_from(&other.duals);
+        self.multipliers.take();
+        let Some(changed) = changed else {
+            self.point.clone_from(&other.point);
+            return self.duals.clone_from(&other.duals);
+        };
+        for index in changed.iter().map(|&index| index as usize) {
+            self.duals[index] = other.duals[index];
+            self.point.get_mut(index).into_iter().for_each(|value| *value = other.point[index]);
+        }
+    }
+
+    /// In the order of the rows, in which the safe bound reads them fastest.
+    fn multipliers(&self) -> &[Entry] {
+        self.multipliers.get_or_init(|| {
+            let mut list = Vec::new();
+            collect_nonzeros(self.duals[self.point.len()..].iter().copied().enumerate(), 0.0, &mut list);
+            list
+        })
     }
 }
 
 impl Lp {
     pub(super) fn read_solution(&mut self) {
         let (Some(simplex), solution) = (&mut self.simplex, &mut self.solution) else { return };
-        let columns = solution.point.len();
-        simplex.write_solution(&mut solution.point, &mut solution.duals, &mut solution.multipliers);
-        solution.objective =
-            solution.point.iter().zip(&self.data.cost).map(|(value, cost)| value * cost).sum();
-        simplex.work += 100 + 8 * columns;
+        simplex.write_solution(&mut solution.point, &mut solution.duals);
+        solution.multipliers.take();
+        solution.objective = dense_loops::dot(&solution.point, &self.data.cost);
+        simplex.work += 100 + solution.point.len() / 3;
     }
 
     pub(super) fn check_ray(&mut self) -> bool {
@@ -105,8 +121,8 @@ impl Lp {
     pub fn safe_bound(&mut self) -> f64 {
         self.simplex();
         let Some(simplex) = &mut self.simplex else { return f64::NEG_INFINITY };
-        let Solution { point, multipliers, .. } = &self.solution;
-        let mut work = 0;
+        let (point, multipliers) = (&self.solution.point, self.solution.multipliers());
+        let mut work = self.data.rows.count();
         let context = Context { point, units: simplex.units(), objective_unit: simplex.objective_unit() };
         let bound =
             self.certificate.bound(&self.data, Some(&self.data.cost), multipliers, &context, &mut work);
@@ -130,7 +146,7 @@ impl Lp {
         match self.proved_infeasible {
             true if self.data.crossed > 0 => &[],
             true => &self.ray,
-            false => &self.solution.multipliers,
+            false => self.solution.multipliers(),
         }
     }
 

@@ -442,3 +442,69 @@ fn a_kernel_that_outgrows_the_inverse_goes_to_the_factors_and_back() {
     check(&mut lp, 6.0, 0);
     assert!(lp.simplex().factors.uses_inverse);
 }
+
+/// Stocks in many periods, which cost 0.05 to keep and can be bought up to a limit, or dearly beyond it.
+fn long_plan(periods: usize, rng: &mut Rng) -> Lp {
+    let cost = (0..periods).flat_map(|_| [0.05, 1.0 + 0.1 * f64::from(rng.u32(0..9)), 7.5]).collect();
+    let mut lp = Lp::new(cost, vec![0.0; 3 * periods], [1.1, 0.9, INFINITY].repeat(periods));
+    for first in (0..periods).map(|period| 3 * period) {
+        let carried = first.checked_sub(3).map(|last| (last, 0.98));
+        let entries = [(first, -1.0), (first + 1, 1.0), (first + 2, 1.0)].into_iter().chain(carried);
+        lp.add_row(&entries.collect::<Vec<_>>(), 0.1 * f64::from(rng.u32(1..9)), INFINITY);
+    }
+    lp
+}
+
+#[test]
+fn a_large_program_keeps_its_solution_true_through_small_changes() {
+    let mut rng = Rng::with_seed(4);
+    let mut lp = long_plan(250, &mut rng);
+    // A program that is built afresh shares nothing with the journal.
+    let afresh = |lp: &Lp| {
+        let (lower, upper) = (0..lp.column_count()).map(|column| lp.bounds(column)).unzip();
+        let mut twin = Lp::new(lp.cost().to_vec(), lower, upper);
+        (0..lp.row_count()).for_each(|row| _ = twin.add_row(lp.row(row), lp.row_bounds(row).0, INFINITY));
+        assert_eq!(solve(&mut twin), LpStatus::Optimal);
+        twin.objective()
+    };
+    let mut saved = None;
+    for round in 0..400 {
+        let column = 3 * rng.usize(..250) + rng.usize(..2);
+        lp.set_bounds(column, 0.1 * f64::from(rng.u32(0..4)), 0.1 * f64::from(rng.u32(3..9)));
+        if round % 37 == 0 {
+            lp.add_row(&[(column, 1.0), (column / 3 * 3 + 2, 1.0)], 0.45, INFINITY);
+            saved = None;
+        }
+        match rng.u32(0..8) {
+            0 => drop(lp.solve(INFINITY, 1, &mut Budget::unlimited())),
+            1 => {}
+            _ => {
+                let expected = afresh(&lp);
+                check(&mut lp, expected, round);
+            }
+        }
+        if round % 9 == 0 {
+            lp.snapshot(&mut Budget::unlimited());
+            saved = Some([lp.primal(), lp.duals(), lp.reduced_costs()].concat());
+        } else if let Some(saved) = saved.as_ref().filter(|_| rng.bool()) {
+            lp.restore();
+            assert!(*saved == [lp.primal(), lp.duals(), lp.reduced_costs()].concat(), "round {round}");
+        }
+    }
+}
+
+#[test]
+fn a_probe_costs_far_less_than_a_pass_over_a_large_program() {
+    let mut lp = long_plan(10_000, &mut Rng::with_seed(4));
+    assert_eq!(solve(&mut lp), LpStatus::Optimal);
+    lp.snapshot(&mut Budget::unlimited());
+    solve(&mut lp);
+    let (iterations, mut budget) = (lp.iterations(), Budget::unlimited());
+    for period in (0..10_000).step_by(100) {
+        lp.set_bounds(3 * period + 1, 0.05, 0.05);
+        assert_eq!(lp.solve(INFINITY, usize::MAX, &mut budget), LpStatus::Optimal);
+        lp.restore();
+    }
+    assert!(lp.iterations() > iterations + 50);
+    assert!(budget.used() / 100 < lp.column_count() as u64, "{}", budget.used());
+}

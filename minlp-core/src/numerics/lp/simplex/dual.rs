@@ -124,6 +124,7 @@ impl Simplex {
             let own = if index < columns { 0.0 } else { 1.0 };
             let weight = (own + self.scratch.tableau_row.iter().map(of_rows).sum::<f64>()).max(LEAST_WEIGHT);
             let recorded = std::mem::replace(&mut self.variables[index].weight, weight);
+            self.journal.record_one(index);
             tries += 1;
             if weight <= WEIGHT_SURPRISE * recorded || tries == MAX_TRIES {
                 return Some(index);

@@ -79,6 +79,7 @@ impl Simplex {
         variable.tolerance = (PRIMAL_FEASIBILITY.absolute / self.units[index])
             .clamp(LEAST_TOLERANCE, PRIMAL_FEASIBILITY.absolute) as f32;
         self.infeasibilities.check(index, variable);
+        self.journal.record_one(index);
     }
 
     fn row_scale(&self, entries: &[Entry]) -> f64 {
@@ -146,6 +147,7 @@ impl Simplex {
     pub fn keep_rows(&mut self, first: usize, kept: &[usize]) {
         let columns = self.cost.len();
         self.begin_solve();
+        self.journal.record_all();
         for row in first..self.rows.count() {
             self.rows[row].iter().for_each(|entry| self.columns.pop(entry.0));
             self.work += 20 + 6 * self.rows[row].len();

@@ -188,6 +188,7 @@ impl Simplex {
                 NonbasicSlot { dual: 0.0, target, variable: column as u32, side: Side::Between };
         }
         self.rewritten.clear();
+        self.journal.record_all();
         self.stale = Stale { factor: false, values: true, duals: true, ..self.stale };
     }
 

@@ -10,6 +10,8 @@ mod dual;
 mod edit;
 mod factors;
 mod inverse;
+mod journal;
+mod output;
 mod pricing;
 mod primal;
 mod ratio;
@@ -19,7 +21,6 @@ mod vertex;
 pub use saved::Basis;
 
 use super::accumulator::Accumulator;
-use super::dense::collect_nonzeros;
 use super::factor::Factorizer;
 use super::lists::{Entry, Lists};
 use super::status::LpStatus;
@@ -175,6 +176,10 @@ pub struct Simplex {
     step_work: f64,
     /// Work not yet charged to a budget.
     pub work: usize,
+    journal: journal::Journal,
+    /// When the solution was last written out, and when the slots' variables were last found on their targets.
+    written: journal::Moment,
+    checked: journal::Moment,
     saved: saved::Saved,
     scratch: Scratch,
 }
@@ -307,54 +312,5 @@ impl Simplex {
     /// Whether a variable is free to move: it has no slot.
     pub fn is_basic(&self, variable: usize) -> bool {
         self.variables[variable].slot == NONE
-    }
-
-    /// Writes the columns' values, the duals of all variables and the nonzero ones of the rows, in original units.
-    pub fn write_solution(&self, point: &mut Vec<f64>, duals: &mut [f64], multipliers: &mut Vec<Entry>) {
-        let columns = self.slots.len();
-        point.clear();
-        point.extend(
-            self.variables[..columns].iter().zip(&self.units).map(|(variable, unit)| unit * variable.value),
-        );
-        // Columns and rows take turns at random, so the point gets a spare place for what is not its own.
-        point.push(0.0);
-        duals.fill(0.0);
-        for slot in self.slots.iter().filter(|slot| slot.variable != NONE) {
-            let variable = slot.variable as usize;
-            point[variable.min(columns)] = self.units[variable] * slot.target;
-            duals[variable] = slot.dual * self.objective_unit / self.units[variable];
-        }
-        point.pop();
-        // In the order of the rows, in which the safe bound reads them fastest.
-        collect_nonzeros(duals[columns..].iter().copied().enumerate(), 0.0, multipliers);
-    }
-
-    /// After an infeasible solve: the multipliers of the rows that show it, in original units.
-    pub fn write_ray(&self, multipliers: &mut Vec<Entry>) {
-        let index = self.blocked.0;
-        let sign = if self.variables[index].value < self.variables[index].lower { 1.0 } else { -1.0 };
-        self.write_combination(index, sign, multipliers);
-    }
-
-    /// The multipliers of the rows whose sum has a one in this column, and no other basic column.
-    pub fn write_tableau_multipliers(&mut self, column: usize, multipliers: &mut Vec<Entry>) {
-        multipliers.clear();
-        if !self.stale.factor && self.rewritten.is_empty() {
-            self.compute_tableau_row(column);
-            self.write_combination(column, -self.units[column], multipliers);
-        }
-    }
-
-    /// The rows in `scale` times the normal of `variable` less its tableau row.
-    fn write_combination(&self, variable: usize, scale: f64, multipliers: &mut Vec<Entry>) {
-        let columns = self.slots.len();
-        let held = self
-            .scratch
-            .tableau_row
-            .iter()
-            .map(|&(slot, value)| (self.slots[slot].variable as usize, -value));
-        let rows = held.chain([(variable, 1.0)]).filter(|entry| entry.0 >= columns);
-        multipliers.clear();
-        multipliers.extend(rows.map(|(index, value)| (index - columns, scale * value / self.units[index])));
     }
 }

@@ -1,6 +1,7 @@
 //! Going back to an earlier vertex: exactly from a snapshot, or through a compact basis.
 
 use super::inverse::Inverse;
+use super::journal::Moment;
 use super::{NONE, NonbasicSlot, Side, Simplex, Stale, Variable};
 use crate::base::budget::Budget;
 use crate::numerics::lp::factor::{Checkpoint, Factor};
@@ -53,6 +54,9 @@ pub struct Saved {
     stale: Stale,
     objective: f64,
     travel: f64,
+    /// Since when the state may differ from this, if the solution was then written out, or else the default.
+    moment: Moment,
+    was_checked: bool,
     checkpoint: Checkpoint,
     whereabouts: Whereabouts,
     spare: Factor,
@@ -81,6 +85,9 @@ impl Simplex {
         saved.shifted_cost.clone_from(&self.shifted_cost);
         self.infeasibilities.candidates().clone_into(&mut saved.infeasibilities);
         saved.unsettled.clone_from(&self.unsettled);
+        let now = self.journal.now(self.variables.len());
+        saved.moment = if self.written == now { now } else { Moment::default() };
+        saved.was_checked = self.checked == now;
         (saved.is_shifted, saved.stale) = (self.is_shifted, self.stale);
         (saved.objective, saved.travel) = (self.objective, self.travel);
         if self.factors.uses_inverse {
@@ -93,12 +100,42 @@ impl Simplex {
         self.work += self.variables.len() + self.slots.len();
     }
 
-    /// Goes back to the snapshot. Rows and cost must be as they were.
-    pub fn restore(&mut self) {
+    /// The variables that `restore` will change, here and in the solution as written out. `None` if any may.
+    pub fn changes_since_snapshot(&self) -> Option<&[u32]> {
+        self.journal.since(self.saved.moment)
+    }
+
+    fn restore_variables(&mut self) {
         let saved = &mut self.saved;
-        self.variables.clone_from(&saved.variables);
-        self.slots.clone_from(&saved.slots);
-        self.shifted_cost.clone_from(&saved.shifted_cost);
+        if let Some(changed) = self.journal.since(saved.moment) {
+            for index in changed.iter().map(|&index| index as usize) {
+                self.variables[index] = saved.variables[index];
+                let slot = saved.variables[index].slot as usize;
+                self.slots.get_mut(slot).into_iter().for_each(|own| *own = saved.slots[slot]);
+            }
+            self.work += 8 * changed.len();
+        } else {
+            self.variables.clone_from(&saved.variables);
+            self.slots.clone_from(&saved.slots);
+            self.work += self.variables.len() + self.slots.len();
+        }
+        self.journal.record_all();
+        let now = self.journal.now(self.variables.len());
+        if saved.moment != Moment::default() {
+            (saved.moment, self.written) = (now, now);
+        }
+        if saved.was_checked {
+            self.checked = now;
+        }
+    }
+
+    /// Goes back to the snapshot. Rows and cost must be as they were, and the solution is put back by the caller.
+    pub fn restore(&mut self) {
+        self.restore_variables();
+        let saved = &mut self.saved;
+        if self.is_shifted || saved.is_shifted {
+            self.shifted_cost.clone_from(&saved.shifted_cost);
+        }
         self.infeasibilities.clear();
         saved
             .infeasibilities
@@ -116,7 +153,6 @@ impl Simplex {
             }
             self.factors.lu.rewind(saved.checkpoint);
         }
-        self.work += self.variables.len() + self.slots.len();
     }
 
     /// The variables at a bound, each with whether that is the upper one.
@@ -186,6 +222,7 @@ impl Simplex {
             self.slots[slot] = NonbasicSlot { dual: 0.0, target: 0.0, variable: index as u32, side };
         }
         self.shifted_cost.copy_from_slice(&self.cost);
+        self.journal.record_all();
         (self.is_shifted, self.stale.factor) = (false, true);
         self.work += 10 * columns;
     }

@@ -61,6 +61,7 @@ impl Simplex {
         self.ftran();
         self.slots.iter_mut().for_each(|slot| slot.dual = 0.0);
         self.scratch.solution.iter().for_each(|&(slot, dual)| self.slots[slot].dual = dual);
+        self.journal.record_all();
         (self.stale.duals, self.stale.sides) = (false, true);
     }
 
@@ -75,6 +76,7 @@ impl Simplex {
     pub(super) fn shift_dual(&mut self, slot: usize, dual: f64) {
         let shift = dual - std::mem::replace(&mut self.slots[slot].dual, dual);
         let variable = self.slots[slot].variable as usize;
+        self.journal.record_one(variable);
         match variable.checked_sub(self.slots.len()) {
             None => self.shifted_cost[variable] += shift,
             Some(row) => {
@@ -89,6 +91,7 @@ impl Simplex {
         self.scratch.right.clear();
         if std::mem::take(&mut self.stale.sides) {
             self.unsettled.clear();
+            self.journal.record_all();
             for slot in 0..self.slots.len() {
                 if !(self.stale.values && self.keeps_side(slot)) {
                     self.place(slot, for_duals);
@@ -97,6 +100,7 @@ impl Simplex {
             self.work += 5 * self.slots.len();
         }
         while let Some(slot) = self.unsettled.pop() {
+            self.journal.record_one(self.slots[slot].variable as usize);
             self.place(slot, for_duals);
         }
         if self.stale.values {
@@ -194,6 +198,7 @@ impl Simplex {
         let scratch = &mut self.scratch;
         scratch.solution.iter().for_each(|&(column, value)| scratch.dense[column] = value);
         self.infeasibilities.clear();
+        self.journal.record_all();
         for (index, variable) in self.variables.iter_mut().enumerate() {
             variable.value = match index.checked_sub(columns) {
                 None => scratch.dense[index],
@@ -210,18 +215,30 @@ impl Simplex {
         (self.stale.values, self.travel) = (false, 0.0);
     }
 
-    /// Lists in `scratch.right` the slots whose variables have strayed from their targets.
+    /// Lists in `scratch.right` the slots whose variables have strayed from their targets since the last call,
+    /// some perhaps twice unless all values are new.
     fn collect_residuals(&mut self) -> bool {
-        self.scratch.right.clear();
-        for (index, slot) in self.slots.iter().enumerate() {
+        let strays = &mut self.scratch.right;
+        strays.clear();
+        let mut check = |index: usize, slot: &NonbasicSlot| {
             let variable = &self.variables[slot.variable as usize];
             let residual = slot.target - variable.value;
             if residual.abs() > 0.1 * f64::from(variable.tolerance) + 1e-14 * slot.target.abs() {
-                self.scratch.right.push((index, residual));
+                strays.push((index, residual));
             }
+        };
+        if let Some(changed) = self.journal.since(self.checked) {
+            let slots = changed.iter().map(|&variable| self.variables[variable as usize].slot);
+            slots
+                .filter(|&slot| slot != NONE)
+                .for_each(|slot| check(slot as usize, &self.slots[slot as usize]));
+            self.work += 5 * changed.len();
+        } else {
+            self.slots.iter().enumerate().for_each(|(index, slot)| check(index, slot));
+            self.work += 2 * self.slots.len();
         }
-        self.work += 2 * self.slots.len();
-        !self.scratch.right.is_empty()
+        self.checked = self.journal.now(self.variables.len());
+        !strays.is_empty()
     }
 
     /// Whether the values can be trusted. If not, they are marked to be computed afresh.
@@ -252,6 +269,7 @@ impl Simplex {
         let scratch = &mut self.scratch;
         self.work += 5 * scratch.rates.count();
         self.infeasibilities.moves += scratch.rates.count();
+        self.journal.record(scratch.rates.places().iter().copied());
         scratch.rates.drain(|index, rate| {
             let variable = &mut self.variables[index];
             variable.value += step * rate;
@@ -287,6 +305,8 @@ impl Simplex {
     /// Gives slot `index` to `entering.variable`, whose tableau row holds `pivot` there.
     pub(super) fn exchange(&mut self, index: usize, pivot: f64, entering: NonbasicSlot) {
         self.update_factors(index, entering.variable as usize, pivot);
+        self.journal.record(self.scratch.tableau_row.iter().map(|entry| self.slots[entry.0].variable));
+        self.journal.record_one(entering.variable as usize);
         let dual = self.slots[index].dual / pivot;
         if dual != 0.0 {
             self.scratch.tableau_row.iter().for_each(|&(slot, value)| self.slots[slot].dual -= dual * value);

@@ -3,7 +3,7 @@
 use super::Inertia;
 use super::incomplete::Incomplete;
 use crate::base::budget::Budget;
-use crate::numerics::dense_loops::add_multiple;
+use crate::numerics::dense_loops::{add_multiple, dot};
 use crate::numerics::nlp::matrix::{Symmetric, reset};
 
 /// A solve ends once it leaves this share of the residual, in the norm of the preconditioner. The next Newton step
@@ -22,10 +22,6 @@ pub struct Minres {
     probe: Vec<f64>,
     /// The work since a matrix was last accepted.
     pub step_work: u64,
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 impl Minres {
