@@ -102,7 +102,7 @@ impl Simplex {
             let step = (point.room + DUAL_FEASIBILITY.absolute) / point.size;
             limit = if step < limit { step } else { limit };
         }
-        self.work += 6 * scratch.tableau_row.len();
+        self.work += 4 * scratch.tableau_row.len();
         limit
     }
 }

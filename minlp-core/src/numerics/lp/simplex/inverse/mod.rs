@@ -128,7 +128,7 @@ impl Inverse {
         result.extend(self.multipliers.iter().map(|&(edge, value)| (slot(held[edge]), value)));
         let misses = basic.iter().map(|&column| sums[column as usize].abs());
         self.error = misses.fold(self.error, |most, miss| if miss > most { miss } else { most });
-        self.work += 2 * border.len() + basic.len() + result.len();
+        self.work += border.len() + basic.len() / 2 + result.len();
     }
 
     /// Finds the multipliers of the rows that cancel `right` in the basic columns, and what they leave in `sums`.
@@ -148,7 +148,7 @@ impl Inverse {
         for &(edge, multiplier) in self.multipliers.iter().filter(|entry| held[entry.0] != NONE) {
             let row = &program.rows[held[edge] as usize - sums.len()];
             row.iter().for_each(|&(column, value)| sums[column] -= multiplier * value);
-            self.work += 6 + row.len();
+            self.work += 4 + 3 * row.len() / 4;
         }
         self.work += 60 + 4 * right.len() + held.len() + sums.len() / 8;
     }
