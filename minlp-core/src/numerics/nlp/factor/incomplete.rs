@@ -1,18 +1,24 @@
 //! Incomplete LDL factors in limited memory (Lin and Moré, 1999; Orban, 2015), as a preconditioner.
 //!
 //! The variables go before the constraints, whose own diagonal is too small to pivot on. Each column keeps its
-//! largest entries, and each pivot is made to have the sign of its block and to bound the factor (Gill and Murray, 1974).
+//! largest entries. Where that spoils a pivot, the diagonal of the block is raised and the work begins again.
 
 use super::NONE;
 use crate::base::budget::Budget;
-use crate::numerics::nlp::matrix::{Regrouped, Symmetric, largest, reset};
+use crate::numerics::nlp::matrix::{Regrouped, Symmetric, reset};
 
 /// A column keeps this many entries more than it has in the matrix, and no more than `MOST_KEPT`, with whose
 /// square the work grows.
 const SPARE_ENTRIES: usize = 10;
 const MOST_KEPT: usize = 100;
-/// A smaller pivot, beside the size of its row, is rounding error.
-const LEAST_PIVOT: f64 = 1e-12;
+/// The shares of its size by which a diagonal is raised: always, and after a first spoilt pivot. Each further one
+/// multiplies the shift, and each new matrix lowers it.
+const LEAST_SHIFT: f64 = 1e-10;
+const FIRST_SHIFT: f64 = 1e-3;
+const SHIFT_GROWTH: f64 = 3.0;
+const SHIFT_DECAY: f64 = 1.5;
+/// No finite matrix needs more.
+const LARGEST_SHIFT: f64 = 1e9;
 /// An entry whose square is smaller, beside the sizes of its row and column, would change nothing.
 const NEGLIGIBLE_SQUARE: f64 = 1e-10;
 
@@ -24,6 +30,8 @@ pub struct Incomplete {
     pivots: Vec<f64>,
     /// About how large each pivot is before anything cancels.
     sizes: Vec<f64>,
+    /// For the variables and for the constraints.
+    shifts: [f64; 2],
     /// For each row, the first of the finished columns whose next entry is there; for each column, the next of those
     /// columns and the place of that entry.
     waiting: Vec<u32>,
@@ -38,10 +46,30 @@ impl Incomplete {
     /// For a matrix whose first `variables` rows are not constraints. False if a value is not
     /// finite, or the run is interrupted.
     pub fn factor(&mut self, matrix: &Symmetric, variables: usize, budget: &mut Budget) -> bool {
-        let size = matrix.dimension();
         let mut columns = Regrouped::default();
         columns.fill(matrix, |row, column| (column, row));
         self.find_sizes(matrix, variables);
+        self.shifts = self.shifts.map(|shift| (shift / SHIFT_DECAY).max(LEAST_SHIFT));
+        while let Some(spoilt) = self.eliminate(matrix, &columns, variables, budget) {
+            let shift = &mut self.shifts[usize::from(spoilt >= variables)];
+            if *shift > LARGEST_SHIFT || budget.interrupted() {
+                self.shifts = [0.0; 2];
+                return false;
+            }
+            *shift = (*shift * SHIFT_GROWTH).max(FIRST_SHIFT);
+        }
+        true
+    }
+
+    /// Returns the column at which a pivot was spoilt or the run interrupted, if there is one.
+    fn eliminate(
+        &mut self,
+        matrix: &Symmetric,
+        columns: &Regrouped,
+        variables: usize,
+        budget: &mut Budget,
+    ) -> Option<usize> {
+        let size = matrix.dimension();
         reset(&mut self.starts, 1, 0);
         reset(&mut self.waiting, size, NONE);
         reset(&mut self.visits, size, NONE);
@@ -49,18 +77,15 @@ impl Incomplete {
         self.cursors.resize(size, (NONE, 0));
         self.entries.clear();
         self.pivots.clear();
-        for index in 0..size {
+        (0..size).find(|&index| {
             let own = columns.list(index);
             self.rows.clear();
             own.iter().for_each(|&(row, place)| self.add(index, row, matrix.values[place as usize]));
             let work = self.gather(index);
-            let is_finite = self.finish(index, variables, (own.len() + SPARE_ENTRIES).min(MOST_KEPT));
+            let is_sound = self.finish(index, index >= variables, (own.len() + SPARE_ENTRIES).min(MOST_KEPT));
             budget.spend(100 + 10 * own.len() + 6 * work);
-            if !is_finite || budget.interrupted() {
-                return false;
-            }
-        }
-        true
+            !is_sound || budget.interrupted()
+        })
     }
 
     fn find_sizes(&mut self, matrix: &Symmetric, variables: usize) {
@@ -111,15 +136,18 @@ impl Incomplete {
         }
     }
 
-    /// Chooses the pivot and stores the `most` largest entries. False if the pivot is not finite.
-    fn finish(&mut self, index: usize, variables: usize, most: usize) -> bool {
+    /// Stores the pivot and the `most` largest entries. False if the pivot is spoilt.
+    fn finish(&mut self, index: usize, is_constraint: bool, most: usize) -> bool {
         let Self { rows, column, sizes, .. } = self;
-        let own = std::mem::take(&mut column[index]);
+        let sign = if is_constraint { -1.0 } else { 1.0 };
+        let shift = self.shifts[usize::from(is_constraint)] * sizes[index];
+        let size = sign * std::mem::take(&mut column[index]) + shift;
+        // With nothing dropped, the pivot of a definite block would be at least the shift.
+        if !(size.is_normal() && size > 0.5 * shift) {
+            return false;
+        }
+        let pivot = sign * size;
         let share = |row: u32| column[row as usize].powi(2) / sizes[row as usize];
-        let is_variable = index < variables;
-        let in_block = rows.iter().filter(|&&row| ((row as usize) < variables) == is_variable);
-        let size = own.abs().max(largest(in_block.map(|&row| share(row)))).max(LEAST_PIVOT * sizes[index]);
-        let pivot = if is_variable { size } else { -size };
         let count = rows.iter().filter(|&&row| share(row) > NEGLIGIBLE_SQUARE * size).count().min(most);
         if count < rows.len() {
             rows.select_nth_unstable_by(count, |&a, &b| share(b).total_cmp(&share(a)));
@@ -131,7 +159,7 @@ impl Incomplete {
         self.pivots.push(pivot);
         self.starts.push(self.entries.len());
         self.wait_at(index, self.starts[index]);
-        own.is_finite() && pivot.is_normal()
+        true
     }
 
     /// Solves with `L |D| L'`, which is positive definite. Returns the work.

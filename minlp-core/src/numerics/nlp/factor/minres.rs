@@ -6,12 +6,18 @@ use crate::base::budget::Budget;
 use crate::numerics::dense_loops::{add_multiple, dot};
 use crate::numerics::nlp::matrix::{Symmetric, reset};
 
-/// A solve ends once it leaves this share of the residual, in the norm of the preconditioner. The next Newton step
-/// takes up the rest.
-const ACCURACY: f64 = 1e-6;
-/// A matrix on which it leaves more is as good as singular, and a shift will help.
-const USABLE: f64 = 1e-2;
-const MOST_ITERATIONS: usize = 1000;
+/// The share of the residual, in the norm of the preconditioner, that some number of iterations must get under.
+struct Goal {
+    accuracy: f64,
+    iterations: usize,
+}
+
+/// The next Newton step takes up the rest.
+const STEP: Goal = Goal { accuracy: 1e-6, iterations: 1000 };
+/// A matrix that is slower than this is indefinite or nearly singular, and a shift will help with either.
+const PROBE: Goal = Goal { accuracy: 1e-4, iterations: 150 };
+/// Where the constraints make it slow no shift helps, so each refusal in a row allows the iterations once more.
+const MOST_REFUSALS: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct Minres {
@@ -20,8 +26,10 @@ pub struct Minres {
     /// The last two Lanczos vectors, the latest of them preconditioned, and the last two directions.
     vectors: [Vec<f64>; 5],
     probe: Vec<f64>,
-    /// The work since a matrix was last accepted.
-    pub step_work: u64,
+    /// How many matrices in a row the probe has refused.
+    refusals: usize,
+    /// The work of all solves that have missed their goal.
+    pub wasted_work: usize,
 }
 
 impl Minres {
@@ -34,25 +42,23 @@ impl Minres {
         slopes: &[f64],
         budget: &mut Budget,
     ) -> Inertia {
-        let start = budget.used();
         self.matrix.clone_from(matrix);
         if !self.preconditioner.factor(matrix, matrix.dimension() - negatives, budget) {
             return Inertia::Unsound;
         }
-        self.step_work += budget.used() - start;
         if slopes.is_empty() {
-            self.step_work = 0;
             return Inertia::Expected;
         }
         let mut probe = std::mem::take(&mut self.probe);
         reset(&mut probe, matrix.dimension(), 0.0);
         probe[..slopes.len()].copy_from_slice(slopes);
-        let is_sound = self.solve_to(USABLE, &mut probe, budget) && dot(slopes, &probe) >= 0.0;
+        let goal = Goal { iterations: PROBE.iterations * (1 + self.refusals), ..PROBE };
+        let is_sound = self.solve_to(goal, &mut probe, budget) && dot(slopes, &probe) >= 0.0;
         self.probe = probe;
+        self.refusals = if is_sound { 0 } else { MOST_REFUSALS.min(self.refusals + 1) };
         if budget.interrupted() {
             Inertia::Unsound
         } else if is_sound {
-            self.step_work = 0;
             Inertia::Expected
         } else {
             Inertia::MoreNegative
@@ -61,11 +67,11 @@ impl Minres {
 
     /// Replaces `vector` by the solution for it as the right-hand side, or by the best approximation so far.
     pub fn solve(&mut self, vector: &mut [f64], budget: &mut Budget) {
-        self.solve_to(ACCURACY, vector, budget);
+        self.solve_to(STEP, vector, budget);
     }
 
-    /// Returns whether no more than `accuracy` of the residual is left.
-    fn solve_to(&mut self, accuracy: f64, solution: &mut [f64], budget: &mut Budget) -> bool {
+    /// Returns whether it has reached the goal.
+    fn solve_to(&mut self, goal: Goal, solution: &mut [f64], budget: &mut Budget) -> bool {
         self.vectors.iter_mut().for_each(|vector| reset(vector, solution.len(), 0.0));
         let [older, latest, preconditioned, older_direction, direction] = &mut self.vectors;
         latest.copy_from_slice(solution);
@@ -74,13 +80,12 @@ impl Minres {
         let work =
             self.preconditioner.solve(preconditioned) + 3 * self.matrix.values.len() + 12 * solution.len();
         let mut length = dot(latest, preconditioned).sqrt();
-        let (mut residual, goal) = (length, accuracy * length);
+        let (mut residual, enough) = (length, goal.accuracy * length);
         // The last two Givens rotations, each as its cosine and sine, and the entry above the diagonal.
         let (mut older_rotation, mut rotation, mut above) = ((1.0, 0.0), (1.0, 0.0), 0.0);
-        for _ in 0..MOST_ITERATIONS {
+        for _ in 0..goal.iterations {
             budget.spend(work);
-            self.step_work += work as u64;
-            if !(residual.abs() > goal && length > 0.0) || budget.interrupted() {
+            if !(residual.abs() > enough && length > 0.0) || budget.interrupted() {
                 break;
             }
             latest.iter_mut().chain(preconditioned.iter_mut()).for_each(|value| *value /= length);
@@ -103,13 +108,15 @@ impl Minres {
             length = dot(latest, preconditioned).max(0.0).sqrt();
             let norm = pivot.hypot(length);
             if !norm.is_normal() {
-                return false;
+                break;
             }
             (older_rotation, rotation, above) = (rotation, (pivot / norm, length / norm), length);
             direction.iter_mut().for_each(|value| *value /= norm);
             add_multiple(solution, rotation.0 * residual, direction);
             residual *= -rotation.1;
         }
-        residual.abs() <= goal
+        let is_reached = residual.abs() <= enough;
+        self.wasted_work += if is_reached { 0 } else { goal.iterations * work };
+        is_reached
     }
 }

@@ -113,9 +113,9 @@ impl Factors {
         slopes: &[f64],
         budget: &mut Budget,
     ) -> Inertia {
-        // If one step has taken far longer than expected, the factors may be the cheaper after all.
+        // Factors never miss, so they take over once the iterations have wasted what they would cost.
         let spent =
-            self.minres.as_ref().map_or(0.0, |minres| DENSE_PER_WORK as f64 * minres.step_work as f64);
+            self.minres.as_ref().map_or(0.0, |minres| DENSE_PER_WORK as f64 * minres.wasted_work as f64);
         if spent > 2.0 * self.allowed && !self.analyse_within(spent, matrix, budget) {
             return Inertia::Unsound;
         }

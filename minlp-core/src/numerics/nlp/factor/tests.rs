@@ -145,12 +145,18 @@ fn iterations_solve_what_has_no_factors_and_see_when_it_curves_downwards() {
 }
 
 #[test]
-fn iterations_that_cost_more_than_the_factors_give_way_to_them() {
-    let (matrix, mut factors, budget) = (grid(30), Factors::default(), &mut Budget::unlimited());
+fn iterations_that_miss_their_goal_give_way_to_the_factors() {
+    let (mut matrix, mut factors, budget) = (grid(60), Factors::default(), &mut Budget::unlimited());
     assert!(factors.analyse_within(1000.0, &matrix, budget));
-    for is_iterative in [true, false] {
-        assert_eq!(factors.factor(&matrix, 0, &[], budget), Inertia::Expected);
-        assert_eq!(factors.minres.is_some(), is_iterative);
-        assert_solves(&mut factors, &matrix, 1e-4);
-    }
+    let mut random = fastrand::Rng::with_seed(3);
+    let slopes: Vec<f64> = (0..3600).map(|_| random.f64()).collect();
+    assert_eq!(factors.factor(&matrix, 0, &slopes, budget), Inertia::Expected);
+    let definite = matrix.clone();
+    // This puts zero among the eigenvalues.
+    (0..3600).for_each(|row| matrix.values[definite.diagonal(row)] -= 3.3);
+    assert_eq!(factors.factor(&matrix, 0, &slopes, budget), Inertia::MoreNegative);
+    assert!(factors.minres.is_some());
+    assert_eq!(factors.factor(&definite, 0, &slopes, budget), Inertia::Expected);
+    assert!(factors.minres.is_none());
+    assert_solves(&mut factors, &definite, 1e-12);
 }
