@@ -6,6 +6,7 @@
 use super::dense::{Matrix, add_scaled, dot};
 use super::program::{Evaluation, Program};
 use crate::base::budget::Budget;
+use crate::base::interval::Interval;
 
 /// A constraint that misses by less than this, beside its limit or one, is met.
 const MET: f64 = 1e-10;
@@ -94,7 +95,7 @@ impl ActiveSet {
     }
 
     pub fn safe_bound(&mut self, program: &Program, budget: &mut Budget) -> f64 {
-        budget.spend(program.size() * (program.size() / 2 + 20));
+        budget.spend(program.evaluation_work() + 16 * program.size());
         let mut evaluation = std::mem::take(&mut self.evaluation);
         let bound = program.safe_bound(&self.point, self.multipliers(), &mut evaluation);
         self.evaluation = evaluation;
@@ -137,7 +138,7 @@ impl ActiveSet {
         }
         self.triangle.solve_transposed(&mut self.dual_step);
         self.active.iter_mut().zip(&self.dual_step).for_each(|(side, &own)| side.multiplier = own);
-        self.operations += 3 * size * size + 2 * self.active.len().pow(2);
+        self.operations += 2 * (size * size + program.evaluation_work()) + 2 * self.active.len().pow(2);
         let is_wrong = |side: &Side| side.multiplier < 0.0 && !is_equality(program, side);
         while let Some(place) = self.active.iter().rposition(is_wrong) {
             let side = self.remove(place);
@@ -151,9 +152,13 @@ impl ActiveSet {
         let (mut most, mut found) = (0.0, None);
         for (index, constraint) in program.constraints.iter().enumerate() {
             if !self.is_active[index] {
-                let value = constraint.value(&self.point);
+                let value = self.point.get(index).copied().unwrap_or_else(|| constraint.value(&self.point));
+                let Interval { lower, upper } = constraint.limits;
+                self.operations += 4 + 2 * constraint.entries.len();
+                if lower - value <= most && value - upper <= most {
+                    continue;
+                }
                 let miss = constraint.limits.clamp(value) - value;
-                self.operations += 8 + 2 * constraint.entries.len();
                 if miss.abs() > most && miss.abs() > MET * (value.abs() + 1.0) + constraint.limit_error {
                     most = miss.abs();
                     found = Some(Side { constraint: index, sign: miss.signum(), multiplier: 0.0 });

@@ -152,6 +152,7 @@ pub fn convexified(
         constant: expansion.constant.least(),
         slopes: expansion.slopes.iter().map(|slope| slope.value).collect(),
         slope_errors: expansion.slopes.iter().map(|slope| slope.error).collect(),
+        spans: (0..size).map(|own| hessian.span(own)).collect(),
         scales: (0..size).map(|own| hessian[own][own].sqrt()).collect(),
         constraints: bounds.chain(model.rows.iter().filter_map(|row| scaled_row(&row.0, row.1))).collect(),
         hessian,

@@ -1,6 +1,6 @@
 //! Dense square matrices, and the Cholesky factorization.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 use crate::base::budget::Budget;
 pub use crate::base::math::vectors::{add_scaled, dot};
@@ -31,6 +31,12 @@ impl IndexMut<usize> for Matrix {
 impl Matrix {
     pub fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         Self { size, entries: (0..size * size).map(|place| entry(place / size, place % size)).collect() }
+    }
+
+    /// The columns from the first nonzero of a row to its last.
+    pub fn span(&self, row: usize) -> Range<usize> {
+        let mut nonzeros = (0..self.size).filter(|&column| self[row][column] != 0.0);
+        nonzeros.next().map_or(0..0, |first| first..nonzeros.next_back().unwrap_or(first) + 1)
     }
 
     /// Row `first` and the next.
@@ -101,9 +107,12 @@ impl Matrix {
     #[inline]
     pub fn solve_transposed(&self, right: &mut [f64]) {
         for row in (0..right.len()).rev() {
-            right[row] /= self[row][row];
-            let value = right[row];
-            add_scaled(&mut right[..row], -value, &self[row]);
+            if right[row] != 0.0 {
+                // Each step waits for the last, but not this division.
+                right[row] *= self[row][row].recip();
+                let value = right[row];
+                add_scaled(&mut right[..row], -value, &self[row]);
+            }
         }
     }
 }

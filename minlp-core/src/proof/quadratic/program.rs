@@ -1,5 +1,7 @@
 //! A strictly convex quadratic program that lies below the model, and the safe bound that any multipliers give on it.
 
+use std::ops::Range;
+
 use super::dense::{Matrix, dot};
 use crate::base::interval::Interval;
 use crate::model::graph::Entry;
@@ -44,6 +46,8 @@ pub struct Program {
     pub slopes: Vec<f64>,
     pub slope_errors: Vec<f64>,
     pub hessian: Matrix,
+    /// The columns between which each of its rows has all its nonzeros.
+    pub spans: Vec<Range<usize>>,
     /// The root of each diagonal entry.
     pub scales: Vec<f64>,
     /// The Hessian stays semidefinite if this share of its diagonal is taken away.
@@ -66,6 +70,11 @@ impl Program {
         self.centre.len()
     }
 
+    /// The work of one evaluation.
+    pub fn evaluation_work(&self) -> usize {
+        self.spans.iter().map(|span| 6 + span.len() / 2).sum()
+    }
+
     /// The most that the pulls add in the node.
     pub fn most_pull(&self) -> f64 {
         let most = |pull: &Pull| {
@@ -80,33 +89,26 @@ impl Program {
         at.step.clear();
         at.step.extend(point.iter().zip(&self.centre).map(|(value, centre)| value - centre));
         at.gradient.clear();
-        at.gradient.extend((0..self.size()).map(|own| self.slopes[own] + dot(&self.hessian[own], &at.step)));
+        for (own, span) in self.spans.iter().enumerate() {
+            at.gradient
+                .push(self.slopes[own] + dot(&self.hessian[own][span.clone()], &at.step[span.clone()]));
+        }
         self.constant + 0.5 * (dot(&at.gradient, &at.step) + dot(&self.slopes, &at.step))
     }
 
     /// A number that the model's objective is not below in the node, from any point and any multipliers.
     ///
     /// The Lagrangian is convex, so it lies above its tangent at the point by its least curvature. What is left of its
-    /// gradient can therefore take away only so much, even along a variable with no bounds.
+    /// gradient can therefore take away only so much, even along a variable with no bounds. That part of the gradient is
+    /// left in `at`.
     pub fn safe_bound(
         &self,
         point: &[f64],
         multipliers: impl Iterator<Item = (usize, f64)>,
         at: &mut Evaluation,
     ) -> f64 {
-        let objective = self.evaluate(point, at);
-        self.safe_bound_after(objective, point, multipliers, at)
-    }
-
-    /// The same, just after [`Self::evaluate`] gave `objective` for this point.
-    pub fn safe_bound_after(
-        &self,
-        objective: f64,
-        point: &[f64],
-        multipliers: impl Iterator<Item = (usize, f64)>,
-        at: &mut Evaluation,
-    ) -> f64 {
-        let (rounding, pull) = ((2 * self.size() + 8) as f64 * f64::EPSILON, self.most_pull());
+        let rounding = (2 * self.size() + 8) as f64 * f64::EPSILON;
+        let (objective, pull) = (self.evaluate(point, at), self.most_pull());
         let Evaluation { gradient, step, errors } = at;
         // No entry of a semidefinite matrix exceeds the product of its two scales.
         let reach: f64 = step.iter().zip(&self.scales).map(|(step, scale)| step.abs() * scale).sum();
@@ -130,12 +132,22 @@ impl Program {
                 error += slope_error * point[variable].abs();
             }
         }
+        let mut losses = 0.0;
         for own in 0..self.size() {
             let (slope, range) = (gradient[own].abs() + errors[own], self.constraints[own].limits);
             let by_curvature = 0.5 * (slope / self.scales[own]).powi(2) / self.least_curvature;
-            error += by_curvature.min(slope * (range.upper - point[own]).max(point[own] - range.lower));
+            let by_range = if gradient[own].abs() > 2.0 * errors[own] {
+                // The sign of the slope is certain, so the worst is at one end. That is a gain if the point is past it.
+                let step = if gradient[own] > 0.0 { range.lower } else { range.upper } - point[own];
+                (errors[own] + rounding * slope) * step.abs() - gradient[own] * step
+            } else {
+                slope * (range.upper - point[own]).max(point[own] - range.lower)
+            };
+            let loss = by_curvature.min(by_range);
+            losses += loss;
+            error += rounding * loss.abs();
         }
-        let bound = bound - error * (1.0 + rounding);
+        let bound = bound - (losses + error * (1.0 + rounding));
         if bound.is_finite() { bound } else { f64::NEG_INFINITY }
     }
 }

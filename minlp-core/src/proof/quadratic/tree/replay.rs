@@ -22,7 +22,7 @@ const DESCENT_SWEEPS: usize = 3;
 pub struct Duals {
     /// By variable. One that the solve lacked is NaN.
     point: Vec<f64>,
-    /// By row. Those of the bounds follow from the others.
+    /// By row. The bounds need none: the safe bound takes the worst over each range.
     multipliers: Vec<Entry>,
 }
 
@@ -55,7 +55,6 @@ pub struct Replay {
 #[derive(Clone, Default)]
 struct Room {
     point: Vec<f64>,
-    slopes: Vec<f64>,
     evaluation: Evaluation,
 }
 
@@ -165,37 +164,23 @@ impl Replay {
 
     /// The safe bound that `duals` give on the node whose bounds `program` has. It stops at `level`.
     fn bound(&mut self, duals: &Duals, program: &Program, level: f64, budget: &mut Budget) -> f64 {
-        let (size, Room { point, slopes, evaluation }) = (program.size(), &mut self.room);
+        let (size, Room { point, evaluation }) = (program.size(), &mut self.room);
         point.clear();
         point.extend(
             duals.point.iter().zip(&program.centre).map(|(&old, &new)| if old.is_nan() { new } else { old }),
         );
         let rows = duals.multipliers.iter().map(|&(row, multiplier)| (size + row, multiplier));
-        let has_limit =
-            |&(index, multiplier): &Entry| program.constraints[index].limit(multiplier).is_finite();
-        let rows = rows.filter(has_limit);
-        let objective = program.evaluate(point, evaluation);
-        slopes.clone_from(&evaluation.gradient);
-        for (index, multiplier) in rows.clone() {
-            program.constraints[index]
-                .entries
-                .iter()
-                .for_each(|&(own, weight)| slopes[own] -= multiplier * weight);
-        }
-        // What is left of each slope is the multiplier of a bound.
-        let of_bounds = slopes.iter().copied().enumerate().filter(has_limit);
-        let bound = program.safe_bound_after(objective, point, rows.clone().chain(of_bounds), evaluation);
-        budget.spend(size * (size / 2 + 40));
+        let rows =
+            rows.filter(|&(index, multiplier)| program.constraints[index].limit(multiplier).is_finite());
+        let work = program.evaluation_work() + 20 * size;
+        budget.spend(work);
+        let bound = program.safe_bound(point, rows.clone(), evaluation);
         if bound >= level {
             return bound;
         }
-        (0..DESCENT_SWEEPS).for_each(|_| descend(program, point, slopes, budget));
-        budget.spend(size * (size / 2 + 30));
-        program.safe_bound(
-            point,
-            rows.chain(slopes.iter().copied().enumerate().filter(has_limit)),
-            evaluation,
-        )
+        (0..DESCENT_SWEEPS).for_each(|_| descend(program, point, &mut evaluation.gradient, budget));
+        budget.spend(work);
+        program.safe_bound(point, rows, evaluation)
     }
 }
 
