@@ -37,7 +37,7 @@ const ACCURATE: f64 = 1e-8;
 const LEAST_SCALE: f64 = 1e-4;
 const OUT_OF_SCALE: f64 = 0.02;
 /// Where its duals may serve again, a node is solved this share of the objective past the cutoff, so that they last.
-const LASTING_MARGIN: f64 = 0.03;
+const LASTING_MARGIN: f64 = 0.01;
 /// A value this near to a whole number is there but for rounding.
 const WHOLE: f64 = 1e-9;
 
@@ -321,7 +321,7 @@ impl QuadraticTree {
         let (mut bound, pull) = (f64::NEG_INFINITY, self.program.most_pull());
         let is_swept = self.replay.as_ref().is_some_and(|replay| replay.uses_duals);
         let first_margin = if is_swept { LASTING_MARGIN } else { 1e-6 };
-        for (attempt, margin) in [first_margin, first_margin.max(1e-2), 1.0].into_iter().enumerate() {
+        for (attempt, margin) in [first_margin, 1e-2, 1.0].into_iter().enumerate() {
             if (attempt == 2 || (attempt == 0 && self.nodes.is_multiple_of(NODES_PER_FACTORIZATION)))
                 && let Some(solver) = ActiveSet::new(&self.program, budget)
             {

@@ -49,6 +49,8 @@ pub struct Replay {
     pub plan: Plan<Duals>,
     /// Whether the earlier model had the same variables. Otherwise its duals seldom close a leaf.
     pub uses_duals: bool,
+    /// Whether the next tree may, as far as is known.
+    keeps_duals: bool,
     room: Room,
 }
 
@@ -120,7 +122,10 @@ impl QuadraticTree {
 
     pub(super) fn note_closed(&mut self) {
         if let Some(replay) = &mut self.replay {
-            let duals = || self.is_solved.then(|| Duals::new(&self.solver.point, self.solver.multipliers()));
+            let duals = || {
+                (self.is_solved && replay.keeps_duals)
+                    .then(|| Duals::new(&self.solver.point, self.solver.multipliers()))
+            };
             replay.plan.note_closed(|own| self.domain.bounds(own), duals);
         }
     }
@@ -140,8 +145,13 @@ impl Replay {
                 usize::from(row.limits.lower.is_finite()) + 2 * usize::from(row.limits.upper.is_finite());
             shape.add_row(kind, row.entries.iter().map(|&(own, weight)| (model.kept[own], weight)));
         }
-        let mut replay =
-            Self { shape, plan: Plan::default(), uses_duals: lineage.is_same_model, room: Room::default() };
+        let mut replay = Self {
+            shape,
+            plan: Plan::default(),
+            uses_duals: lineage.is_same_model,
+            keeps_duals: lineage.is_same_model || earlier.is_none(),
+            room: Room::default(),
+        };
         let Some(earlier) = earlier else { return replay };
         let matching = earlier.shape.matched_to(&replay.shape, lineage, budget);
         let place = |&old: &usize| model.kept.binary_search(&matching.columns[old]?).ok();
