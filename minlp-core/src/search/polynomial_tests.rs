@@ -9,6 +9,7 @@ use crate::model::problem::{Problem, Variable};
 use crate::model::test_formulas::{Formula, assert_near, minimise, total, x};
 use crate::proof::convexity::Structure;
 use crate::proof::dinkelbach::RatioTree;
+use crate::proof::tree::TreeStatus;
 use crate::proof::tree::reduction_tests::{choices, decimal, knowing_best};
 use crate::proof::tree::tests::plant;
 use crate::solution_store::SolutionStore;
@@ -187,4 +188,44 @@ fn tangents_at_the_incumbent_prove_a_separable_model_in_few_rounds() {
     let statistics = prove(&problem, 500.0 * 500.0 / weights.iter().map(|weight| 1.0 / weight).sum::<f64>());
     assert_eq!(found_by("incumbent_tangents", &statistics), COUNT as u64);
     assert_eq!(found_by("tangents", &statistics), 0);
+}
+
+#[test]
+fn a_utility_that_is_a_product_of_powers_is_maximised_in_few_nodes() {
+    const COUNT: usize = 8;
+    let rng = &mut Rng::with_seed(4);
+    let (tastes, prices) = ([(); COUNT].map(|()| decimal(rng) / 10.0), [(); COUNT].map(|()| decimal(rng)));
+    let utility = (0..COUNT).fold(Formula::from(-0.3), |product, own| product * x(own).pow(tastes[own]));
+    let spending = total((0..COUNT).map(|own| x(own) * prices[own])).at_most(100.0);
+    let problem = minimise(utility, &[Variable::continuous(0.01, f64::INFINITY); COUNT], [spending]);
+    // Each good takes a share of the money in proportion to its exponent.
+    let best = (0..COUNT).map(|own| 100.0 * tastes[own] / tastes.iter().sum::<f64>() / prices[own]);
+    let (problem, least) = knowing_best(problem, [best.collect()].into_iter());
+    assert!(prove(&problem, least).nodes <= 10);
+}
+
+#[test]
+fn power_means_are_proved_at_the_root_and_also_without_a_local_solver() {
+    const COUNT: usize = 8;
+    for (seed, inner) in [-2.0, -0.5, 0.4, 0.5, 1.5, 4.0_f64].into_iter().enumerate() {
+        let rng = &mut Rng::with_seed(seed as u64);
+        let (weights, prices) = ([(); COUNT].map(|()| decimal(rng)), [(); COUNT].map(|()| decimal(rng)));
+        let mean = total((0..COUNT).map(|own| x(own).pow(inner) * weights[own])).pow(1.0 / inner);
+        let spending = total((0..COUNT).map(|own| x(own) * prices[own])).equals(100.0);
+        let objective = mean * (inner - 1.0).signum() + x(COUNT).pow(2.0);
+        let problem = minimise(objective, &[Variable::continuous(0.0, 100.0); COUNT + 1], [spending]);
+        // At the optimum the slopes are in proportion to the prices.
+        let ray = |own: usize| (prices[own] / weights[own]).powf(1.0 / (inner - 1.0));
+        let cost: f64 = (0..COUNT).map(|own| prices[own] * ray(own)).sum();
+        let best = (0..COUNT).map(|own| 100.0 * ray(own) / cost).chain([0.0]);
+        let (problem, least) = knowing_best(problem, [best.collect()].into_iter());
+        assert_eq!(prove(&problem, least).nodes, 1, "{inner}");
+        let ((mut tree, mut store), budget) = (plant(problem, 1), &mut Budget::unlimited());
+        assert_eq!(
+            budget.within(100_000_000, |budget| tree.run(&mut store, budget)),
+            TreeStatus::Closed,
+            "{inner}"
+        );
+        assert_near(store.best[0].0, least, 1e-4);
+    }
 }

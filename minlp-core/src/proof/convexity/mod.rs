@@ -131,7 +131,7 @@ impl Structure {
                 && sides.has(shape.side)
             {
                 shape.inputs.iter().for_each(|input| reached[input.column] = true);
-                sides = sides.without(shape.side);
+                sides = if shape.replaces_operators() { sides.without(shape.side) } else { sides };
                 self.shapes.push(shape);
             }
             self.enforced[column] = sides;

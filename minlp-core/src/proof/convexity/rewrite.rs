@@ -204,12 +204,20 @@ impl Rewriter<'_> {
         let is_long_and_convex = monomial.factors.len() >= LONG_PRODUCT
             && monomial.exponent_sign() == Some(-1.0)
             && side == monomial.convex_side();
-        if !is_long_and_convex && !monomial.is_simpler {
+        // The logarithm of a product to maximise is concave, and only the exponential is left to split.
+        let is_maximised = matches!(self.graph.entries(self.graph.objective), [only] if only.0 == column)
+            && monomial.factors.len() > 1
+            && monomial.exponent_sign() == Some(1.0)
+            && side == Some(Side::of_sign(-monomial.coefficient))
+            && side != monomial.convex_side()
+            && monomial.least_base(self.ranges) > 0.0;
+        let suits_logarithms = is_long_and_convex || is_maximised;
+        if !suits_logarithms && !monomial.is_simpler {
             return None;
         }
         let Monomial { coefficient, factors, .. } = monomial.clone();
         let unit = Monomial { coefficient: 1.0, factors, is_simpler: false };
-        if is_long_and_convex && let Some(logarithm) = self.logarithm(&unit) {
+        if suits_logarithms && let Some(logarithm) = self.logarithm(&unit) {
             return Some(self.unary_of_form(Unary::Exp, logarithm) * coefficient);
         }
         let powers: Vec<Sum> =

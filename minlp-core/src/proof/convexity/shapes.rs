@@ -7,6 +7,9 @@ use crate::base::interval::Interval;
 use crate::base::math::op::{Binary, Unary, power};
 use crate::model::graph::{Argument, Definition, Entry, Graph};
 
+/// An outer power magnifies rounding error by its exponent, and a tangent allows for no more than this.
+const LARGEST_OUTER_POWER: f64 = 10.0;
+
 /// A column as a function of `inputs` that is convex from `side` on their ranges.
 #[derive(Clone, Debug)]
 pub struct Shape {
@@ -22,6 +25,8 @@ enum Kind {
     Monomial(f64, Vec<f64>),
     /// The logarithm of a constant plus the weighted exponentials of the inputs.
     LogSumExp(f64, Vec<f64>),
+    /// `(constant + sum(weight * x^inner))^outer`: a p-norm, or a function with constant elasticity of substitution.
+    PowerMean { constant: f64, weights: Vec<f64>, inner: f64, outer: f64 },
     /// `x * (constant + weight * ln(x / y + offset))` of the inputs `x` and `y`. Without a second input, `y` is one.
     Entropy { constant: f64, weight: f64, offset: f64 },
     /// The first input times a constant plus one part for each other input.
@@ -63,6 +68,7 @@ impl Shape {
     ) -> Option<Self> {
         let found = match graph.definitions[column] {
             Definition::Unary(Unary::Ln, x) => Self::log_sum_exp(graph, column, x),
+            Definition::Unary(Unary::Power(outer), x) => Self::power_mean(graph, ranges, column, x, outer),
             Definition::Binary(Binary::Mul, a, b) if b.column >= graph.variable_count => {
                 Self::entropy(graph, ranges, column, a, b)
                     .or_else(|| Self::perspective(graph, ranges, column, a, b))
@@ -77,6 +83,12 @@ impl Shape {
         })
     }
 
+    /// Whether its tangents alone hold its column. Those of a power mean converge slowly in many inputs, so they only
+    /// add to the tangents of each power and the splits on their sum.
+    pub(super) fn replaces_operators(&self) -> bool {
+        !matches!(self.kind, Kind::PowerMean { .. })
+    }
+
     fn log_sum_exp(graph: &Graph, column: usize, x: Argument) -> Option<Self> {
         let (constant, entries) = opened(graph, x);
         let exponent = |&(own, weight): &Entry| match graph.definitions[own] {
@@ -85,6 +97,40 @@ impl Shape {
         };
         let (inputs, weights) = entries.iter().map(exponent).collect::<Option<_>>()?;
         Some(Self { column, side: Side::Under, inputs, kind: Kind::LogSumExp(constant, weights) })
+    }
+
+    /// Only where the outer power curves the wrong way: otherwise tangents to each operator do better.
+    fn power_mean(
+        graph: &Graph,
+        ranges: &[Interval],
+        column: usize,
+        x: Argument,
+        outer: f64,
+    ) -> Option<Self> {
+        let Definition::Sum(row) = graph.definitions[x.column] else { return None };
+        let Definition::Unary(Unary::Power(inner), _) = graph.definitions[graph.summands(row).first()?.0]
+        else {
+            return None;
+        };
+        let (degree, rounding) = (inner * outer, 2.0 * f64::EPSILON);
+        let side = if inner > 1.0 && outer < 1.0 && degree >= 1.0 - rounding {
+            Side::Under
+        } else if inner < 1.0 && !(0.0..=1.0).contains(&outer) && degree > 0.0 && degree <= 1.0 + rounding {
+            Side::Over
+        } else {
+            return None;
+        };
+        let base = |&(own, weight): &Entry| match graph.definitions[own] {
+            Definition::Unary(Unary::Power(exponent), base) if exponent == inner && weight > 0.0 => {
+                let is_even = inner > 0.0 && inner % 2.0 == 0.0;
+                (is_even || base.image(ranges[base.column]).lower >= 0.0).then_some((base, weight))
+            }
+            _ => None,
+        };
+        let (constant, entries) = opened(graph, x);
+        let (inputs, weights) = entries.iter().map(base).collect::<Option<_>>()?;
+        let kind = Kind::PowerMean { constant, weights, inner, outer };
+        (constant >= 0.0 && outer.abs() <= LARGEST_OUTER_POWER).then_some(Self { column, side, inputs, kind })
     }
 
     /// The logarithm may be written as a difference, or hold a small offset that keeps it from its pole.
@@ -178,6 +224,15 @@ impl Shape {
                 let total = (constant.ln() - shift).exp() + slopes.iter().sum::<f64>();
                 slopes.iter_mut().for_each(|slope| *slope /= total);
                 shift + total.ln()
+            }
+            Kind::PowerMean { constant, weights, inner, outer } => {
+                let terms = || at.iter().zip(weights);
+                let total = terms().fold(*constant, |total, (&x, weight)| total + weight * power(x, *inner));
+                // A sum that has underflowed has too few digits for its root.
+                let value = if total.is_normal() { power(total, *outer) } else { f64::NAN };
+                let factor = inner * outer * value / total;
+                slopes.extend(terms().map(|(&x, weight)| factor * weight * power(x, inner - 1.0)));
+                value
             }
             Kind::Entropy { constant, weight, offset } => {
                 let ratio = at[0] / at.get(1).unwrap_or(&1.0);
