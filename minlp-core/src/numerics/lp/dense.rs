@@ -1,7 +1,7 @@
 //! A dense square matrix that grows and shrinks, with loops that the compiler can vectorize.
 
 use super::lists::Entry;
-use crate::numerics::dense_loops::{add_four, add_multiple, dot};
+use crate::base::math::vectors::{add_four, add_scaled, dot};
 
 /// Vectors are padded with zeros to a multiple of this, so that no loop has a remainder.
 const LANES: usize = 4;
@@ -98,7 +98,7 @@ impl Square {
             add_four(sum, four.map(|entry| entry.1), four.map(|entry| self.row(entry.0)));
         }
         for &(row, multiple) in rest {
-            add_multiple(sum, multiple, self.row(row));
+            add_scaled(sum, multiple, self.row(row));
         }
         (1 + multiples.len()) * (2 + self.size / PER_WORK)
     }
@@ -107,7 +107,7 @@ impl Square {
     pub fn subtract_outer(&mut self, multiples: &[Entry], vector: &mut Vec<f64>) -> usize {
         vector.resize(self.width(), 0.0);
         for &(row, multiple) in multiples {
-            add_multiple(&mut self.values[row * self.stride..], -multiple, vector);
+            add_scaled(&mut self.values[row * self.stride..], -multiple, vector);
         }
         multiples.len() * (4 + self.size / PER_WORK)
     }

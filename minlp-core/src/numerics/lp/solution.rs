@@ -7,7 +7,7 @@ use super::dense::collect_nonzeros;
 use super::lists::{Entry, dot, keep};
 use super::safe::Context;
 use crate::base::budget::Budget;
-use crate::numerics::dense_loops;
+use crate::base::math::vectors;
 
 /// What the last solve left, in the caller's units.
 #[derive(Clone, Debug, Default)]
@@ -64,7 +64,7 @@ impl Lp {
         let (Some(simplex), solution) = (&mut self.simplex, &mut self.solution) else { return };
         simplex.write_solution(&mut solution.point, &mut solution.duals);
         solution.multipliers.take();
-        solution.objective = dense_loops::dot(&solution.point, &self.data.cost);
+        solution.objective = vectors::dot(&solution.point, &self.data.cost);
         simplex.work += 100 + solution.point.len() / 3;
     }
 

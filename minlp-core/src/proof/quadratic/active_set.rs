@@ -3,10 +3,11 @@
 //! With `N` the normals of the active constraints, it keeps `J` and a triangular `R` such that `J J'` is the inverse
 //! of the Hessian and `J' N = [R; 0]`. All updates are orthogonal, so the factors last from node to node.
 
-use super::dense::{Matrix, add_scaled, dot};
+use super::dense::Matrix;
 use super::program::{Evaluation, Program};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
+use crate::base::math::vectors::{add_scaled, dot};
 
 /// A constraint that misses by less than this, beside its limit or one, is met.
 const MET: f64 = 1e-10;

@@ -1,12 +1,13 @@
 //! Folds the model's products into one matrix, and adds terms that make it positive definite without raising the
 //! objective at any solution.
 
-use super::dense::{Matrix, dot};
+use super::dense::Matrix;
 use super::model::QuadraticModel;
 use super::program::{Constraint, Program, Pull};
 use crate::base::budget::Budget;
 use crate::base::interval::Interval;
 use crate::base::math::inexact::{DATA_ERROR, Inexact};
+use crate::base::math::vectors::dot;
 use crate::model::problem::Sum;
 
 /// The share of the objective's size that the pulls on continuous variables may cost a bound: far below the usual gap.

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 use crate::base::budget::Budget;
-pub use crate::base::math::vectors::{add_scaled, dot};
+use crate::base::math::vectors::{add_scaled, dot};
 
 /// Indexing gives a row.
 #[derive(Clone, Debug)]

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::dense::{Matrix, dot};
+use super::dense::Matrix;
 use crate::base::interval::Interval;
+use crate::base::math::vectors::dot;
 use crate::model::graph::Entry;
 
 /// A linear row, or the bounds of a variable.

@@ -3,7 +3,7 @@
 use super::Inertia;
 use super::incomplete::Incomplete;
 use crate::base::budget::Budget;
-use crate::numerics::dense_loops::{add_multiple, dot};
+use crate::base::math::vectors::{add_scaled, dot};
 use crate::numerics::nlp::matrix::{Symmetric, reset};
 
 /// The share of the residual, in the norm of the preconditioner, that some number of iterations must get under.
@@ -92,7 +92,7 @@ impl Minres {
             older.iter_mut().for_each(|value| *value *= -above);
             self.matrix.add_product(preconditioned, older);
             let diagonal = dot(older, preconditioned);
-            add_multiple(older, -diagonal, latest);
+            add_scaled(older, -diagonal, latest);
             std::mem::swap(older, latest);
 
             let (far, carried) = (older_rotation.1 * above, older_rotation.0 * above);
@@ -112,7 +112,7 @@ impl Minres {
             }
             (older_rotation, rotation, above) = (rotation, (pivot / norm, length / norm), length);
             direction.iter_mut().for_each(|value| *value /= norm);
-            add_multiple(solution, rotation.0 * residual, direction);
+            add_scaled(solution, rotation.0 * residual, direction);
             residual *= -rotation.1;
         }
         let is_reached = residual.abs() <= enough;

@@ -2,7 +2,7 @@
 
 use super::DENSE_PER_WORK;
 use super::pattern::{Column, Pattern, Update};
-use crate::numerics::dense_loops::{add_four, add_four_twice, add_multiple};
+use crate::base::math::vectors::{add_four, add_four_twice, add_scaled};
 
 /// Rows multiplied at a time, so that the sums for all receiving columns stay in the cache.
 const CHUNK: usize = 256;
@@ -152,7 +152,7 @@ pub fn gather_within(columns: &[Column], values: &mut [f64]) -> usize {
     }
     for one in rest.chunks(1) {
         let tails = Tails::<1>::of(one, target.len(), earlier);
-        add_multiple(target, -tails.weights(0)[0], tails.entries[0]);
+        add_scaled(target, -tails.weights(0)[0], tails.entries[0]);
     }
     sources.len() * (3 + target.len() / (DENSE_PER_WORK - 1))
 }

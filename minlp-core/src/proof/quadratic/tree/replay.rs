@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::QuadraticTree;
 use crate::base::budget::Budget;
+use crate::base::math::vectors::add_scaled;
 use crate::base::statistics::ComponentKind::Propagator;
 use crate::model::fbbt::Conflict;
 use crate::model::graph::Entry;
-use crate::proof::quadratic::dense::add_scaled;
 use crate::proof::quadratic::model::QuadraticModel;
 use crate::proof::quadratic::program::{Evaluation, Program};
 use crate::proof::reuse::{Advice, Hint, Lineage, Matching, Plan, Shape};
