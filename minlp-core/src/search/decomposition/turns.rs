@@ -7,8 +7,10 @@ use crate::proof::tree::Tree;
 use crate::search::heuristics::Workspace;
 use crate::solution_store::SolutionStore;
 
-/// The tree has proved hard after this many nodes. A model whose nodes are slow is so spared a second relaxation.
+/// The tree has proved hard after this many nodes, and one for each so many variables: on a very large model the
+/// second relaxation takes long, and as much memory as the tree's.
 const NODES_BEFORE: u64 = 100;
+const VARIABLES_PER_NODE: usize = 100;
 /// Blocks seldom complete a proof, so they wait once the tree has closed this share of itself.
 const CLOSING: f64 = 0.05;
 /// For each unit of the tree's work, the decomposition gets this much: while its first pass promises a better
@@ -39,7 +41,8 @@ impl Blocks {
     ) -> Option<f64> {
         let (bound, incumbent) = (*bound.as_ref().ok()?, store.incumbent()?);
         let nodes = tree.filter(|tree| tree.progress() < CLOSING)?.nodes();
-        if nodes >= NODES_BEFORE && std::mem::take(&mut self.is_awaited) {
+        let wait = NODES_BEFORE.max((incumbent.len() / VARIABLES_PER_NODE) as u64);
+        if nodes >= wait && std::mem::take(&mut self.is_awaited) {
             self.decomposition =
                 Decomposition::new(&store.problem, incumbent, settings.seed, budget).map(Box::new);
         }

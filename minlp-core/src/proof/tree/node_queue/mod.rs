@@ -21,7 +21,7 @@ const MEMORY_CAP: usize = 256 << 20;
 /// Of bases larger than this many bytes the open nodes keep only so many, so that their memory follows the model's size.
 /// A node without one starts from the last node's.
 const LARGE_BASIS: usize = 16 << 10;
-const MOST_LARGE_BASES: usize = 200;
+const MOST_LARGE_BASES: usize = 100;
 /// A plunge goes on while its nodes are within this share of the way from the least bound to the cutoff.
 const PLUNGE_REACH: f64 = 0.3;
 /// A plunge ends after this many dead ends, so that a poor choice near its top does not hold it for long.

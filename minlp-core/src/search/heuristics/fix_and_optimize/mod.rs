@@ -2,58 +2,41 @@
 //!
 //! The gains of many windows gather in the anchor, which is checked on the whole model only now and then.
 
+mod arm;
+
+use arm::{Arm, Freedom};
 use fastrand::Rng;
 
 use super::heuristic::{Heuristic, Workspace};
 use crate::base::budget::Budget;
 use crate::base::work_limits::{BETWEEN_WHOLE_CHECKS, EARLY_SUB_NLP, WINDOW};
 use crate::model::problem::Problem;
-use crate::search::alns::{Coverage, SubSolver};
 use crate::search::bandit::Bandit;
 use crate::search::settings::Settings;
 use crate::search::store::Store;
-use crate::search::windows::{self, Anchor, Focus, Goal, Shape, Windows};
+use crate::search::windows::{Anchor, Focus, Goal, Windows};
 use crate::solution_store::SolutionStore;
 
-/// The variables of a window to begin with, and at the least.
-const FIRST_SIZE: f64 = 400.0;
-const LEAST_SIZE: f64 = 30.0;
 /// A larger share of the variables is better left to ALNS.
 const LARGEST_SHARE: f64 = 0.4;
-/// The factor by which a window grows when it is searched out in vain, and shrinks when it is not searched out.
-const GROWTH: f64 = 1.2;
-/// It grows twice over when that took less than this share of the work allowed.
+/// A window was easy if it took less than this share of the work allowed.
 const EASY_SHARE: f64 = 0.1;
 /// A window must gain this share of its part of the gap that was asked for.
 const LEAST_GAIN: f64 = 0.3;
-/// What an arm's record keeps of its weight with each of its windows.
-const FADING: f64 = 0.95;
 /// The share of the best arm's work that an arm of weight one gets for no gain.
 const LEAST_SHARE: f64 = 0.04;
 /// An integer that is further than this from its relaxed value is in the focus.
 const DISAGREEMENT: f64 = 0.05;
 /// Windows have ceased to pay after this many passes over the variables with no gain.
-const PATIENCE: f64 = 3.0;
+const PATIENCE: f64 = 8.0;
 /// A smaller slack is within what a local solve leaves.
 const REPAIRED_ROW: f64 = 1e-7;
-/// On a convex problem the tree is exact, and the other solvers keep this share of their weight.
-const INEXACT_SHARE: f64 = 0.2;
 /// On a large problem it stands in for all other heuristics.
-const LARGE_WEIGHT: f64 = 2.5;
+const LARGE_WEIGHT: f64 = 3.0;
 /// A seed is the one of this many integers that has waited longest for a window.
 const SEED_DRAWS: usize = 8;
 /// A sub-NLP of the whole problem moves what no window can. It gets one part of the work to this many of theirs.
 const WORK_PER_SUB_NLP: f64 = 6.0;
-
-/// What is free in a window. The focus is where the incumbent and a relaxation disagree, as in RINS.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Freedom {
-    All,
-    /// The window takes few variables from outside the focus, and so reaches further.
-    Focus,
-    /// Its integers outside the focus are fixed.
-    IntegersInFocus,
-}
 
 /// What the objective of the problem stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,42 +66,6 @@ impl Aim {
     }
 }
 
-const KINDS: [(Shape, Freedom); 4] = [
-    (Shape::Ball, Freedom::IntegersInFocus),
-    (Shape::Ball, Freedom::Focus),
-    (Shape::Ball, Freedom::All),
-    (Shape::Strands, Freedom::All),
-];
-
-/// A way to cut and solve windows, and what it has learnt.
-struct Arm {
-    shape: Shape,
-    freedom: Freedom,
-    solver: SubSolver,
-    weight: f64,
-    size: f64,
-    /// Of late.
-    gain: f64,
-    work: f64,
-}
-
-impl Arm {
-    fn rate(&self) -> f64 {
-        self.gain / self.work.max(1.0)
-    }
-
-    fn learn(&mut self, coverage: Coverage, is_easy: bool, gain: f64, work: u64, largest: f64) {
-        (self.gain, self.work) = (FADING * self.gain + gain, FADING * self.work + work as f64);
-        let change = match coverage {
-            Coverage::SearchedOut if is_easy => GROWTH * GROWTH,
-            Coverage::SearchedOut if gain == 0.0 => GROWTH,
-            Coverage::OutOfWork => GROWTH.recip(),
-            _ => 1.0,
-        };
-        self.size = (self.size * change).min(largest).max(LEAST_SIZE);
-    }
-}
-
 pub(super) struct FixAndOptimize {
     aim: Aim,
     arms: Vec<Arm>,
@@ -141,15 +88,7 @@ struct Place {
 
 impl FixAndOptimize {
     pub fn new(store: &Store, settings: &Settings, aim: Aim) -> Self {
-        let mut arms = Vec::new();
-        for (solver, weight) in SubSolver::weighted(store, settings) {
-            let weight =
-                if store.is_convex && solver != SubSolver::Tree { INEXACT_SHARE * weight } else { weight };
-            let is_of_use = weight > 0.0 && solver != SubSolver::Step && windows::suit(store);
-            for (shape, freedom) in KINDS.into_iter().filter(|_| is_of_use) {
-                arms.push(Arm { shape, freedom, solver, weight, size: FIRST_SIZE, gain: 0.0, work: 0.0 });
-            }
-        }
+        let arms = Arm::all(store, settings);
         Self {
             bandit: Bandit::new(arms.iter().map(|arm| arm.weight).enumerate()),
             aim,
@@ -239,10 +178,7 @@ impl FixAndOptimize {
             .for_each(|&own| self.visits[own] = before);
         let mut problem = place.anchor.cut_out(&window, |_| false, budget);
         for (own, &variable) in problem.variables.iter_mut().zip(&window.variables) {
-            if own.integer
-                && arm.freedom == Freedom::IntegersInFocus
-                && focus.is_some_and(|focus| !focus.holds(variable))
-            {
+            if own.integer && focus.is_some_and(|focus| arm.freedom.fixes(variable, focus)) {
                 (own.lower, own.upper) = (place.anchor.point()[variable], place.anchor.point()[variable]);
             }
         }
