@@ -22,8 +22,8 @@ const TANGENT_VIOLATION: f64 = 1e-2;
 const NOISE: f64 = 0.2;
 /// A batch holds one in this many of the fractional integers.
 const FRACTIONAL_PER_BATCH: usize = 8;
-/// With fewer, each is worth a solve of its own.
-const FEWEST_FOR_BATCHES: usize = 48;
+/// With fewer, each is worth a solve of its own: small models reach their best values less often with batches.
+const FEWEST_FOR_BATCHES: usize = 200;
 /// A row may hold one integer of a batch, and one more for each this many entries.
 const ENTRIES_PER_ROUNDING: usize = 512;
 

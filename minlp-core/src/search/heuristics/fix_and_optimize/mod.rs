@@ -33,6 +33,8 @@ const PATIENCE: f64 = 8.0;
 const REPAIRED_ROW: f64 = 1e-7;
 /// On a large problem it stands in for all other heuristics.
 const LARGE_WEIGHT: f64 = 3.0;
+/// On a smaller one ALNS does as well, so windows start low and must earn more.
+const MEDIUM_WEIGHT: f64 = 0.3;
 /// A seed is the one of this many integers that has waited longest for a window.
 const SEED_DRAWS: usize = 8;
 /// A sub-NLP of the whole problem moves what no window can. It gets one part of the work to this many of theirs.
@@ -210,7 +212,7 @@ impl FixAndOptimize {
 
 impl Heuristic for FixAndOptimize {
     fn weight(&self, workspace: &Workspace) -> f64 {
-        let weight = if workspace.is_large() { LARGE_WEIGHT } else { 1.0 };
+        let weight = if workspace.is_large() { LARGE_WEIGHT } else { MEDIUM_WEIGHT };
         f64::from(!self.arms.is_empty() && workspace.has_solution()) * weight / (1.0 + self.fruitless_passes)
     }
 
