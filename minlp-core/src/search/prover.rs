@@ -114,7 +114,7 @@ impl Prover {
     }
 
     /// Whether this thread has nodes to solve.
-    fn has_work(&self) -> bool {
+    pub fn has_work(&self) -> bool {
         self.general_has_work() || self.specialist.has_work()
     }
 

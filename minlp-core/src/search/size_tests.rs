@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use fastrand::Rng;
 
 use super::test_plans::Plan;
-use super::{Ending, Findings, Settings, run};
+use super::{Ending, Findings, Part, Settings, run};
 use crate::base::budget::Budget;
 use crate::model::problem::{Builder, Label, Problem, Sense, Sum, Variable};
 
@@ -27,6 +27,13 @@ fn windows_take_a_long_plan_to_near_its_optimum() {
     let (best, bound) = (findings.solutions[0].objective, findings.bound.unwrap());
     assert!(bound <= plan.optimum() && best < 1.08 * plan.optimum(), "{bound} {best} {}", plan.optimum());
     assert!(found_by(&budget, "fix_and_optimize") > 0, "{}", budget.statistics);
+}
+
+#[test]
+fn a_long_plan_gets_a_point_without_the_tree() {
+    let settings = Settings { disabled: vec![Part::Tree], target: Some(1e300), ..Settings::default() };
+    let (findings, budget) = search(&Plan::new(3_000, 4).problem(), &settings, 3_000_000_000);
+    assert_eq!(findings.ending, Ending::Target, "{}", budget.statistics);
 }
 
 /// Each task waits for the one before, and all must end by `deadline`. The rows are in random order.

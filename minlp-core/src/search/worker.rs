@@ -196,7 +196,7 @@ impl<'s, 'a> Worker<'s, 'a> {
     fn reweigh(&mut self, budget: &Budget) {
         let threads = self.threads();
         let Self { workspace, prover, heuristics, .. } = self;
-        workspace.work = budget.used();
+        (workspace.work, workspace.grows_tree) = (budget.used(), prover.has_work());
         workspace.is_stalled = budget.used() > STALL_FACTOR * self.last_improvement;
         let tree_is_alone = prover.is_growing() && budget.used() < workspace.settings.head_start;
         let raise = if workspace.has_solution() && prover.bound.is_ok() {

@@ -36,6 +36,8 @@ pub(in crate::search) struct Workspace<'s, 'a> {
     pub has_integers: bool,
     /// Whether the best point has stood for long.
     pub is_stalled: bool,
+    /// Whether this thread has nodes to solve, so that a relaxed point will come.
+    pub grows_tree: bool,
     /// Of this thread so far.
     pub work: u64,
     /// Of the problem.
@@ -63,6 +65,7 @@ impl<'s, 'a> Workspace<'s, 'a> {
             windows_pay,
             has_integers,
             is_stalled: false,
+            grows_tree: false,
             work: 0,
             size,
         }
@@ -77,7 +80,7 @@ impl<'s, 'a> Workspace<'s, 'a> {
     pub fn whole_problem_share(&self) -> f64 {
         let wait = match self.guides.points()[..] {
             // The linear relaxation of a nonconvex problem is a poor guide.
-            [] if !self.store.is_convex => 0,
+            [] if !self.store.is_convex || !self.grows_tree => 0,
             [] => ROOT_ALONE.for_size(self.size),
             _ => FIRST_POINT_ALONE.for_size(self.size),
         };

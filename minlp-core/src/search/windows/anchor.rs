@@ -202,7 +202,10 @@ impl Copier<'_> {
                 }
                 Term::Quadratic(a, b, weight) => {
                     match [a, b].map(|factor| (self.places.get(&factor), factor)) {
-                        [(Some(&a), _), (Some(&b), _)] => Some(copy.quadratic.push((a, b, weight))),
+                        [(Some(&a), _), (Some(&b), _)] => {
+                            copy.quadratic.push((a, b, weight));
+                            Some(())
+                        }
                         [(Some(&free), _), (None, held)] | [(None, held), (Some(&free), _)] => {
                             finite(self.anchor.point[held])
                                 .map(|held| copy.linear.push((free, weight * held)))
