@@ -5,8 +5,11 @@ use crate::proof::cut_pool::Cut;
 
 /// Cuts from one round: more only slow the next solve.
 const MAX_CUTS: usize = 200;
-/// A large program gets one for this many columns, up to ten times as many: far apart, they do not slow one another.
-const COLUMNS_PER_CUT: usize = 25;
+/// A large program gets one more for each few columns past so many, up to this factor: far apart, cuts do not slow one
+/// another, and a round that reaches only a part of the model gains too little for the loop to go on.
+const COLUMNS_PER_CUT: usize = 4;
+const MANY_COLUMNS: usize = 4_000;
+const LARGEST_FACTOR: usize = 15;
 /// A cut whose normal has a greater cosine than this with that of a better one adds little to it.
 const MAX_COSINE: f64 = 0.8;
 /// A cut may have this many entries, and `DENSE_SHARE` of the columns more: dense rows slow every iteration.
@@ -27,6 +30,8 @@ pub fn best(cuts: Vec<Cut>, point: &[f64], budget: &mut Budget) -> Vec<Cut> {
         .map(|cut| (cut.efficacy(point) / (cut.entries.len() as f64).sqrt(), cut))
         .collect();
     ranked.sort_by(|left, right| right.0.total_cmp(&left.0));
+    let most = (MAX_CUTS + point.len().saturating_sub(MANY_COLUMNS) / COLUMNS_PER_CUT)
+        .min(LARGEST_FACTOR * MAX_CUTS);
     let mut chosen: Vec<Cut> = Vec::new();
     // The unit normals of the chosen cuts, by column.
     let mut normals: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
@@ -44,7 +49,7 @@ pub fn best(cuts: Vec<Cut>, point: &[f64], budget: &mut Budget) -> Vec<Cut> {
                 .iter()
                 .for_each(|&(column, value)| normals[column].push((chosen.len(), value / norm)));
             chosen.push(cut);
-            if chosen.len() == (point.len() / COLUMNS_PER_CUT).clamp(MAX_CUTS, 10 * MAX_CUTS) {
+            if chosen.len() == most {
                 break;
             }
         }
