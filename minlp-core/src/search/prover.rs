@@ -32,7 +32,7 @@ const CLOSED_SHARE: f64 = 0.05;
 const WIDE_GAP: f64 = 0.6;
 /// The factor on its weight while the heuristics still find better points of a nonconvex model.
 const WHILE_IMPROVING: f64 = 0.7;
-/// On a linear model the tree finds better points about as well as the heuristics, so it gets this many times the share.
+/// On a linear model that is not large the tree finds better points about as well as the heuristics, so it gets this many times the share.
 const LINEAR_EMPHASIS: f64 = 3.0;
 /// A model is split once the tree has this many open nodes for each part, so that the parts come out about even,
 const NODES_PER_PART: usize = 24;
@@ -330,7 +330,11 @@ impl Prover {
             None if workspace.store.is_convex => 3.0,
             None => 1.5,
         };
-        let emphasis = if self.is_linear && workspace.has_solution() { LINEAR_EMPHASIS } else { 1.0 };
+        let emphasis = if self.is_linear && workspace.has_solution() && !workspace.is_large() {
+            LINEAR_EMPHASIS
+        } else {
+            1.0
+        };
         // Others wait for the root. And with a proof in sight, the heuristics of all threads get about what one's would.
         let is_shared =
             !self.is_first || self.tree().is_some_and(|tree| tree.is_divided() && tree.is_ready_to_divide());

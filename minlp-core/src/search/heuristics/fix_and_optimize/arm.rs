@@ -11,6 +11,8 @@ const LEAST_SIZE: f64 = 30.0;
 /// The factor by which a window grows when it is searched out in vain, and shrinks when it is not searched out.
 /// An easy one grows twice over.
 const GROWTH: f64 = 1.2;
+/// Until one is searched out they shrink faster: the first size may be far too large.
+const FIRST_SHRINKAGE: f64 = 0.5;
 /// What an arm's record keeps of its weight with each of its windows.
 const FADING: f64 = 0.95;
 /// On a convex problem the tree is exact, and the other solvers keep this share of their weight.
@@ -53,6 +55,8 @@ pub(super) struct Arm {
     pub solver: SubSolver,
     pub weight: f64,
     pub size: f64,
+    /// Whether any of its windows was.
+    was_searched_out: bool,
     /// Of late.
     gain: f64,
     work: f64,
@@ -67,7 +71,16 @@ impl Arm {
                 if store.is_convex && solver != SubSolver::Tree { INEXACT_SHARE * weight } else { weight };
             let is_of_use = weight > 0.0 && solver != SubSolver::Step && windows::suit(store);
             for (shape, freedom) in KINDS.into_iter().filter(|_| is_of_use) {
-                arms.push(Self { shape, freedom, solver, weight, size: FIRST_SIZE, gain: 0.0, work: 0.0 });
+                arms.push(Self {
+                    shape,
+                    freedom,
+                    solver,
+                    weight,
+                    size: FIRST_SIZE,
+                    was_searched_out: false,
+                    gain: 0.0,
+                    work: 0.0,
+                });
             }
         }
         arms
@@ -82,9 +95,11 @@ impl Arm {
         let change = match coverage {
             Coverage::SearchedOut if is_easy => GROWTH * GROWTH,
             Coverage::SearchedOut if gain == 0.0 => GROWTH,
+            Coverage::OutOfWork if !self.was_searched_out => FIRST_SHRINKAGE,
             Coverage::OutOfWork => GROWTH.recip(),
             _ => 1.0,
         };
+        self.was_searched_out |= coverage == Coverage::SearchedOut;
         self.size = (self.size * change).min(largest).max(LEAST_SIZE);
     }
 }
