@@ -100,7 +100,7 @@ fn solved(problem: Problem) -> (Problem, Run) {
 
 #[test]
 fn threads_share_a_proof_and_repeat_it() {
-    for problem in [knapsack(0, 34), knapsack(1, 34), spread_points(), integer_least_squares(34)] {
+    for problem in [knapsack(0, 38), knapsack(1, 38), spread_points(), integer_least_squares(34)] {
         let (problem, alone) = solved(problem);
         let far_off = Budget::until(Some(Instant::now() + Duration::from_secs(3600)));
         let free_running = Run::of(&problem, &tree_alone(3), None, None, far_off);
