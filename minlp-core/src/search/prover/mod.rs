@@ -1,12 +1,15 @@
 //! The trees' place in the search: their turns, their share of the work and their bound.
 
-use std::hash::{DefaultHasher, Hasher};
+mod sharing;
+mod weight;
+
 use std::sync::Arc;
 
+pub(super) use sharing::Reports;
+
 use super::decomposition::Blocks;
-use super::division::{Division, Holder, Report};
+use super::division::{Division, Holder};
 use super::engine::Engine;
-use super::headway::Headway;
 use super::heuristics::Workspace;
 use super::history::{Heritage, ProvedBy, Record};
 use super::settings::{Part, Share, Task};
@@ -18,32 +21,10 @@ use crate::model::problem::{Problem, Sum};
 use crate::penalty::Round;
 use crate::presolve::Reduced;
 use crate::proof::binary_expansion::ExpandedTree;
-use crate::proof::divisible::Divisible;
-use crate::proof::quadratic::QuadraticTree;
 use crate::proof::tree::{Tree, TreeStatus, better_bound};
 use crate::solution_store::SolutionStore;
 
 pub(super) const NO_BOUND_YET: &str = "the run ended before a bound was found";
-/// A proof is in sight at this relative gap.
-const NARROW_GAP: f64 = 0.02;
-/// It is also in sight once this share of the tree is closed.
-const CLOSED_SHARE: f64 = 0.05;
-/// Past this relative gap, the relaxation of a nonconvex model says little.
-const WIDE_GAP: f64 = 0.6;
-/// The factor on its weight while the heuristics still find better points of a nonconvex model.
-const WHILE_IMPROVING: f64 = 0.7;
-/// On a linear model that is not large the tree finds better points about as well as the heuristics, so it gets this many times the share.
-const LINEAR_EMPHASIS: f64 = 3.0;
-/// A model is split once the tree has this many open nodes for each part, so that the parts come out about even,
-const NODES_PER_PART: usize = 24;
-/// and has done this much work, so that its first cuts, restarts and symmetry serve all parts.
-const WORK_BEFORE_SPLIT: u64 = 50_000_000;
-
-/// What one thread's prover tells the others.
-pub(super) struct Reports {
-    general: Option<Report<Engine>>,
-    quadratic: Option<Report<Box<QuadraticTree>>>,
-}
 
 pub(super) struct Prover {
     /// Of this thread's nodes. Only the first thread's says anything of the problem.
@@ -245,62 +226,6 @@ impl Prover {
         };
     }
 
-    /// Keeps only its `share` of the leading tree, if that is large enough by now. Returns a fingerprint of the whole.
-    fn split(&mut self, share: Share, budget: &mut Budget) -> Option<u64> {
-        fn keep(tree: &mut impl Divisible, Share { part, parts }: Share, budget: &mut Budget) -> Option<u64> {
-            let open_nodes = tree.standing(budget).open_nodes;
-            (tree.is_ready_to_divide() && open_nodes >= NODES_PER_PART * parts).then(|| {
-                let mut hasher = DefaultHasher::new();
-                tree.keep_part(part - 1, parts, &mut hasher);
-                hasher.finish()
-            })
-        }
-        if budget.used() < WORK_BEFORE_SPLIT || matches!(self.bits, TrialOfBits::UnderWay { .. }) {
-            return None;
-        }
-        match self.specialist.leading_quadratic() {
-            Some(tree) => keep(tree, share, budget).inspect(|_| self.specialist.hold_share()),
-            None => keep(self.engine.as_mut()?.divisible_mut()?, share, budget),
-        }
-    }
-
-    /// `None` if there is nothing new to say.
-    pub fn report(&mut self, cutoff: f64, budget: &mut Budget) -> Option<Reports> {
-        let general = self.general_division.report(&mut self.engine, cutoff, budget);
-        let quadratic =
-            self.specialist.with_quadratic(|tree| self.quadratic_division.report(tree, cutoff, budget));
-        (general.is_some() || quadratic.is_some()).then_some(Reports { general, quadratic })
-    }
-
-    pub fn read(&mut self, sender: usize, reports: Option<&Reports>, budget: &mut Budget) {
-        self.general_division.greet(sender);
-        self.quadratic_division.greet(sender);
-        let Some(Reports { general, quadratic }) = reports else { return };
-        if let Some(report) = general {
-            self.general_division.read(sender, report, &mut self.engine, budget);
-        }
-        if let Some(report) = quadratic {
-            self.specialist.with_quadratic(|tree| self.quadratic_division.read(sender, report, tree, budget));
-        }
-    }
-
-    /// After reading: a tree that had nothing to do may have nodes again, or be closed on all threads.
-    pub fn catch_up(&mut self, store: &mut Store, budget: &mut Budget) {
-        match &mut self.engine {
-            Some(engine)
-                if self.status != TreeStatus::Paused && engine.divisible().is_some_and(Tree::is_divided) =>
-            {
-                let (status, bound) = budget.within(0, |budget| engine.run(store, budget));
-                (self.status, self.bound) = (status, better_bound(&self.bound, bound));
-            }
-            None if !self.is_first => self.status = TreeStatus::Stuck,
-            _ => {}
-        }
-        if self.specialist.is_waiting() {
-            budget.within(0, |budget| self.run_specialist(store, budget));
-        }
-    }
-
     /// What the trees leave for the next search.
     pub fn into_record(self, is_proof: bool) -> Option<Record> {
         let heritage = self.heritage?;
@@ -318,62 +243,5 @@ impl Prover {
     /// Those of the exact penalty loop, where `best` is the objective of the best solution.
     pub fn rounds(&self, best: Option<f64>) -> Vec<Round> {
         if let Some(Engine::ExactPenalty(exact)) = &self.engine { exact.rounds(best) } else { Vec::new() }
-    }
-
-    /// On the scale of the heuristics' weights, where `threads` search.
-    pub fn weight(&self, workspace: &Workspace, threads: usize) -> f64 {
-        let best = workspace.store.pool.best_objective();
-        let is_closing = best.is_some_and(|best| self.is_closing(best));
-        let alone = match best {
-            _ if !self.has_work() => 0.0,
-            Some(best) => self.proving_weight(best, workspace.is_stalled, workspace.store.is_convex),
-            None if workspace.store.is_convex => 3.0,
-            None => 1.5,
-        };
-        let emphasis = if self.is_linear && workspace.has_solution() && !workspace.is_large() {
-            LINEAR_EMPHASIS
-        } else {
-            1.0
-        };
-        // Others wait for the root. And with a proof in sight, the heuristics of all threads get about what one's would.
-        let is_shared =
-            !self.is_first || self.tree().is_some_and(|tree| tree.is_divided() && tree.is_ready_to_divide());
-        let power = if is_shared { i32::from(is_closing) } else { 2 };
-        emphasis * alone * (threads as f64).powi(power)
-    }
-
-    pub fn headway(&self) -> Headway {
-        let bound = self.bound.as_ref().map_or(f64::NEG_INFINITY, |&bound| bound);
-        Headway { bound, closed: self.tree().map_or(0.0, Tree::progress) }
-    }
-
-    /// The general tree whose turn it is.
-    fn tree(&self) -> Option<&Tree> {
-        match &self.bits {
-            TrialOfBits::UnderWay { trial, .. } => trial.tree(),
-            _ => self.engine.as_ref()?.tree(),
-        }
-    }
-
-    fn gap(&self, best: f64) -> f64 {
-        self.bound.as_ref().map_or(1.0, |bound| (best - bound) / best.abs().max(bound.abs()))
-    }
-
-    fn is_closing(&self, best: f64) -> bool {
-        self.gap(best) < NARROW_GAP
-            || self.specialist.leads()
-            || self.tree().is_some_and(|tree| tree.progress() > CLOSED_SHARE)
-    }
-
-    /// The tree finds first points well and better ones badly, so with a solution it gets most where a proof is in
-    /// sight and the heuristics have stalled.
-    fn proving_weight(&self, best: f64, is_stalled: bool, is_convex: bool) -> f64 {
-        let weight = match (self.is_closing(best), is_stalled) {
-            (true, true) => 5.0,
-            (true, false) => 3.0,
-            _ if self.gap(best) < WIDE_GAP || is_convex => 1.5,
-            _ => 0.7,
-        };
-        if is_stalled || is_convex { weight } else { WHILE_IMPROVING * weight }
     }
 }
