@@ -35,6 +35,8 @@ def highs(task: Task) -> Answer:
     """For linear models: a nonlinear part has no value without a point, and so ends the run."""
     import highspy
 
+    # HiGHS keeps one pool of threads for the process, and refuses another count once that is made.
+    highspy.Highs.resetGlobalScheduler(False)
     model, solver, constants = task.model, highspy.Highs(), Evaluator([], {})
     options = {"output_flag": False, "threads": 1, "time_limit": task.limit, "mip_rel_gap": BEST_GAP}
     if task.target is not None:
