@@ -291,7 +291,12 @@ fn read_ranges(
 
 /// The J segments hold the same facts.
 fn skip_column_counts(scanner: &mut Scanner, variables: usize) -> Result<(), NlError> {
-    let (count, expected) = (scanner.natural("a count of columns")?, variables.saturating_sub(1));
+    // With no variable, as when all are fixed, Pyomo writes `k-1`.
+    if variables == 0 {
+        scanner.long("a count of columns")?;
+        return scanner.end_line();
+    }
+    let (count, expected) = (scanner.natural("a count of columns")?, variables - 1);
     if count != expected {
         return Err(scanner.error(format!("expected k{expected} for {variables} variables, found k{count}")));
     }

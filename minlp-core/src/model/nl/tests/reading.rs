@@ -231,3 +231,14 @@ fn names_come_from_the_files_beside_it() {
     let message = Problem::read_nl(&path).unwrap_err().to_string();
     assert!(message.contains("my model.v2.col: 2 names for 4 variables"), "{message}");
 }
+
+#[test]
+fn a_model_may_have_no_variables() {
+    let header = "g3 1 1 0\n0 1 1 0 0\n0 0\n0 0\n0 0 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n";
+    for columns in ["k-1", "k0"] {
+        let solve =
+            |limit| parse(format!("{header}C0\nn0\nO0 0\nn6\nx0\nr\n1 {limit}\nb\n{columns}\n")).solve();
+        assert_eq!(solve(16).unwrap().objective(), 6.0);
+        assert!(matches!(solve(-1), Err(SolveError::Infeasible { .. })));
+    }
+}
