@@ -27,6 +27,9 @@ const RELATIVES: &[(&str, &[&str])] = &[
     ("absolute_gap", &["allowable_gap"]),
 ];
 
+/// Flags that a user may take for options.
+const FLAGS: [&str; 4] = ["json", "plot", "solution", "start"];
+
 /// The one of `keys` that `key` stands for, or an error that names the nearest.
 pub fn own_key(key: &str, keys: impl Iterator<Item = &'static str> + Clone) -> Result<&'static str, String> {
     let is_key = |other: &str| letters(other).eq(letters(key));
@@ -35,6 +38,9 @@ pub fn own_key(key: &str, keys: impl Iterator<Item = &'static str> + Clone) -> R
     };
     if let Some(own) = keys.clone().find(|own| is_key(own)).or_else(|| listed_in(SYNONYMS)) {
         return Ok(own);
+    }
+    if let Some(flag) = FLAGS.into_iter().find(|flag| is_key(flag)) {
+        return Err(format!("unknown option `{flag}`: the program has the flag `--{flag}`"));
     }
     let key = super::words::excerpt(key);
     let synonyms = SYNONYMS.iter().flat_map(|&(own, others)| others.iter().map(move |&other| (own, other)));

@@ -77,6 +77,7 @@ fn a_fault_names_its_cause() {
     for (argument, expected) in [
         ("max_cpu_time=3", "unknown option `max_cpu_time`: the nearest is `time_limit`"),
         ("print_level=3", "the nearest is `outlev`"),
+        ("start=best.txt", "unknown option `start`: the program has the flag `--start`"),
         ("mipgapp=3", "the nearest is `gap`"),
         ("seed=1 sead=3", "unknown option `sead`: the nearest is `seed`"),
         ("wantsol=16", "wantsol=16: expected a whole number from 0 to 15"),
