@@ -23,7 +23,7 @@ use minlp_core::model::display::printable;
 use minlp_core::model::problem::sense_of;
 
 use arguments::Arguments;
-use conclusion::Conclusion;
+use conclusion::{Conclusion, statistics};
 use options::Request;
 use run::Run;
 use sol::Wantsol;
@@ -70,6 +70,10 @@ fn solve_and_report(arguments: &Arguments, started: Instant) -> Result<ExitCode,
         (Some(path), Ok(outcome)) => files.push((path, solution_file::text(outcome))),
         (Some(path), Err(_)) => warn(&format!("note: with no solution, {} is not written", path.display())),
         (None, _) => {}
+    }
+    // JSON says so by its key `split`.
+    if !arguments.prints_json && statistics(&solved).is_some_and(|counts| counts.split.is_some()) {
+        warn("note: the status and the bound are those of this part, and not of the whole model");
     }
     let report = match (arguments.prints_json, wantsol, &solved) {
         (true, ..) => json::text(&solved, sense, started.elapsed())?,

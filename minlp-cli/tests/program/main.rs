@@ -195,7 +195,26 @@ fn a_model_too_small_to_split_is_solved_whole_by_each_part() {
     let folder = Folder::with(MODEL);
     let reply: Value = serde_json::from_str(&folder.run(&["--json", "part=2/3"]).out).unwrap();
     assert_eq!((&reply["status"], &reply["split"]), (&"optimal".into(), &Value::Null));
+    assert_eq!(folder.run(&["part=2/3"]).errors, "");
     for part in ["part=0/3", "part=4/3", "part=3", "part=1/1000000"] {
         assert!(folder.run(&[part]).errors.contains("K/N"), "{part}");
     }
+}
+
+#[test]
+fn the_proof_of_one_part_is_not_passed_off_as_that_of_the_model() {
+    // A market split (Cornuéjols and Dawande), which takes many nodes.
+    let random = &mut fastrand::Rng::with_seed(1);
+    let mut text = "Minimize\n over0 + over1 + over2\nSubject To\n".to_owned();
+    for row in 0..3 {
+        let weights = [(); 26].map(|()| random.u32(1..1000));
+        text.extend(weights.iter().enumerate().map(|(column, weight)| format!(" + {weight} x{column}")));
+        text += &format!(" - over{row} = {}\n", weights.iter().sum::<u32>() / 2);
+    }
+    text += "Binaries\n";
+    text.extend((0..26).map(|column| format!(" x{column}")));
+    let folder = Folder::with(MODEL);
+    fs::write(folder.path("lp"), text + "\nEnd\n").unwrap();
+    let reply: Reply = program().arg(folder.path("lp")).arg("part=1/2").output().unwrap().into();
+    assert!(reply.code == Some(0) && reply.errors.contains("those of this part"), "{reply:?}");
 }
