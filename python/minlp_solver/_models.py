@@ -17,13 +17,13 @@ class PyomoModel(Protocol):
 
 
 Model: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | PyomoModel
-"""The path of a model's file, the bytes of a .nl file, or a Pyomo model."""
+"""The path or the bytes of a .nl, MPS or LP file, or a Pyomo model."""
 
 
 @dataclass(frozen=True)
 class ModelFiles:
     name: str
-    """The name of the model's own file, whose extension gives the format."""
+    """The name of the model's own file, whose extension gives the format. Without one, its contents do."""
     contents: dict[str, bytes] = field(repr=False)
     """That file and its files of names, by name."""
     wants_sol: bool = False
@@ -44,14 +44,12 @@ def pack(model: Model) -> PackedModel:
     if isinstance(model, str | os.PathLike):
         return PackedModel(read_files(Path(model)))
     if isinstance(model, bytes | bytearray | memoryview):
-        return PackedModel(ModelFiles("model.nl", {"model.nl": bytes(model)}))
+        return PackedModel(ModelFiles("model", {"model": bytes(model)}))
     if is_pyomo_model(model):
         from ._pyomo_model import pack_pyomo_model
 
         return pack_pyomo_model(model)
-    raise TypeError(
-        f"a model is a path, the bytes of a .nl file or a Pyomo model, not {type(model).__name__}"
-    )
+    raise TypeError(f"a model is a path, the bytes of a file or a Pyomo model, not {type(model).__name__}")
 
 
 def is_pyomo_model(model: object) -> bool:
@@ -59,6 +57,9 @@ def is_pyomo_model(model: object) -> bool:
 
 
 def read_files(path: Path) -> ModelFiles:
+    # The program takes a .nl file without its extension.
+    if not os.path.isfile(path) and os.path.isfile(f"{path}.nl"):
+        path = Path(f"{path}.nl")
     try:
         contents = {path.name: path.read_bytes()}
         unzipped = path.with_suffix("") if path.suffix.lower() == ".gz" else path

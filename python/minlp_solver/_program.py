@@ -24,7 +24,7 @@ Option: TypeAlias = bool | int | float | str | timedelta | Sequence[str] | None
 PROGRAM = "minlp.exe" if os.name == "nt" else "minlp"
 # Seconds between looks at whether to stop: too short to notice, and long enough to cost nothing.
 POLL_INTERVAL = 0.1
-# What the program takes for `time_limit`, in lower case and without underscores.
+# What the program takes for `time_limit`, in lower case and without underscores. A test keeps the two alike.
 TIME_LIMIT_KEYS = {"timelimit", "timelim", "lim:time", "limits/time", "maxtime", "maxwalltime", "seconds"}
 BAD_INPUT = 2
 ERROR_PREFIX = "error: "

@@ -12,7 +12,7 @@ from ._result import Answer, Result, SolverError, parse_result
 
 
 def solve(model: Model, **options: Option) -> Result:
-    """Solves a model: the path of its file, the bytes of a .nl file, or a Pyomo model.
+    """Solves a model: the path or the bytes of a .nl, MPS or LP file, or a Pyomo model.
 
     A solution is loaded into a Pyomo model, with the multipliers that its suffixes ask for. The options are
     those of `minlp --help`, such as `time_limit=10`. Ctrl-C gives the best point so far.

@@ -94,6 +94,11 @@ def test_files_travel_with_their_names_and_formats(client, tmp_path):
     assert (model.dual[model.total], model.rc[model.z]) == approx((4, -2), abs=1e-4)
 
 
+def test_a_nl_file_needs_no_extension(client):
+    [result] = cluster.solve_many(client, [TANK.with_suffix("")])
+    assert result.variables["tanks"] == 4
+
+
 def test_a_bad_model_fails_alone(client):
     malformed = TANK.read_bytes().replace(b"\no2", b"\no99", 1)
     unwritable = nearest_to(0)
@@ -263,7 +268,7 @@ def test_a_target_ends_all_parts(client, endless):
 
 def test_bad_input_to_a_split_raises(client):
     for model, options, cause in [
-        (b"nonsense", {}, "model.nl: line 1"),
+        (b"g nonsense", {}, "model: line 1"),
         (TANK, {"thread": 1}, "the nearest is `threads`"),
         (TANK, {"time_limit": "soon"}, "expected seconds"),
     ]:

@@ -4,6 +4,7 @@ import dataclasses
 import gzip
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import pyomo.environ as pyo
 import pyomo.kernel as pmo
 import pytest
 from models import (
+    ROOT,
     TANK,
     TANK_OPTIMUM,
     assert_all_end,
@@ -27,6 +29,7 @@ from pyomo.mpec import Complementarity, complements
 from pytest import approx
 
 from minlp_solver import Result, SolverError, program_path, solve
+from minlp_solver._program import TIME_LIMIT_KEYS
 
 
 def test_a_result_has_every_key_of_the_json():
@@ -39,6 +42,13 @@ def test_a_result_has_every_key_of_the_json():
 def test_bytes_are_a_nl_file():
     result = solve(TANK.read_bytes())
     assert (result.proved, result.variables["x2"]) == (True, 4)
+
+
+@pytest.mark.parametrize("packed", [bytes, gzip.compress])
+def test_bytes_may_be_of_any_format(packed):
+    mps = b"NAME\nROWS\n N cost\nCOLUMNS\n a cost -2\nBOUNDS\n UP B a 1.5\nENDATA\n"
+    assert solve(packed(mps)).objective == approx(-3)
+    assert solve(packed((ROOT / "examples/blend.lp").read_bytes())).variables["batches"] == 3
 
 
 def test_a_path_may_look_like_a_flag_or_an_option(tmp_path, monkeypatch):
@@ -71,6 +81,15 @@ def test_multipliers_are_loaded_if_the_model_asks(sense):
     model = priced(sense)
     solve(model)
     assert (model.dual[model.total], model.rc[model.z]) == approx((4 * sense, -2 * sense), abs=1e-4)
+
+
+@pytest.mark.parametrize(("x", "status", "objective"), [(3, "optimal", 17), (4, "infeasible", None)])
+def test_every_variable_may_be_fixed(x, status, objective):
+    model = nearest_to(3)
+    model.x.fix(x)
+    model.y.fix(4)
+    result = solve(model)
+    assert (result.status, result.objective) == (status, objective)
 
 
 def test_a_kernel_model():
@@ -106,6 +125,13 @@ def test_options_are_spelled_for_the_program(endless, monkeypatch):
     assert (result.stop_reason, result.proved) == ("time_limit", False)
 
 
+def test_the_package_knows_each_of_the_programs_names_for_the_time_limit():
+    source = (ROOT / "minlp-cli/src/options/spellings.rs").read_text()
+    synonyms = source.partition("const SYNONYMS")[2].partition('("time_limit", &[')[2].partition("]")[0]
+    keys = ["time_limit", *re.findall('"(.+?)"', synonyms)]
+    assert {key.replace("_", "") for key in keys} == TIME_LIMIT_KEYS
+
+
 def test_only_outlev_prints(capsys):
     solve(TANK)
     assert capsys.readouterr() == ("", "")
@@ -119,8 +145,8 @@ def test_only_outlev_prints(capsys):
         (TANK, {"thread": 2}, "^unknown option `thread`: the nearest is `threads`"),
         (TANK, {"time_limit": -1}, "^time_limit=-1: expected seconds"),
         ("missing.nl", {}, "missing.nl"),
-        (b"", {}, "model.nl"),
-        (TANK.read_bytes().replace(b"\no2", b"\no99", 1), {}, r"^model.nl: line \d+: unknown opcode 99"),
+        (b"", {}, "^model: neither its name nor its first line"),
+        (TANK.read_bytes().replace(b"\no2", b"\no99", 1), {}, r"^model: line \d+: unknown opcode 99"),
         (pyo.AbstractModel(), {}, "is abstract"),
     ],
     ids=["key", "value", "missing", "empty", "malformed", "abstract"],
