@@ -196,6 +196,8 @@ def test_an_unknown_option_fails_and_names_the_nearest(caplog):
 
 
 def test_the_program_in_the_docs(capsys):
-    page = (Path(__file__).parents[2] / "docs/command-line.md").read_text()
-    exec(page.split("```python\n")[1].split("```")[0], {})
+    def first_program(page):
+        return (Path(__file__).parents[2] / "docs" / page).read_text().split("```python\n")[1].split("```")[0]
+
+    exec(first_program("python.md").split("results =")[0] + first_program("command-line.md"), {})
     assert "optimal solution; objective 25" in capsys.readouterr().out
