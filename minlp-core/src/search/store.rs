@@ -10,6 +10,7 @@ use super::solutions::Solutions;
 use super::sub_nlp::SubNlp;
 use crate::base::budget::Budget;
 use crate::base::statistics::ComponentKind::Heuristic;
+use crate::model::graph::Graph;
 use crate::model::problem::{Label, Problem, Row};
 use crate::presolve::Postsolve;
 use crate::proof::convexity::{is_convex, lifted};
@@ -22,6 +23,8 @@ pub(super) struct Store<'s, 'a> {
     pub problem: Arc<Problem>,
     pub tolerance: f64,
     pub is_convex: bool,
+    /// The problem's graph, while `is_convex` is false only for want of a look.
+    unjudged: Option<Graph>,
     pub pool: Pool,
     pub sub_nlp: SubNlp,
     /// Where the last sub-NLP ended, while there is no solution.
@@ -50,7 +53,11 @@ impl<'s, 'a> Store<'s, 'a> {
         if let Some((solutions, _)) = &mut model {
             solutions.set_step(graph.objective_step());
         }
-        let mut store = Self::of_part(problem, tolerance, is_convex(graph, budget), 0.0);
+        let mut store = Self { unjudged: Some(graph), ..Self::of_part(problem, tolerance, false, 0.0) };
+        // Only the heuristics ask, and a tree with a head start mostly ends before they begin.
+        if model.as_ref().is_none_or(|model| model.0.task.settings.head_start == 0) {
+            store.judge_convexity(budget);
+        }
         if let Some((solutions, _)) = &model {
             store.check_work = 6 * solutions.task.problem.size() + 500;
         }
@@ -68,6 +75,7 @@ impl<'s, 'a> Store<'s, 'a> {
             problem,
             tolerance,
             is_convex,
+            unjudged: None,
             pool: Pool::default(),
             sub_nlp: SubNlp::default(),
             last_miss: None,
@@ -75,6 +83,13 @@ impl<'s, 'a> Store<'s, 'a> {
             least_gain: Some(least_gain),
             model: None,
         }
+    }
+
+    /// Settles `is_convex`. Returns whether that has just turned true.
+    pub fn judge_convexity(&mut self, budget: &mut Budget) -> bool {
+        let is_news = self.unjudged.take().is_some_and(|graph| is_convex(graph, budget));
+        self.is_convex |= is_news;
+        is_news
     }
 
     /// Whether the model may gain rows during the search.

@@ -193,12 +193,15 @@ impl<'s, 'a> Worker<'s, 'a> {
         self.prover.catch_up(store, budget);
     }
 
-    fn reweigh(&mut self, budget: &Budget) {
+    fn reweigh(&mut self, budget: &mut Budget) {
         let threads = self.threads();
         let Self { workspace, prover, heuristics, .. } = self;
         (workspace.work, workspace.grows_tree) = (budget.used(), prover.has_work());
         workspace.is_stalled = budget.used() > STALL_FACTOR * self.last_improvement;
         let tree_is_alone = prover.is_growing() && budget.used() < workspace.settings.head_start;
+        if !tree_is_alone && workspace.store.judge_convexity(budget) {
+            *heuristics = heuristics::all(workspace);
+        }
         let raise = if workspace.has_solution() && prover.bound.is_ok() {
             raise_after_stall(budget.used(), self.last_improvement, STALL_FACTOR)
         } else {
