@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::base::budget::Budget;
-use crate::base::math::vectors::dot;
+use crate::base::math::vectors::{add_scaled, dot};
 
 /// The answer is rounded to whole numbers, so a few iterations do.
 const MOST_ITERATIONS: usize = 40;
@@ -59,64 +59,85 @@ impl LeastSquares {
     /// An unknown that is in no equation is zero. It starts from the `guess`, if that is near the answer.
     pub fn solve(&self, guess: Option<&[f64]>, budget: &mut Budget) -> Vec<f64> {
         let mut solution = vec![0.0; self.unknowns];
-        let (mut residual, mut diagonal) = (solution.clone(), solution.clone());
-        for equation in &self.equations {
-            for &(unknown, coefficient) in &self.terms[equation.terms.clone()] {
-                residual[unknown] += equation.weight * equation.trust * coefficient * equation.target;
-                diagonal[unknown] += equation.weight * equation.trust * coefficient * coefficient;
-            }
-        }
-        let precondition = |residual: &[f64]| -> Vec<f64> {
-            residual
-                .iter()
-                .zip(&diagonal)
-                .map(|(own, &size)| if size > 0.0 { own / size } else { 0.0 })
-                .collect()
+        let (normal, mut residual) = self.normal_equations();
+        let inverse: Vec<f64> =
+            normal.diagonal.iter().map(|&size| if size > 0.0 { size.recip() } else { 0.0 }).collect();
+        let size_of = |residual: &[f64]| -> f64 {
+            residual.iter().zip(&inverse).map(|(own, inverse)| own * own * inverse).sum()
         };
-        let mut direction = precondition(&residual);
-        let mut size = dot(&residual, &direction);
+        let (mut size, mut image, mut direction) = (size_of(&residual), solution.clone(), solution.clone());
         let enough = CONVERGED * size;
         if let Some(guess) = guess.filter(|guess| guess.len() == self.unknowns) {
-            let left: Vec<f64> =
-                residual.iter().zip(self.normal_product(guess)).map(|(own, met)| own - met).collect();
-            let steepest = precondition(&left);
-            if dot(&left, &steepest) < NEAR * size {
+            normal.multiply(guess, &mut image);
+            let left: Vec<f64> = residual.iter().zip(&image).map(|(own, met)| own - met).collect();
+            if size_of(&left) < NEAR * size {
                 solution = guess
                     .iter()
-                    .zip(&diagonal)
-                    .map(|(&own, &size)| if size > 0.0 { own } else { 0.0 })
+                    .zip(&inverse)
+                    .map(|(&own, &inverse)| if inverse > 0.0 { own } else { 0.0 })
                     .collect();
-                (size, residual, direction) = (dot(&left, &steepest), left, steepest);
+                (size, residual) = (size_of(&left), left);
             }
         }
+        let mut old_size = size;
         for _ in 0..MOST_ITERATIONS {
             budget.spend(4 * self.terms.len());
             // A small problem keeps its units, by which even its start is judged.
             if size <= enough || self.terms.len() > MANY_TERMS && budget.interrupted() {
                 break;
             }
-            let image = self.normal_product(&direction);
+            let kept = size / old_size;
+            for (own, (left, inverse)) in direction.iter_mut().zip(residual.iter().zip(&inverse)) {
+                *own = left * inverse + kept * *own;
+            }
+            normal.multiply(&direction, &mut image);
             let step = size / dot(&direction, &image);
             if !step.is_finite() {
                 break;
             }
-            solution.iter_mut().zip(&direction).for_each(|(own, change)| *own += step * change);
-            residual.iter_mut().zip(&image).for_each(|(own, change)| *own -= step * change);
-            let steepest = precondition(&residual);
-            let old_size = std::mem::replace(&mut size, dot(&residual, &steepest));
-            direction.iter_mut().zip(steepest).for_each(|(own, new)| *own = new + size / old_size * *own);
+            add_scaled(&mut solution, step, &direction);
+            add_scaled(&mut residual, -step, &image);
+            (old_size, size) = (size, size_of(&residual));
         }
         solution
     }
 
-    fn normal_product(&self, vector: &[f64]) -> Vec<f64> {
-        let mut image = vec![0.0; vector.len()];
+    /// With their right-hand side.
+    fn normal_equations(&self) -> (NormalMatrix, Vec<f64>) {
+        let mut right = vec![0.0; self.unknowns];
+        let mut normal =
+            NormalMatrix { diagonal: right.clone(), pairs: Vec::with_capacity(self.equations.len()) };
         for equation in &self.equations {
             let terms = &self.terms[equation.terms.clone()];
-            let total = equation.weight * equation.trust * value(terms, vector);
-            terms.iter().for_each(|term| image[term.0] += total * term.1);
+            for (place, &(unknown, coefficient)) in terms.iter().enumerate() {
+                let weighted = equation.weight * equation.trust * coefficient;
+                right[unknown] += weighted * equation.target;
+                normal.diagonal[unknown] += weighted * coefficient;
+                for &(other, factor) in &terms[..place] {
+                    normal.pairs.push((unknown, other, weighted * factor));
+                }
+            }
         }
-        image
+        (normal, right)
+    }
+}
+
+/// A symmetric matrix. No equation has more than three terms, so it is no larger than they are.
+struct NormalMatrix {
+    diagonal: Vec<f64>,
+    /// Each counts at both its places.
+    pairs: Vec<(usize, usize, f64)>,
+}
+
+impl NormalMatrix {
+    fn multiply(&self, vector: &[f64], image: &mut [f64]) {
+        for (own, (entry, value)) in image.iter_mut().zip(self.diagonal.iter().zip(vector)) {
+            *own = entry * value;
+        }
+        for &(row, column, entry) in &self.pairs {
+            image[row] += entry * vector[column];
+            image[column] += entry * vector[row];
+        }
     }
 }
 
