@@ -53,8 +53,9 @@ pub(crate) fn presolve(
     budget: &mut Budget,
 ) -> Result<Reduced, Infeasible> {
     let mut postsolve = Postsolve::default();
-    let mut reduced = simplify(problem, variables.into(), options, &mut postsolve, budget)?;
+    let (mut reduced, is_settled) = simplify(problem, variables.into(), options, &mut postsolve, budget)?;
     if options.depth >= Depth::Strengthen && !budget.interrupted() {
+        let weights_before: Vec<f64> = row_weights(&reduced).collect();
         let domains = strengthen::strengthen(&mut reduced, options, budget);
         if let Some(known) = reduced.known_solution.take() {
             let variables =
@@ -62,7 +63,12 @@ pub(crate) fn presolve(
             reduced.known_solution = Some(known.after("probing", &reduced, variables, known.point.clone()));
         }
         let domains = domains?;
-        reduced = simplify(&reduced, domains, options, &mut postsolve, budget)?;
+        let is_same = |(old, new): (&Variable, &Variable)| old.range() == new.range();
+        let is_unchanged = reduced.variables.iter().zip(&domains.variables).all(is_same)
+            && row_weights(&reduced).eq(weights_before);
+        if !(is_settled && is_unchanged) {
+            reduced = simplify(&reduced, domains, options, &mut postsolve, budget)?.0;
+        }
     }
     Ok(Reduced { problem: Arc::new(reduced), postsolve })
 }
@@ -74,13 +80,18 @@ pub fn fully_reduced(problem: &Problem) -> Option<Arc<Problem>> {
     reduced.ok().map(|reduced| reduced.problem)
 }
 
+fn row_weights(problem: &Problem) -> impl Iterator<Item = f64> {
+    problem.rows.iter().flat_map(|row| row.body.weights())
+}
+
+/// Also returns whether its last round removed nothing.
 fn simplify(
     problem: &Problem,
     domains: Domains,
     options: PresolveOptions,
     postsolve: &mut Postsolve,
     budget: &mut Budget,
-) -> Result<Problem, Infeasible> {
+) -> Result<(Problem, bool), Infeasible> {
     let extent = |problem: &Problem| (problem.variables.len() + problem.rows.len()) as f64;
     let mut before = extent(problem);
     let mut reduced = run_round(problem, domains, options, postsolve, budget)?;
@@ -94,7 +105,8 @@ fn simplify(
         before = after;
         reduced = run_round(&reduced, reduced.variables.clone().into(), options, postsolve, budget)?;
     }
-    Ok(reduced)
+    let is_settled = extent(&reduced) == before;
+    Ok((reduced, is_settled))
 }
 
 fn run_round(
