@@ -12,6 +12,25 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.1.iter().zip(right.1).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
+/// With four vectors at once, which reads the shared one a quarter as often.
+#[inline]
+pub fn dot_four(shared: &[f64], [a, b, c, d]: [&[f64]; 4]) -> [f64; 4] {
+    let length = shared.len().min(a.len()).min(b.len()).min(c.len()).min(d.len());
+    let (pairs, last) = shared[..length].as_chunks::<2>();
+    let others = [&a[..length], &b[..length], &c[..length], &d[..length]];
+    let mut sums = [[0.0; 2]; 4];
+    for (place, pair) in pairs.iter().enumerate() {
+        for own in 0..4 {
+            let other = others[own].as_chunks::<2>().0[place];
+            sums[own] = [sums[own][0] + pair[0] * other[0], sums[own][1] + pair[1] * other[1]];
+        }
+    }
+    let total = |own: usize| {
+        sums[own][0] + sums[own][1] + last.first().map_or(0.0, |last| last * others[own][length - 1])
+    };
+    [total(0), total(1), total(2), total(3)]
+}
+
 #[inline]
 pub fn add_scaled(sum: &mut [f64], multiple: f64, vector: &[f64]) {
     sum.iter_mut().zip(vector).for_each(|(sum, value)| *sum += multiple * value);

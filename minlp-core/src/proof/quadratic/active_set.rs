@@ -96,7 +96,7 @@ impl ActiveSet {
     }
 
     pub fn safe_bound(&mut self, program: &Program, budget: &mut Budget) -> f64 {
-        budget.spend(program.evaluation_work() + 16 * program.size());
+        budget.spend(program.evaluation_work + 16 * program.size());
         let mut evaluation = std::mem::take(&mut self.evaluation);
         let bound = program.safe_bound(&self.point, self.multipliers(), &mut evaluation);
         self.evaluation = evaluation;
@@ -126,20 +126,23 @@ impl ActiveSet {
         self.objective = program.evaluate(&self.point, &mut self.evaluation);
         self.dual_step.clear();
         self.dual_step.extend(self.active.iter().map(|side| {
-            let constraint = &constraints[side.constraint];
-            side.sign * (constraint.limit(side.sign) - constraint.value(&self.point))
+            side.sign
+                * (constraints[side.constraint].limit(side.sign)
+                    - program.value(side.constraint, &self.point))
         }));
         self.triangle.solve_lower(&mut self.dual_step);
-        for column in 0..size {
-            let slope = dot(&self.basis[column], &self.evaluation.gradient);
-            let length = self.dual_step.get(column).copied().unwrap_or(-slope);
-            add_scaled(&mut self.point, length, &self.basis[column]);
-            self.objective += length * (slope + 0.5 * length);
-            self.dual_step.get_mut(column).into_iter().for_each(|own| *own += slope);
+        // The slope along each column of `J`, and then the length of the step along it.
+        self.basis.multiply(&self.evaluation.gradient, |_| 0..size, &mut self.projection);
+        for (column, own) in self.projection.iter_mut().enumerate() {
+            let slope = *own;
+            *own =
+                self.dual_step.get_mut(column).map_or(-slope, |held| std::mem::replace(held, *held + slope));
+            self.objective += *own * (slope + 0.5 * *own);
         }
+        self.basis.add_rows(0, &self.projection, &mut self.point);
         self.triangle.solve_transposed(&mut self.dual_step);
         self.active.iter_mut().zip(&self.dual_step).for_each(|(side, &own)| side.multiplier = own);
-        self.operations += 2 * (size * size + program.evaluation_work()) + 2 * self.active.len().pow(2);
+        self.operations += 2 * (size * size + program.evaluation_work) + 2 * self.active.len().pow(2);
         let is_wrong = |side: &Side| side.multiplier < 0.0 && !is_equality(program, side);
         while let Some(place) = self.active.iter().rposition(is_wrong) {
             let side = self.remove(place);
@@ -150,12 +153,13 @@ impl ActiveSet {
     }
 
     fn most_violated(&mut self, program: &Program) -> Option<Side> {
-        let (mut most, mut found) = (0.0, None);
+        let (mut most, mut found, mut operations) = (0.0, None, 0);
+        let (point, is_active) = (&self.point[..], &self.is_active[..program.constraints.len()]);
         for (index, constraint) in program.constraints.iter().enumerate() {
-            if !self.is_active[index] {
-                let value = self.point.get(index).copied().unwrap_or_else(|| constraint.value(&self.point));
+            if !is_active[index] {
+                let value = program.value(index, point);
                 let Interval { lower, upper } = constraint.limits;
-                self.operations += 4 + 2 * constraint.entries.len();
+                operations += 4 + 2 * constraint.entries.len();
                 if lower - value <= most && value - upper <= most {
                     continue;
                 }
@@ -166,6 +170,7 @@ impl ActiveSet {
                 }
             }
         }
+        self.operations += operations;
         found
     }
 
@@ -198,12 +203,12 @@ impl ActiveSet {
     fn find_direction(&mut self, program: &Program, side: Side) -> f64 {
         let (size, count, constraint) =
             (program.size(), self.active.len(), &program.constraints[side.constraint]);
-        for (column, own) in self.projection.iter_mut().enumerate() {
-            *own = side.sign * constraint.value(&self.basis[column]);
+        self.projection.fill(0.0);
+        for &(variable, weight) in &constraint.entries {
+            self.basis.add_column(variable, side.sign * weight, &mut self.projection);
         }
         self.primal_step.fill(0.0);
-        (count..size)
-            .for_each(|own| add_scaled(&mut self.primal_step, self.projection[own], &self.basis[own]));
+        self.basis.add_rows(count, &self.projection[count..], &mut self.primal_step);
         self.projection[..count].clone_into(&mut self.dual_step);
         self.triangle.solve_transposed(&mut self.dual_step);
         self.operations += size * (2 * constraint.entries.len() + size - count + 10) + count * count;

@@ -109,7 +109,8 @@ pub fn convexified(
         return None;
     }
     let block = Matrix::from_fn(smooth.len(), |row, column| plain[smooth[row]][smooth[column]]);
-    let is_singular = least_curvature(&block, budget).is_none();
+    let block_curvature = least_curvature(&block, budget);
+    let is_singular = block_curvature.is_none();
     let mut pulls = Vec::new();
     for (variable, towards) in tight_ends(model, ranges).into_iter().enumerate() {
         let width = ranges[variable].width();
@@ -140,7 +141,9 @@ pub fn convexified(
             expansion.add_parabola(variable, shift, [ranges[variable].lower, ranges[variable].upper], budget);
         }
     }
-    let hessian = expansion.hessian();
+    let is_plain = pulls.is_empty() && !is_bit.contains(&true);
+    let is_block = is_plain && smooth.len() == size;
+    let hessian = if is_plain { plain } else { expansion.hessian() };
     let bounds = ranges.iter().enumerate().map(|(variable, &limits)| Constraint {
         entries: vec![(variable, 1.0)],
         limits,
@@ -148,12 +151,15 @@ pub fn convexified(
         weight_error: 0.0,
     });
     Some(Program {
-        least_curvature: least_curvature(&hessian, budget)?,
+        least_curvature: block_curvature
+            .filter(|_| is_block)
+            .or_else(|| least_curvature(&hessian, budget))?,
         centre: centre.to_vec(),
         constant: expansion.constant.least(),
         slopes: expansion.slopes.iter().map(|slope| slope.value).collect(),
         slope_errors: expansion.slopes.iter().map(|slope| slope.error).collect(),
-        spans: (0..size).map(|own| hessian.span(own)).collect(),
+        spans: hessian.block_spans(),
+        evaluation_work: (0..size).map(|own| 6 + hessian.span(own).len() / 2).sum(),
         scales: (0..size).map(|own| hessian[own][own].sqrt()).collect(),
         constraints: bounds.chain(model.rows.iter().filter_map(|row| scaled_row(&row.0, row.1))).collect(),
         hessian,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::dense::Matrix;
 use crate::base::interval::Interval;
-use crate::base::math::vectors::dot;
+use crate::base::math::vectors::{add_scaled, dot};
 use crate::model::graph::Entry;
 
 /// A linear row, or the bounds of a variable.
@@ -47,8 +47,9 @@ pub struct Program {
     pub slopes: Vec<f64>,
     pub slope_errors: Vec<f64>,
     pub hessian: Matrix,
-    /// The columns between which each of its rows has all its nonzeros.
+    /// The columns between which each four of its rows have all their nonzeros.
     pub spans: Vec<Range<usize>>,
+    pub evaluation_work: usize,
     /// The root of each diagonal entry.
     pub scales: Vec<f64>,
     /// The Hessian stays semidefinite if this share of its diagonal is taken away.
@@ -71,9 +72,10 @@ impl Program {
         self.centre.len()
     }
 
-    /// The work of one evaluation.
-    pub fn evaluation_work(&self) -> usize {
-        self.spans.iter().map(|span| 6 + span.len() / 2).sum()
+    /// That of one of the constraints at `point`.
+    #[inline]
+    pub fn value(&self, constraint: usize, point: &[f64]) -> f64 {
+        if constraint < point.len() { point[constraint] } else { self.constraints[constraint].value(point) }
     }
 
     /// The most that the pulls add in the node.
@@ -89,11 +91,9 @@ impl Program {
     pub fn evaluate(&self, point: &[f64], at: &mut Evaluation) -> f64 {
         at.step.clear();
         at.step.extend(point.iter().zip(&self.centre).map(|(value, centre)| value - centre));
-        at.gradient.clear();
-        for (own, span) in self.spans.iter().enumerate() {
-            at.gradient
-                .push(self.slopes[own] + dot(&self.hessian[own][span.clone()], &at.step[span.clone()]));
-        }
+        at.gradient.resize(self.size(), 0.0);
+        self.hessian.multiply(&at.step, |block| self.spans[block].clone(), &mut at.gradient);
+        add_scaled(&mut at.gradient, 1.0, &self.slopes);
         self.constant + 0.5 * (dot(&at.gradient, &at.step) + dot(&self.slopes, &at.step))
     }
 
@@ -115,26 +115,31 @@ impl Program {
         let reach: f64 = step.iter().zip(&self.scales).map(|(step, scale)| step.abs() * scale).sum();
         let mut bound = objective - pull;
         let mut error = rounding * (self.constant.abs() + pull + reach * reach);
-        errors.clear();
-        for (own, step) in step.iter().enumerate() {
+        let size = self.size();
+        errors.resize(size, 0.0);
+        let (gradient, errors, point) = (&mut gradient[..size], &mut errors[..size], &point[..size]);
+        for own in 0..size {
             let slope_error = self.slope_errors[own] + rounding * self.slopes[own].abs();
-            errors.push(slope_error + rounding * self.scales[own] * reach);
-            error += slope_error * step.abs();
+            errors[own] = slope_error + rounding * self.scales[own] * reach;
+            error += slope_error * step[own].abs();
         }
         for (index, multiplier) in multipliers.filter(|pair| pair.1 != 0.0) {
             let constraint = &self.constraints[index];
             let (limit, share) = (constraint.limit(multiplier), rounding + constraint.weight_error);
-            bound += multiplier * (limit - constraint.value(point));
-            error += multiplier.abs() * (constraint.limit_error + share * limit.abs());
+            let (mut value, mut own_error) =
+                (0.0, multiplier.abs() * (constraint.limit_error + share * limit.abs()));
             for &(variable, weight) in &constraint.entries {
+                value += weight * point[variable];
                 gradient[variable] -= multiplier * weight;
                 let slope_error = share * (multiplier * weight).abs();
                 errors[variable] += slope_error;
-                error += slope_error * point[variable].abs();
+                own_error += slope_error * point[variable].abs();
             }
+            bound += multiplier * (limit - value);
+            error += own_error;
         }
         let mut losses = 0.0;
-        for own in 0..self.size() {
+        for own in 0..size {
             let (slope, range) = (gradient[own].abs() + errors[own], self.constraints[own].limits);
             let by_curvature = 0.5 * (slope / self.scales[own]).powi(2) / self.least_curvature;
             let by_range = if gradient[own].abs() > 2.0 * errors[own] {

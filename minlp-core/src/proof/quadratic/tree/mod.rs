@@ -118,15 +118,7 @@ impl QuadraticTree {
         let incumbent = store.incumbent()?;
         let mut cutoff = Cutoff::new(model.step);
         cutoff.lower_to(model.to_quadratic(store.cutoff()));
-        // The cutoff bounds variables that only the objective holds back.
-        let mut whole = Fbbt::on_graph(Arc::new(model.graph.clone()));
-        whole.set_cutoff(store.cutoff());
-        let is_open = whole.propagate(budget).is_ok();
-        let range = |&own: &usize| match model.graph.bounds[own] {
-            declared if declared.is_bounded() || !is_open => declared,
-            _ => whole.bounds(own),
-        };
-        let ranges: Vec<Interval> = model.kept.iter().map(range).collect();
+        let ranges = ranges_below(&model, store.cutoff(), budget);
         let variable = |(range, &own): (&Interval, &usize)| Variable {
             integer: model.graph.integer[own],
             ..Variable::continuous(range.lower, range.upper)
@@ -271,7 +263,7 @@ impl QuadraticTree {
         self.nodes += 1;
         budget.statistics.nodes += 1;
         budget.spend(150 + 10 * self.program.size());
-        self.domain.propagate(budget)?;
+        self.propagate(budget)?;
         for own in 0..self.program.size() {
             self.program.constraints[own].limits = self.domain.bounds(own);
         }
@@ -295,7 +287,7 @@ impl QuadraticTree {
         if is_last || self.integers.iter().all(is_whole) {
             self.offer(bound, is_last, store, budget)?;
         }
-        self.domain.propagate(budget)?;
+        self.propagate(budget)?;
         match self.inherited_split().or_else(|| self.choose_split(budget)) {
             Some((variable, below)) => self.split(variable, below, self.solver.point[variable], bound),
             None => self.parked = self.parked.min(bound),
@@ -411,4 +403,18 @@ impl QuadraticTree {
             .max_by(|a, b| a.3.cmp(&b.3).then(a.0.total_cmp(&b.0)))?;
         Some((best.1, best.2))
     }
+}
+
+/// The range of each of the model's variables. The `cutoff` bounds those that only the objective holds back.
+fn ranges_below(model: &QuadraticModel, cutoff: f64, budget: &mut Budget) -> Vec<Interval> {
+    let mut ranges: Vec<Interval> = model.kept.iter().map(|&own| model.graph.bounds[own]).collect();
+    if ranges.iter().any(|range| !range.is_bounded()) {
+        let mut whole = Fbbt::on_graph(Arc::new(model.graph.clone()));
+        whole.set_cutoff(cutoff);
+        if whole.propagate(budget).is_ok() {
+            let open = ranges.iter_mut().zip(&model.kept).filter(|pair| !pair.0.is_bounded());
+            open.for_each(|(range, &own)| *range = whole.bounds(own));
+        }
+    }
+    ranges
 }

@@ -16,6 +16,12 @@ use crate::proof::reuse::{Advice, Hint, Lineage, Matching, Plan, Shape};
 
 /// A change of the objective moves the point at which the multipliers give most. A few sweeps get near enough.
 const DESCENT_SWEEPS: usize = 3;
+/// A proof of this many nodes, of which FBBT closed none, shows that to be idle.
+const TELLING_NODES: u64 = 50;
+/// This many proofs then do without it before it is tried again,
+const IDLE_PROOFS: u32 = 100;
+/// each for up to this many nodes: the data of a larger tree may be of another kind.
+const IDLE_NODES: u64 = 10_000;
 
 /// Where the solve of a node ended.
 #[derive(Debug)]
@@ -41,6 +47,8 @@ pub struct QuadraticRecord {
     shape: Shape,
     kept: Vec<usize>,
     plan: Plan<Duals>,
+    /// For how many more proofs FBBT is taken to be idle.
+    idle_proofs: u32,
 }
 
 #[derive(Clone)]
@@ -51,6 +59,10 @@ pub struct Replay {
     pub uses_duals: bool,
     /// Whether the next tree may, as far as is known.
     keeps_duals: bool,
+    /// The same as in the earlier record. While it is not zero, nodes are not propagated.
+    idle_proofs: u32,
+    /// Whether FBBT has closed a node.
+    has_conflict: bool,
     room: Room,
 }
 
@@ -89,8 +101,20 @@ impl QuadraticTree {
 
     /// What its proof leaves for the next tree.
     pub fn into_record(self) -> Option<QuadraticRecord> {
-        let Replay { shape, plan, .. } = self.replay?;
-        Some(QuadraticRecord { shape, kept: self.model.kept.clone(), plan })
+        let Replay { shape, plan, idle_proofs, has_conflict, .. } = self.replay?;
+        let shown = if self.nodes >= TELLING_NODES { IDLE_PROOFS } else { 0 };
+        let idle_proofs = if has_conflict { 0 } else { idle_proofs.checked_sub(1).unwrap_or(shown) };
+        Some(QuadraticRecord { shape, kept: self.model.kept.clone(), plan, idle_proofs })
+    }
+
+    /// FBBT on the node, unless earlier proofs have shown that it closes none.
+    pub(super) fn propagate(&mut self, budget: &mut Budget) -> Result<(), Conflict> {
+        if self.nodes <= IDLE_NODES && self.replay.as_ref().is_some_and(|replay| replay.idle_proofs > 0) {
+            return Ok(());
+        }
+        let outcome = self.domain.propagate(budget);
+        self.replay.iter_mut().for_each(|replay| replay.has_conflict |= outcome.is_err());
+        outcome
     }
 
     /// The earlier tree's variable and the end of its lower child, if the node is to be split unsolved. A conflict if
@@ -145,11 +169,15 @@ impl Replay {
                 usize::from(row.limits.lower.is_finite()) + 2 * usize::from(row.limits.upper.is_finite());
             shape.add_row(kind, row.entries.iter().map(|&(own, weight)| (model.kept[own], weight)));
         }
+        // Without closing a node, its ranges help old duals to, and it fixes what a switch has turned off.
+        let needs_fbbt = lineage.is_same_model || !program.pulls.is_empty();
         let mut replay = Self {
             shape,
             plan: Plan::default(),
             uses_duals: lineage.is_same_model,
             keeps_duals: lineage.is_same_model || earlier.is_none(),
+            idle_proofs: earlier.filter(|_| !needs_fbbt).map_or(0, |earlier| earlier.idle_proofs),
+            has_conflict: false,
             room: Room::default(),
         };
         let Some(earlier) = earlier else { return replay };
@@ -182,7 +210,7 @@ impl Replay {
         let rows = duals.multipliers.iter().map(|&(row, multiplier)| (size + row, multiplier));
         let rows =
             rows.filter(|&(index, multiplier)| program.constraints[index].limit(multiplier).is_finite());
-        let work = program.evaluation_work() + 20 * size;
+        let work = program.evaluation_work + 20 * size;
         budget.spend(work);
         let bound = program.safe_bound(point, rows.clone(), evaluation);
         if bound >= level {
