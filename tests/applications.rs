@@ -8,6 +8,8 @@ mod floor_plan;
 #[expect(dead_code)]
 #[path = "../examples/heat_pump.rs"]
 mod heat_pump;
+#[path = "../benches/control_loop/inverter.rs"]
+mod inverter;
 #[expect(dead_code)]
 #[path = "../examples/nurse_roster.rs"]
 mod nurse_roster;
@@ -44,6 +46,29 @@ fn warm_control_steps_take_a_fifth_of_the_work() {
         plan = state.solve_from(&plan, &Options::default()).unwrap();
         (warm, cold) = (warm + plan.statistics().work, cold + state.solve().unwrap().statistics().work);
     }
+    assert!(5 * warm < cold, "{warm} against {cold}");
+}
+
+#[test]
+fn an_inverter_keeps_its_optimum_through_faults_and_takes_a_fifth_of_the_work() {
+    let mut state = inverter::Inverter::default();
+    let (mut plan, mut warm, mut cold) = (state.solve().unwrap(), Vec::new(), Vec::new());
+    for step in 0..64 {
+        state = inverter::advance(&state, &plan);
+        // So near their limits, the currents rule levels out, which no earlier proof has seen.
+        if step >= 50 && step % 2 == 0 {
+            state.measured = [1.99 * f64::from(step % 4 - 1), 2.0 - 0.1 * f64::from(step - 50)];
+        }
+        plan = state.solve_from(&plan, &Options::default()).unwrap();
+        let fresh = state.solve().unwrap();
+        assert_eq!(plan.status(), Status::Optimal);
+        assert!((plan.objective() / fresh.objective() - 1.0).abs() < 2e-4, "at step {step}");
+        if step < 50 {
+            warm.push(plan.statistics().work);
+            cold.push(fresh.statistics().work);
+        }
+    }
+    let [warm, cold] = [warm, cold].map(|mut work| *work.select_nth_unstable(25).1);
     assert!(5 * warm < cold, "{warm} against {cold}");
 }
 
