@@ -55,13 +55,7 @@ impl Fixings {
         (lower, upper): (f64, f64),
         budget: &mut Budget,
     ) -> Result<Mark, Conflict> {
-        let before = self.propagator.mark();
-        let outcome =
-            self.propagator.tighten(variable, lower, upper).and_then(|()| self.propagator.propagate(budget));
-        if outcome.is_err() {
-            self.propagator.undo(before);
-        }
-        outcome.map(|()| before)
+        self.propagator.try_within(variable, lower, upper, budget)
     }
 
     /// Fixes a variable at `target`, or failing that keeps it on the side of it where its relaxed `value` is.

@@ -180,6 +180,19 @@ impl Fbbt {
         Ok(())
     }
 
+    /// Tightens a column and propagates, or on a conflict changes nothing. Returns the state before.
+    pub fn try_within(
+        &mut self,
+        column: usize,
+        lower: f64,
+        upper: f64,
+        budget: &mut Budget,
+    ) -> Result<Mark, Conflict> {
+        let before = self.mark();
+        let outcome = self.tighten(column, lower, upper).and_then(|()| self.propagate(budget));
+        outcome.map(|()| before).inspect_err(|_| self.undo(before))
+    }
+
     /// From now on the objective may be at most `cutoff`. Going back to a mark keeps it.
     pub fn set_cutoff(&mut self, cutoff: f64) {
         self.cutoff = cutoff;

@@ -126,16 +126,7 @@ impl Fixer {
 
     /// Narrows a variable's bounds, unless that leads to a conflict.
     fn restrict(&mut self, variable: usize, lower: f64, upper: f64, budget: &mut Budget) -> bool {
-        let mark = self.propagator.mark();
-        if self
-            .propagator
-            .tighten(variable, lower, upper)
-            .and_then(|()| self.propagator.propagate(budget))
-            .is_err()
-        {
-            self.propagator.undo(mark);
-            return false;
-        }
+        let Ok(mark) = self.propagator.try_within(variable, lower, upper, budget) else { return false };
         for changed in self.propagator.changed_since(mark) {
             if self.propagator.lower()[changed] == self.propagator.upper()[changed] {
                 self.free_count -= usize::from(std::mem::take(&mut self.is_free[changed]));
