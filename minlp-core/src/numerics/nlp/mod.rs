@@ -14,6 +14,7 @@ mod matrix;
 mod options;
 mod projection;
 mod reduced;
+mod restoration;
 mod scaling;
 mod start;
 mod stiffness;
@@ -87,6 +88,30 @@ impl LocalSolver {
         options: &LocalOptions,
         budget: &mut Budget,
     ) -> LocalStatus {
+        self.set_out(lower, upper, start, options, budget);
+        self.resume(budget)
+    }
+
+    /// Seeks any feasible point within the given bounds, by a method that gets further where the rows are hard to meet.
+    /// It cannot be resumed.
+    pub fn restore(&mut self, lower: &[f64], upper: &[f64], start: &[f64], budget: &mut Budget) {
+        self.set_out(lower, upper, start, &LocalOptions::default(), budget);
+        if std::mem::take(&mut self.paused) {
+            let Interior { model, iterate, kkt, options, .. } = &mut self.interior;
+            restoration::restore(model, &mut iterate.x, &mut kkt.factors, options.tolerance, budget);
+            self.finish(LocalStatus::Limit, budget);
+        }
+    }
+
+    /// Leaves a solve paused at its first iterate, unless it is over at once.
+    fn set_out(
+        &mut self,
+        lower: &[f64],
+        upper: &[f64],
+        start: &[f64],
+        options: &LocalOptions,
+        budget: &mut Budget,
+    ) {
         let count = self.point.len();
         budget.statistics.local_solves += 1;
         self.interior.options = *options;
@@ -121,7 +146,7 @@ impl LocalSolver {
         self.paused =
             has_begun && !crossed && !self.interior.model.breaks_fixed_row(ACCEPTABLE * options.tolerance);
         if self.paused {
-            return self.resume(budget);
+            return;
         }
         let stopped = if budget.interrupted() { LocalStatus::Limit } else { LocalStatus::Failed };
         self.finish(stopped, budget);
@@ -133,7 +158,6 @@ impl LocalSolver {
         } else if model.free.is_empty() && self.violation.is_finite() {
             self.status = LocalStatus::Optimal;
         }
-        self.status
     }
 
     /// Goes on with a solve that the budget stopped.

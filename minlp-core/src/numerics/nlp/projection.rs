@@ -16,7 +16,7 @@ const REQUIRED_FALL: f64 = 0.6;
 /// A variable on a bound may still move as if it had this share of its size for room.
 const LEAST_ROOM: f64 = 1e-4;
 /// Each constraint may give way by this share of its largest term, so that dependent ones do no harm.
-const GIVE: f64 = 1e-6;
+pub(super) const GIVE: f64 = 1e-6;
 
 #[derive(Clone, Default)]
 pub(super) struct Projection {

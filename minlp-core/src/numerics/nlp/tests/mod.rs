@@ -1,5 +1,6 @@
 mod awkward;
 mod fill;
+mod restoration;
 mod reuse;
 
 use super::{LocalOptions, LocalSolver, LocalStatus};
