@@ -22,4 +22,4 @@ mod vertex;
 
 pub use implications::Implications;
 pub use rounds::{Family, IntegerCuts};
-pub use select::best;
+pub use select::{MANY_COLUMNS, best};

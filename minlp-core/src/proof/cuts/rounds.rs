@@ -195,10 +195,12 @@ impl IntegerCuts {
         }
         let first = starts.partition_point(|&row| row < self.next_rows[family as usize]);
         starts.rotate_left(first);
+        // On a long model the rows of one kind lie together, so a run of failures says nothing of the rest.
+        let most_failures = if lp.column_count() > select::MANY_COLUMNS { usize::MAX } else { MAX_FAILURES };
         let mut failures = 0;
         for start in starts {
             let before = self.found.len();
-            if budget.exhausted() || failures > MAX_FAILURES {
+            if budget.exhausted() || failures > most_failures {
                 self.next_rows[family as usize] = start;
                 return;
             }

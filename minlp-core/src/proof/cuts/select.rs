@@ -8,7 +8,7 @@ const MAX_CUTS: usize = 200;
 /// A large program gets one more for each few columns past so many, up to this factor: far apart, cuts do not slow one
 /// another, and a round that reaches only a part of the model gains too little for the loop to go on.
 const COLUMNS_PER_CUT: usize = 4;
-const MANY_COLUMNS: usize = 4_000;
+pub const MANY_COLUMNS: usize = 4_000;
 const LARGEST_FACTOR: usize = 15;
 /// A cut whose normal has a greater cosine than this with that of a better one adds little to it.
 const MAX_COSINE: f64 = 0.8;

@@ -203,3 +203,19 @@ fn a_knapsack_of_whole_weights_gives_a_cover() {
     lp.add_row(&[(0, 13.0), (1, 12.0), (2, 11.0), (3, 10.0)], -INFINITY, 32.0);
     assert!((bound_with(Family::Mir, lp, &[true; 4]) + 17.0).abs() < 1e-6);
 }
+
+#[test]
+fn a_round_on_a_long_program_gets_past_many_rows_that_give_no_cut() {
+    const PAIRS: usize = 2_100;
+    let integer: Vec<bool> = (0..2 * PAIRS).map(|column| column / 2 >= PAIRS - 5).collect();
+    let costs = (0..2 * PAIRS).map(|column| 1.0 + (column % 2) as f64).collect();
+    let mut lp = Lp::new(costs, vec![0.0; 2 * PAIRS], vec![1.0; 2 * PAIRS]);
+    (0..PAIRS).for_each(|pair| _ = lp.add_row(&[(2 * pair, 0.7), (2 * pair + 1, 0.9)], 0.3, INFINITY));
+    let cuts = cut_with(&[Family::Mir], &mut lp, &integer, 1);
+    for pair in PAIRS - 5..PAIRS {
+        assert!(cuts.iter().any(|(_, cut)| cut.entries[0].0 / 2 == pair), "{pair}");
+    }
+    for values in [[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]] {
+        assert!(cuts.iter().all(|(_, cut)| holds(cut, &values.repeat(PAIRS))), "{values:?}");
+    }
+}

@@ -10,6 +10,7 @@ use crate::base::budget::Budget;
 use crate::base::work_limits::{
     BEFORE_CUT_LOOP_WITHOUT_SOLUTION, BEFORE_LINEAR_CUT_LOOP, BEFORE_NONLINEAR_CUT_LOOP,
 };
+use crate::proof::cuts::MANY_COLUMNS;
 
 /// A loop comes again once the tree's work has grown by this factor: by then the cutoff and the root's bounds are better.
 const GROWTH_BETWEEN_LOOPS: u64 = 6;
@@ -80,7 +81,8 @@ impl RootCutLoop {
                 workspace.relaxation.pool.drop_slack_integer_cuts(&mut workspace.relaxation.lp);
                 let share = WORK_SHARE + EARNED_SHARE * rounds.closed(objective, workspace);
                 let has_time = ((work - rounds.first_work) as f64) < share * rounds.earlier_work as f64;
-                (has_time && rounds.add(workspace, separators, objective, budget), objective)
+                let is_paying = rounds.stalls == 0 && is_long(workspace);
+                ((has_time || is_paying) && rounds.add(workspace, separators, objective, budget), objective)
             }
             solved => (solved == LpOutcome::Unfinished, f64::NEG_INFINITY),
         };
@@ -105,7 +107,7 @@ impl RootCutLoop {
         let relaxation = &workspace.relaxation;
         let wait = if !workspace.cutoff.level.is_finite() {
             BEFORE_CUT_LOOP_WITHOUT_SOLUTION
-        } else if relaxation.terms.is_empty() && !relaxation.has_convex_terms() {
+        } else if relaxation.terms.is_empty() && (!relaxation.has_convex_terms() || is_long(workspace)) {
             BEFORE_LINEAR_CUT_LOOP
         } else {
             BEFORE_NONLINEAR_CUT_LOOP
@@ -134,6 +136,11 @@ impl RootCutLoop {
             shared.pseudo_costs = PseudoCosts::new(workspace.graph.column_count());
         }
     }
+}
+
+/// Whether the model is convex and so large that splits hardly move its bound, while cuts raise it everywhere at once.
+fn is_long(Workspace { relaxation, .. }: &Workspace) -> bool {
+    relaxation.terms.is_empty() && relaxation.lp.column_count() > MANY_COLUMNS
 }
 
 impl Rounds {
