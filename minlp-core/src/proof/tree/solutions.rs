@@ -18,6 +18,8 @@ const SUB_NLP_SHARE_LATER: f64 = 0.15;
 const SUB_NLP_SOLVES_PER_NODE: u32 = 3;
 /// The share of a term's value by which a tangent at a local optimum must cut off the point.
 const TANGENT_VIOLATION: f64 = 1e-9;
+/// With more variables a proof is far off and incumbents are many, so the tangents at each would only fill the memory.
+const MOST_TOUCHED_VARIABLES: usize = 8_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct NodeSolutions {
@@ -74,6 +76,7 @@ impl NodeSolutions {
         if self.touched_level.replace(cutoff.level) != Some(cutoff.level)
             && *effort == Effort::Proof
             && relaxation.has_convex_terms()
+            && graph.variable_count <= MOST_TOUCHED_VARIABLES
             && let Some(incumbent) = store.incumbent().filter(|point| point.len() == graph.variable_count)
         {
             budget.tally(Separator, "incumbent_tangents", |budget| {

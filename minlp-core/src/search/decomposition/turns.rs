@@ -34,11 +34,13 @@ impl Blocks {
     /// Takes a turn if one is due beside `tree`, which has done this `work`. Then returns the best bound.
     pub fn take_turn(
         &mut self,
-        Workspace { store, settings, guides, .. }: &mut Workspace,
+        workspace: &mut Workspace,
         (tree, work): (Option<&Tree>, u64),
         bound: &Result<f64, String>,
         budget: &mut Budget,
     ) -> Option<f64> {
+        let is_large = workspace.is_large();
+        let Workspace { store, settings, guides, .. } = workspace;
         let (bound, incumbent) = (*bound.as_ref().ok()?, store.incumbent()?);
         let nodes = tree.filter(|tree| tree.progress() < CLOSING)?.nodes();
         let wait = NODES_BEFORE.max((incumbent.len() / VARIABLES_PER_NODE) as u64);
@@ -59,7 +61,9 @@ impl Blocks {
         let turn = (budget.used() - before) as f64;
         self.due = self.due.max(work as f64 - 2.0 * turn) + turn / share;
         guides.of_blocks = Some(own.point.clone()).filter(|_| !own.is_in_first_pass());
-        self.decomposition.take_if(|own| own.is_over);
+        // Where cuts have done better than blocks will, a second relaxation of a large model is not worth its memory.
+        self.decomposition
+            .take_if(|own| own.is_over || is_large && own.is_in_first_pass() && own.outlook() < bound);
         Some(bound.max(reached.min(store.cutoff())))
     }
 }

@@ -11,7 +11,12 @@ pub struct PenaltyLoop(Option<WeightedLoop>);
 
 impl Heuristic for PenaltyLoop {
     fn weight(&self, workspace: &Workspace) -> f64 {
-        let weight = if workspace.has_solution() { 0.6 } else { 2.0 };
+        let weight = match workspace.has_solution() {
+            // The tree has the same relaxation, and the loop's copy of a large one takes much memory.
+            true if workspace.is_large() && workspace.store.is_convex && workspace.windows.is_some() => 0.0,
+            true => 0.6,
+            false => 2.0,
+        };
         f64::from(workspace.has_integers) * workspace.whole_problem_share() * weight
     }
 
