@@ -29,6 +29,8 @@ pub(super) struct Store<'s, 'a> {
     pub sub_nlp: SubNlp,
     /// Where the last sub-NLP ended, while there is no solution.
     pub last_miss: Option<Vec<f64>>,
+    /// Of the first solution.
+    pub first_finder: Option<&'static str>,
     /// Whether the best point is not yet the end of a local solve.
     best_is_rough: bool,
     /// The linear rows that the model has gained during the search, and `problem` with the first so many of them.
@@ -79,6 +81,7 @@ impl<'s, 'a> Store<'s, 'a> {
             pool: Pool::default(),
             sub_nlp: SubNlp::default(),
             last_miss: None,
+            first_finder: None,
             best_is_rough: false,
             least_gain: Some(least_gain),
             model: None,
@@ -141,6 +144,9 @@ impl<'s, 'a> Store<'s, 'a> {
         } else {
             Some(self.problem.assess(&point, self.tolerance)).filter(|found| found.feasible)?.objective
         };
+        if self.pool.best().is_none() {
+            self.first_finder = finder;
+        }
         if self.pool.insert(&self.problem, Candidate { point, objective, finder }) {
             self.best_is_rough = is_rough;
         }

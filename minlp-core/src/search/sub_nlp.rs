@@ -26,6 +26,21 @@ pub fn solve_sub_nlp(
     Some(Fixed::new(problem, &start, tolerance, budget)?.solve(&start, false, budget))
 }
 
+/// Fixes the integers of `point`, which is rounded, and returns where a search for any feasible rest ends.
+pub(super) fn restore(
+    problem: &Problem,
+    point: &[f64],
+    tolerance: f64,
+    budget: &mut Budget,
+) -> Option<Vec<f64>> {
+    let Fixed { reduced: Reduced { problem, postsolve }, solver, .. } =
+        Fixed::new(problem, point, tolerance, budget)?;
+    let Some(mut solver) = solver else { return Some(postsolve.restore(&solve_linear(&problem, budget))) };
+    let (lower, upper) = problem.bounds();
+    solver.restore(&lower, &upper, &postsolve.reduce(point), budget);
+    Some(postsolve.restore(solver.point()))
+}
+
 /// The sub-NLPs of one problem. Its starts are rounded.
 #[derive(Default)]
 pub(super) struct SubNlp {

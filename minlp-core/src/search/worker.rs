@@ -10,7 +10,7 @@ use super::findings::{Candidate, Conclusion, Ending};
 use super::headway::raise_after_stall;
 use super::heuristics::{self, Entry, Workspace};
 use super::prover::{Prover, Reports};
-use super::settings::{Part, Task};
+use super::settings::Task;
 use super::solutions::Solutions;
 use super::store::Store;
 use super::unbounded::{has_linear_ray, has_ray_from};
@@ -90,7 +90,7 @@ impl<'s, 'a> Worker<'s, 'a> {
         // The first heuristic is the one that can give a solution sooner than the tree.
         turns.insert(1, Turn::Tree);
         let mut bandit = Bandit::new(turns.into_iter().map(|turn| (turn, 0.0)));
-        for place in (0..heuristics.len()).filter(|&place| heuristics[place].part == Part::Neighbourhoods) {
+        for place in (0..heuristics.len()).filter(|&place| heuristics[place].starts_late()) {
             bandit.delay(Turn::Heuristic(place), BEFORE_ALNS.for_size(problem.size()));
         }
         Self {

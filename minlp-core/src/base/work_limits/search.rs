@@ -26,3 +26,9 @@ pub const BETWEEN_WHOLE_CHECKS: WorkLimit = WorkLimit::per_nonzero(200);
 pub const ROOT_ALONE: WorkLimit = WorkLimit::per_nonzero(8_000);
 /// What the root and the windows get for a first point, however they get on, before the other heuristics join in.
 pub const FIRST_POINT_ALONE: WorkLimit = WorkLimit::per_nonzero(40_000);
+/// What the others get for a first point before fix-and-propagate joins in.
+pub const BEFORE_FIX_AND_PROPAGATE: WorkLimit = WorkLimit::per_nonzero(30_000);
+/// One pass of fix-and-propagate.
+pub const FIX_AND_PROPAGATE: WorkLimit = WorkLimit::per_nonzero(2_000);
+/// Restoring the feasibility of its point: about two thousand steps.
+pub const RESTORATION: WorkLimit = WorkLimit::per_nonzero(80_000);

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::fix_and_propagate;
 use crate::base::budget::Budget;
 use crate::base::work_limits::{FIRST_POINT_ALONE, ROOT_ALONE};
 use crate::search::alns::Neighbourhoods;
@@ -33,6 +34,8 @@ pub(in crate::search) struct Workspace<'s, 'a> {
     pub windows: Option<Windows>,
     /// Whether those heuristics are getting on.
     pub windows_pay: bool,
+    /// Whether relax-and-fix has ended a sweep.
+    pub has_swept: bool,
     pub has_integers: bool,
     /// Whether the best point has stood for long.
     pub is_stalled: bool,
@@ -41,7 +44,7 @@ pub(in crate::search) struct Workspace<'s, 'a> {
     /// Of this thread so far.
     pub work: u64,
     /// Of the problem.
-    size: usize,
+    pub size: usize,
 }
 
 impl<'s, 'a> Workspace<'s, 'a> {
@@ -63,6 +66,7 @@ impl<'s, 'a> Workspace<'s, 'a> {
             neighbourhoods: None,
             windows: None,
             windows_pay,
+            has_swept: false,
             has_integers,
             is_stalled: false,
             grows_tree: false,
@@ -86,6 +90,18 @@ impl<'s, 'a> Workspace<'s, 'a> {
         };
         let is_overdue = !self.has_solution() && self.work >= wait;
         f64::from(!self.is_large() || !self.windows_pay || is_overdue)
+    }
+
+    /// Whether the first solution took no heed of a relaxation, so that one which does is likely to be far better.
+    pub fn began_blindly(&self) -> bool {
+        self.store.first_finder == Some(fix_and_propagate::NAME)
+    }
+
+    /// Whether such a solution of a large problem is about to be replaced by that of relax-and-fix.
+    pub fn awaits_sweep(&self) -> bool {
+        let wait = if self.guides.points().is_empty() { ROOT_ALONE } else { FIRST_POINT_ALONE };
+        let may_come = self.grows_tree && !self.has_swept && self.work < wait.for_size(self.size);
+        self.is_large() && self.began_blindly() && may_come
     }
 
     pub fn has_solution(&self) -> bool {

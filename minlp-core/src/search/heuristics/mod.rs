@@ -3,11 +3,13 @@
 mod descent;
 mod exchange;
 mod fix_and_optimize;
+mod fix_and_propagate;
 mod heuristic;
 mod multistart;
 mod penalty;
 mod relax_and_fix;
 mod repair;
+mod sweep;
 mod tabu;
 mod walk;
 
@@ -22,6 +24,13 @@ pub(super) struct Entry {
     /// What switches it off.
     pub part: Part,
     pub heuristic: Box<dyn Heuristic>,
+}
+
+impl Entry {
+    /// Whether its turns cannot be cut short, so that it lets the others go first.
+    pub fn starts_late(&self) -> bool {
+        self.part == Part::Neighbourhoods && self.name != fix_and_propagate::NAME
+    }
 }
 
 /// In the order of their first turns.
@@ -40,6 +49,11 @@ pub(super) fn all(workspace: &Workspace) -> Vec<Entry> {
             "fix_and_optimize",
             Part::Neighbourhoods,
             Box::new(fix_and_optimize::FixAndOptimize::new(store, settings, fix_and_optimize::Aim::Cost)),
+        ),
+        entry(
+            fix_and_propagate::NAME,
+            Part::Neighbourhoods,
+            Box::<fix_and_propagate::FixAndPropagate>::default(),
         ),
     ];
     entries

@@ -213,7 +213,8 @@ impl FixAndOptimize {
 impl Heuristic for FixAndOptimize {
     fn weight(&self, workspace: &Workspace) -> f64 {
         let weight = if workspace.is_large() { LARGE_WEIGHT } else { MEDIUM_WEIGHT };
-        f64::from(!self.arms.is_empty() && workspace.has_solution()) * weight / (1.0 + self.fruitless_passes)
+        let is_due = !self.arms.is_empty() && workspace.has_solution() && !workspace.awaits_sweep();
+        f64::from(is_due) * weight / (1.0 + self.fruitless_passes)
     }
 
     fn run(&mut self, workspace: &mut Workspace, budget: &mut Budget) {
