@@ -21,8 +21,13 @@ const MOST_IMAGES: usize = 8;
 
 /// The symmetries that the allowance is enough to find, if any moves a variable. The variables are the first points.
 pub fn detect(graph: &Graph, budget: &mut Budget) -> Option<Group> {
-    budget.spend(60 * graph.size());
-    let coloured = ColouredGraph::of(graph)?;
+    budget.spend(30 * graph.size());
+    // On a large problem the graph and its first refinement each take a while, and cannot be cut short.
+    let coloured = (!budget.interrupted()).then(|| ColouredGraph::of(graph))??;
+    budget.spend(30 * graph.size());
+    if budget.interrupted() {
+        return None;
+    }
     let (mut refiner, mut group) = (Refiner::new(&coloured), Group::trivial(coloured.colours.len()));
     // Each round finds the orbit of one more vertex under the stabiliser of those before it.
     let mut base = refiner.first();
