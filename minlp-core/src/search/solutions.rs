@@ -126,6 +126,11 @@ impl<'a> Solutions<'a> {
         Some(objective)
     }
 
+    /// Takes over the rows that another thread found misjudged, unless it has its own.
+    pub fn hear_of_misjudged(&mut self, rows: &[(usize, f64)]) {
+        self.misjudged_rows.iter_mut().filter(|own| own.is_empty()).for_each(|own| own.extend(rows));
+    }
+
     fn note_miss(&mut self, candidate: Candidate, violation: f64) {
         if self.closest.as_ref().is_none_or(|closest| violation < closest.1) {
             self.closest = Some((candidate, violation));

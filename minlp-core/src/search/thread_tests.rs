@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
+use super::solutions::Solutions;
 use super::{Ending, Event, Findings, Part, Settings, Share, Task, run_observed};
 use crate::base::budget::Budget;
 use crate::base::statistics::Statistics;
@@ -132,11 +133,29 @@ fn parts_agree_on_their_split_and_together_give_the_optimum() {
             let share = Some(Share { part, parts: 3 });
             let run = Run::of(&problem, &tree_alone(part), share, best, Budget::unlimited());
             assert_eq!(run.findings.ending, Ending::Optimal);
-            assert!(run.statistics.nodes < whole.statistics.nodes);
+            // A part that lacks the optimum can be harder than the whole, unless it is told of it.
+            let told =
+                Run::of(&problem, &tree_alone(part), share, Some(whole.objective()), Budget::unlimited());
+            assert!(
+                told.findings.ending != Ending::WorkDone && told.statistics.nodes < whole.statistics.nodes
+            );
             best = Some(best.map_or(run.objective(), |best| best.min(run.objective())));
             splits.push(run.statistics.split.unwrap());
         }
         assert_eq!(splits, [splits[0]; 3]);
         assert_near(best.unwrap(), whole.objective(), 1e-4 * whole.objective().abs());
     }
+}
+
+#[test]
+fn a_row_that_another_thread_found_misjudged_ends_a_search_that_may_change_its_units() {
+    let (problem, settings) = (knapsack(0, 3), tree_alone(2));
+    let units = Units::of(&problem);
+    let endings = [Some(Vec::new()), None].map(|misjudged_rows| {
+        let mut solutions = Solutions::new(Task::new(&problem, &settings, &units));
+        solutions.misjudged_rows = misjudged_rows;
+        solutions.hear_of_misjudged(&[(0, 1e-9)]);
+        solutions.ending()
+    });
+    assert_eq!(endings, [Some(Ending::WorkDone), None]);
 }

@@ -17,6 +17,8 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
     let (task, is_repeatable) = (solutions.task, !budget.has_deadline());
     let Task { problem, settings, units, working_units, cutoff, .. } = task;
     let exchange = Exchange::new(task.settings.threads, is_repeatable);
+    // Once a model is split, the first thread no longer listens for them.
+    let misjudged_rows = &solutions.misjudged_rows.clone().filter(|_| task.share.is_none());
     let finished = &Arc::new(AtomicBool::new(false));
     let mut own = budget.clone().stopped_by(Arc::clone(finished));
     std::thread::scope(|scope| {
@@ -28,6 +30,7 @@ pub(super) fn search(reduced: &Reduced, solutions: &mut Solutions, budget: &mut 
                 let task = Task { working_units, cutoff, ..Task::new(problem, settings, units) };
                 let mut solutions = Solutions::new(task);
                 solutions.merge(points, &mut budget);
+                solutions.misjudged_rows.clone_from(misjudged_rows);
                 let mut worker = Worker::new(index, reduced, &mut solutions, &mut budget);
                 worker.run(&mut port, &mut budget);
                 let mut instalments = std::mem::take(&mut worker.instalments);

@@ -45,6 +45,8 @@ enum Turn {
 pub(super) struct Message {
     better_point: Option<Candidate>,
     reports: Option<Reports>,
+    /// Only the first thread can change the units.
+    misjudged_rows: Vec<(usize, f64)>,
 }
 
 pub(super) struct Worker<'s, 'a> {
@@ -182,9 +184,14 @@ impl<'s, 'a> Worker<'s, 'a> {
         let better_point =
             store.pool.best().filter(|best| is_greeting || best.objective < self.traded_at).cloned();
         let reports = self.prover.report(store.cutoff(), budget);
-        let has_news = is_greeting || better_point.is_some() || reports.is_some();
-        for letter in port.trade(budget.used(), has_news.then_some(Message { better_point, reports })) {
-            let Message { better_point, reports } = &*letter.message;
+        let misjudged_rows = store.solutions().misjudged_rows.clone().unwrap_or_default();
+        let has_news =
+            is_greeting || better_point.is_some() || reports.is_some() || !misjudged_rows.is_empty();
+        for letter in
+            port.trade(budget.used(), has_news.then_some(Message { better_point, reports, misjudged_rows }))
+        {
+            let Message { better_point, reports, misjudged_rows } = &*letter.message;
+            store.solutions().hear_of_misjudged(misjudged_rows);
             if let Some(Candidate { point, finder, .. }) = better_point.clone() {
                 store.enter(point, finder, false, budget);
             }
@@ -221,7 +228,8 @@ impl<'s, 'a> Worker<'s, 'a> {
         let mut length = (before / WORK_PER_TURN).clamp(SHORTEST_TURN, LONGEST_TURN);
         if self.threads() > 1 {
             let least = (LEAST_TURN_PER_NONZERO * self.size).clamp(SHORTEST_TURN, length);
-            length = if turn == Turn::Tree { (length / TREE_TURNS_PER_TURN).max(least) } else { length };
+            let has_nodes_to_share = turn == Turn::Tree && (!self.is_first || self.prover.is_past_root());
+            length = if has_nodes_to_share { (length / TREE_TURNS_PER_TURN).max(least) } else { length };
             port.promise_silence(before + length);
         }
         let workspace = &mut self.workspace;

@@ -5,7 +5,7 @@ use std::hash::Hasher;
 use super::Tree;
 use super::branching::Observation;
 use super::known_solution::KnownColumns;
-use super::node_queue::DetachedNode;
+use super::node_queue::{DetachedNode, NodeQueue};
 use super::propagators;
 use super::shared::Shared;
 use super::worker::Worker;
@@ -35,6 +35,7 @@ impl Worker {
             propagators: propagators::without_passes(),
             separators: self.separators.clone(),
             cut_loop: None,
+            restarts: None,
             first_cut_work: None,
             replay: self.replay.clone(),
             dives: self.dives.for_copy(),
@@ -43,6 +44,10 @@ impl Worker {
             active: None,
             work: self.work,
         }
+    }
+
+    fn open_nodes(&self, queue: &NodeQueue) -> usize {
+        queue.open_nodes() + usize::from(self.active.is_some())
     }
 
     /// Stops the work on the node at hand, and hands it back to the queue.
@@ -61,8 +66,7 @@ impl Divisible for Tree {
 
     fn is_ready_to_divide(&self) -> bool {
         self.worker.as_ref().is_some_and(|worker| {
-            let open_nodes = self.shared.queue.open_nodes() + usize::from(worker.active.is_some());
-            (self.is_divided() || (open_nodes > 1 && !worker.is_at_root()))
+            (self.is_divided() || (worker.open_nodes(&self.shared.queue) > 1 && !worker.is_at_root()))
                 && !worker.cut_loop.as_ref().is_some_and(|cut_loop| cut_loop.is_under_way())
                 && !worker.propagators.iter().any(|propagator| propagator.is_in_pass())
         })
@@ -106,7 +110,7 @@ impl Divisible for Tree {
         let active = worker.active.as_ref().map(|active| active.node.bound);
         Standing {
             bound: cutoff.reported(queue.least_own_bound().min(active.unwrap_or(f64::INFINITY))),
-            open_nodes: queue.open_nodes() + usize::from(active.is_some()),
+            open_nodes: worker.open_nodes(queue),
             closed_share: queue.closed_share,
             work: worker.work - self.inherited_work,
         }

@@ -17,6 +17,7 @@ mod propagators;
 #[cfg(test)]
 pub(crate) mod reduction_tests;
 mod replay;
+mod restarts;
 #[cfg(test)]
 pub(crate) mod samples;
 mod separators;

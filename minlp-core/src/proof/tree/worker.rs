@@ -8,6 +8,7 @@ use super::lazy_rows::LazyRows;
 use super::node_loop::ActiveNode;
 use super::propagators::{self, Propagator, TreeState};
 use super::replay::Replay;
+use super::restarts::TreeRestarts;
 use super::separators::{self, Separator};
 use super::shared::Shared;
 use super::solutions::NodeSolutions;
@@ -38,6 +39,8 @@ pub struct Worker {
     pub separators: Vec<Box<dyn Separator>>,
     /// Only the first thread has one.
     pub cut_loop: Option<RootCutLoop>,
+    /// Only the first thread has them, and only in a proof.
+    pub restarts: Option<TreeRestarts>,
     /// If a cut loop is known to pay: the work of which it may take a share, as soon as the root is split.
     pub first_cut_work: Option<u64>,
     pub replay: Option<Replay>,
@@ -54,6 +57,7 @@ impl Worker {
     pub fn new(workspace: Workspace) -> Self {
         Self {
             branching: ReliabilityBranching::new(&workspace.graph),
+            restarts: (workspace.effort == Effort::Proof).then(TreeRestarts::default),
             workspace,
             orbital: None,
             symmetry_due: None,
@@ -165,11 +169,13 @@ impl Worker {
     pub fn open_next(&mut self, shared: &mut Shared, budget: &mut Budget) -> Result<bool, Conflict> {
         shared.on_root(budget, |shared, budget| self.look_for_symmetry(shared, budget));
         let workspace = &mut self.workspace;
+        let level = workspace.cutoff.level;
         // Only the first thread, which has the cut loop, may start the tree again.
-        if self.cut_loop.is_some()
+        let is_misled = self.cut_loop.is_some()
             && shared.queue.is_far_from_done()
-            && self.replay.as_mut().is_some_and(|replay| replay.gives_up(workspace.work(budget)))
-            && shared.queue.has_open_below(workspace.cutoff.level)
+            && self.replay.as_mut().is_some_and(|replay| replay.gives_up(workspace.work(budget)));
+        if (is_misled || self.restarts.as_mut().is_some_and(|restarts| restarts.is_due(shared, level)))
+            && shared.queue.has_open_below(level)
         {
             shared.queue.reset();
         }
@@ -187,6 +193,7 @@ impl Worker {
         let Some(mut node) = shared.queue.next(workspace.cutoff.level, workspace.effort) else {
             return Ok(false);
         };
+        self.restarts.iter_mut().filter(|_| node.is_root()).for_each(|restarts| restarts.note_root(shared));
         shared.nodes += 1;
         budget.statistics.nodes += u64::from(workspace.effort == Effort::Proof);
         budget.spend(300);

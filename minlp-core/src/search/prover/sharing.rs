@@ -43,6 +43,12 @@ impl Prover {
         }
     }
 
+    /// Until then the first thread takes the turns that it would alone, and so gets the same root.
+    pub fn is_past_root(&self) -> bool {
+        self.engine.as_ref().and_then(Engine::tree).is_some_and(|tree| tree.nodes() > 1)
+            || self.specialist.has_work()
+    }
+
     /// `None` if there is nothing new to say.
     pub fn report(&mut self, cutoff: f64, budget: &mut Budget) -> Option<Reports> {
         let general = self.general_division.report(&mut self.engine, cutoff, budget);

@@ -112,6 +112,12 @@ impl PseudoCosts {
         self.table(candidate).columns[candidate.column].iter().all(|record| record.observations() >= RELIABLE)
     }
 
+    /// How many integers have been tried both ways.
+    pub fn known_integers(&self) -> usize {
+        let is_known = |ways: &&[Record; 2]| ways.iter().all(|record| record.observations() > 0);
+        self.tables[0].columns.iter().filter(is_known).count()
+    }
+
     /// The gains to expect of the two children.
     pub fn gains(&self, candidate: &Candidate) -> [f64; 2] {
         let Table { columns, overall } = self.table(candidate);
