@@ -77,6 +77,7 @@ pub struct Statistics {
     pub local_solves: u64,
     /// The work that more threads could not have shared: presolve, and the root of the tree with its cuts.
     /// It is in the units of [`Component::work`].
+    #[doc(hidden)]
     pub serial_work: u64,
     /// All work of the thread that called the solve, its waits for other threads included.
     pub work: u64,
