@@ -20,6 +20,8 @@ pub struct Standing {
 
 impl Standing {
     pub const NO_NODES: Self = Self { bound: f64::INFINITY, open_nodes: 0, closed_share: 0.0, work: 0 };
+    /// What a new copy assumes of the others.
+    pub const UNHEARD: Self = Self { bound: f64::NEG_INFINITY, ..Self::NO_NODES };
 }
 
 impl Add for Standing {

@@ -11,10 +11,11 @@ use crate::proof::divisible::{Divisible, Standing};
 const SHORT_OF_NODES: f64 = 0.5;
 /// No parcel has more nodes, which keeps its cost small beside their work.
 const LARGEST_PARCEL: usize = 1024;
-/// A thread's nodes are poor when its bound is this share of the way from another's to the cutoff. It then gets a few
-/// of the other's best.
+/// A thread's nodes are poor when its bound is this share of the way from another's to the cutoff. It then gets some
+/// of the other's best: a few, or one for so many of the other's nodes.
 const POOR_BOUND: f64 = 0.03;
 const FEW_NODES: usize = 8;
+const NODES_PER_EVENED: usize = 16;
 /// The work so far over the least work between two such parcels.
 const WORK_PER_EVENING: u64 = 48;
 /// The same between two copies of one tree, each of which costs the receiver its own cuts.
@@ -185,7 +186,7 @@ impl Division {
                 (((share * (mean - count)).ceil() as usize).min(LARGEST_PARCEL), f64::INFINITY)
             } else if may_even && peer.standing.bound > poor && own.open_nodes >= FEW_NODES {
                 self.evened_at = budget.used();
-                (FEW_NODES, poor)
+                ((own.open_nodes / NODES_PER_EVENED).clamp(FEW_NODES, LARGEST_PARCEL), poor)
             } else {
                 continue;
             };

@@ -16,6 +16,8 @@ const WIDE_GAP: f64 = 0.6;
 const WHILE_IMPROVING: f64 = 0.7;
 /// On a linear model that is not large the tree finds better points about as well as the heuristics, so it gets this many times the share.
 const LINEAR_EMPHASIS: f64 = 3.0;
+/// Heuristics on several threads partly repeat one another, and nodes do not, so a shared tree gets this many times the share.
+const SHARED_EMPHASIS: f64 = 2.0;
 
 impl Prover {
     /// On the scale of the heuristics' weights, where `threads` search.
@@ -33,11 +35,17 @@ impl Prover {
         } else {
             1.0
         };
-        // Others wait for the root. And with a proof in sight, the heuristics of all threads get about what one's would.
         let is_shared =
             !self.is_first || self.tree().is_some_and(|tree| tree.is_divided() && tree.is_ready_to_divide());
-        let power = if is_shared { i32::from(is_closing) } else { 2 };
-        emphasis * alone * (threads as f64).powi(power)
+        let threads = threads as f64;
+        let raise = match (is_shared, is_closing) {
+            // Others wait for the root.
+            (false, _) => threads * threads,
+            (true, false) => threads.min(SHARED_EMPHASIS),
+            // With a proof in sight, more threads bring no more work for the heuristics.
+            (true, true) => (threads * threads).min(SHARED_EMPHASIS * threads),
+        };
+        emphasis * alone * raise
     }
 
     pub fn headway(&self) -> Headway {

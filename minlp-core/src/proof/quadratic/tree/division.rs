@@ -57,7 +57,7 @@ impl Divisible for QuadraticTree {
             cutoff: self.cutoff.clone(),
             known: self.known.clone(),
             replay: self.replay.clone(),
-            elsewhere: Some(Standing { bound: f64::NEG_INFINITY, ..Standing::NO_NODES }),
+            elsewhere: Some(Standing::UNHEARD),
             ..*self
         }
     }

@@ -38,7 +38,7 @@ impl DetachedNode {
 impl NodeQueue {
     /// The queue of a copy, before it has received any node.
     pub fn emptied(&self) -> Self {
-        let elsewhere = Some(Standing { bound: f64::NEG_INFINITY, ..Standing::NO_NODES });
+        let elsewhere = Some(Standing::UNHEARD);
         let Self { memory_cap, whole_share, .. } = *self;
         Self {
             plunge: Vec::new(),
