@@ -13,6 +13,8 @@ const NODES_BEFORE: u64 = 100;
 const VARIABLES_PER_NODE: usize = 100;
 /// Blocks seldom complete a proof, so they wait once the tree has closed this share of itself.
 const CLOSING: f64 = 0.05;
+/// On a large model, a relative gap below this leaves too little to gain for the memory of a second relaxation.
+const NARROW_GAP: f64 = 2e-3;
 /// For each unit of the tree's work, the decomposition gets this much: while its first pass promises a better
 /// bound, while it has one, and otherwise.
 const FIRST_SHARE: f64 = 2.0;
@@ -44,7 +46,8 @@ impl Blocks {
         let (bound, incumbent) = (*bound.as_ref().ok()?, store.incumbent()?);
         let nodes = tree.filter(|tree| tree.progress() < CLOSING)?.nodes();
         let wait = NODES_BEFORE.max((incumbent.len() / VARIABLES_PER_NODE) as u64);
-        if nodes >= wait && std::mem::take(&mut self.is_awaited) {
+        let is_needless = is_large && store.cutoff() - bound < NARROW_GAP * bound.abs();
+        if nodes >= wait && !is_needless && std::mem::take(&mut self.is_awaited) {
             self.decomposition =
                 Decomposition::new(&store.problem, incumbent, settings.seed, budget).map(Box::new);
         }
