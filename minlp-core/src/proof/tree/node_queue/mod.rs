@@ -24,6 +24,8 @@ const LARGE_BASIS: usize = 16 << 10;
 const MOST_LARGE_BASES: usize = 100;
 /// A plunge goes on while its nodes are within this share of the way from the least bound to the cutoff.
 const PLUNGE_REACH: f64 = 0.3;
+/// Several threads widen the top of the tree faster than one, and gain more by a solution, so their plunges go further.
+const SHARED_PLUNGE_REACH: f64 = 0.6;
 /// A plunge ends after this many dead ends, so that a poor choice near its top does not hold it for long.
 const MOST_BACKTRACKS: usize = 20;
 /// A plunge that has gone this deep with no bound is running off along an unbounded variable.
@@ -266,7 +268,8 @@ impl NodeQueue {
         let Some(node) = self.plunge.last() else { return true };
         let others = self.plunge.iter().take(1).chain(self.heap.peek());
         let least = others.fold(node.bound, |least, other| least.min(other.bound));
-        let is_near = node.bound == least || node.bound - least <= PLUNGE_REACH * (level - least);
+        let reach = if self.elsewhere.is_some() { SHARED_PLUNGE_REACH } else { PLUNGE_REACH };
+        let is_near = node.bound == least || node.bound - least <= reach * (level - least);
         let is_promising = is_near || node.bound >= level || effort == Effort::Heuristic;
         is_promising
             && self.backtracks <= MOST_BACKTRACKS
