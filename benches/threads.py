@@ -4,8 +4,8 @@
     python3 benches/threads.py FOLDER... --set proved.txt
 
 Each setting takes the instances that it proves on one thread between --shortest and --time-limit. Most of the
-time goes to those that it does not prove, which a saved set leaves out. The referee judges every answer, and
-the exit code is 1 if one was wrong or a run crashed.
+time goes to those that it does not prove, which a saved set leaves out. Runs go one at a time, whatever --jobs
+says. The referee judges every answer, and the exit code is 1 if one was wrong or a run crashed.
 """
 
 import sys
@@ -79,13 +79,10 @@ def parse_arguments() -> Namespace:
     return parser.parse_args()
 
 
-def run_on(
-    arguments: Namespace, setting: str, threads: int, chosen: list[Instance], limit: float
-) -> list[Run]:
+def run_on(arguments: Namespace, setting: str, threads: int, instance: Instance, limit: float) -> Run:
     entrant = ours(arguments, f"{setting}, threads={threads}", *SETTINGS[setting], f"threads={threads}")
-    return compete(
-        [replace(entrant, wants_statistics=True)], chosen, limit, max(1, arguments.jobs // threads)
-    )
+    [run] = compete([replace(entrant, wants_statistics=True)], [instance], limit, jobs=1)
+    return run
 
 
 def summary(pairs: list[Pair]) -> dict[str, object]:
@@ -112,13 +109,17 @@ def main() -> int:
     runs: list[Run] = []
     groups: list[list[Pair]] = []
     for setting in arguments.setting or SETTINGS:
-        first = run_on(arguments, setting, 1, chosen, limit)
-        one = {run.name: run for run in first if run.is_proved and arguments.shortest <= run.seconds <= limit}
-        taken = [instance for instance in chosen if instance.name in one]
-        second = run_on(arguments, setting, arguments.threads, taken, LONGER_LIMIT * limit)
-        runs += first + second
-        if second:
-            groups.append([Pair(setting, one[run.name], run, arguments.threads) for run in second])
+        group = []
+        # One at a time and back to back, since runs that share the machine or its slow spells skew the ratio.
+        for instance in chosen:
+            one = run_on(arguments, setting, 1, instance, limit)
+            runs.append(one)
+            if one.is_proved and arguments.shortest <= one.seconds <= limit:
+                several = run_on(arguments, setting, arguments.threads, instance, LONGER_LIMIT * limit)
+                runs.append(several)
+                group.append(Pair(setting, one, several, arguments.threads))
+        if group:
+            groups.append(group)
         else:
             print(f"{setting}: one thread proves none in {arguments.shortest} to {limit} s", file=sys.stderr)
     pairs = [pair for group in groups for pair in group]
