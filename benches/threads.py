@@ -4,8 +4,8 @@
     python3 benches/threads.py FOLDER... --set proved.txt
 
 Each setting takes the instances that it proves on one thread between --shortest and --time-limit. Most of the
-time goes to those that it does not prove, which a saved set leaves out. Runs go one at a time, whatever --jobs
-says. The referee judges every answer, and the exit code is 1 if one was wrong or a run crashed.
+time goes to those that it does not prove, which a saved set leaves out. Runs go one at a time, whatever
+--jobs says. The referee judges every answer, and the exit code is 1 if one was wrong or a run crashed.
 """
 
 import sys

@@ -17,6 +17,11 @@ use crate::base::budget::Budget;
 use crate::model::fbbt::Conflict;
 use crate::solution_store::SolutionStore;
 
+/// A divided tree has short turns, and the end of one would cut strong branching short. So the node at hand may go
+/// on for one part in so many of the work so far, up to a limit.
+const WORK_PER_OVERTIME: u64 = 16;
+const LONGEST_OVERTIME: u64 = 40_000_000;
+
 /// Why a run of the tree ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TreeStatus {
@@ -130,6 +135,10 @@ impl Worker {
         }
         if self.is_at_root() {
             shared.on_root(budget, |shared, budget| self.solve_active(shared, store, budget));
+        } else if shared.queue.elsewhere.is_some() {
+            let overtime = (self.workspace.work(budget) / WORK_PER_OVERTIME).min(LONGEST_OVERTIME);
+            let work = budget.remaining().saturating_add(overtime);
+            budget.granting(work, |budget| self.solve_active(shared, store, budget));
         } else {
             self.solve_active(shared, store, budget);
         }
